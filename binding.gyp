@@ -8,7 +8,7 @@
       'sources': [
         'native/binding/addon.cc',
         'native/binding/calls.cc',
-        'native/binding/text.cc',
+        'native/binding/string_builder.cc',
       ],
       'include_dirs': ["<!(node -p \"require('node-addon-api').include_dir\")"],
       'defines': [

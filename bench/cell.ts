@@ -2,53 +2,50 @@
 // waits by blocking, so a synchronous work never yields to the event loop.
 import { randomBytes } from 'node:crypto';
 import { readSync, writeSync } from 'node:fs';
-import { standard } from 'sextet';
+import type * as Sextet from 'sextet';
 import type { CellSpec, Turn } from './measure.js';
+import { fillHeap, sizesIn } from './workload.js';
 import { WORKS, type Operation } from './works.js';
 
 const TURN_MILLISECONDS = 40;
-const LIVE_RECORDS = 1_000_000;
+const SIZES = 7;
 
 const spec = JSON.parse(process.argv[2]) as CellSpec;
+const { standard } = (await import(spec.entry ?? 'sextet')) as typeof Sextet;
+const scheme = standard.with(spec.options ?? {});
+const sizes = sizesIn(spec.band, SIZES);
+const roundBytes = sizes.reduce((sum, size) => sum + size);
 
-// Exported, so that they stay alive.
-export const records = Array.from(
-  { length: spec.heap === 'large' ? LIVE_RECORDS : 0 },
-  (_, id) => ({
-    id,
-    name: `user ${id}`,
-    tags: [id],
-  }),
-);
+// Exported, so that it stays alive.
 export let lastResult: unknown;
 
-const operation: Operation = await WORKS[spec.work](
-  randomBytes(spec.size),
-  standard.with(spec.options ?? {}),
-);
-const isAsync = (lastResult = operation()) instanceof Promise;
+const noise = randomBytes(spec.band[1]);
+const operations: Operation[] = [];
+for (const size of sizes) operations.push(await WORKS[spec.work](noise.subarray(0, size), scheme));
+const isAsync = (lastResult = operations[0]()) instanceof Promise;
 await lastResult;
+fillHeap(spec.heap);
 
-function repeat(times: number): void {
+function repeat(rounds: number): void {
   let result;
-  for (let i = 0; i < times; i++) result = operation();
+  for (let i = 0; i < rounds; i++) for (let at = 0; at < SIZES; at++) result = operations[at]();
   lastResult = result;
 }
 
 // Reading the clock costs as much as a small call.
-const batch = isAsync ? 1 : Math.min(Math.ceil(2 ** 20 / spec.size), 2048);
+const batch = isAsync ? 1 : Math.min(Math.ceil(2 ** 20 / roundBytes), 256);
 
 while (readSync(0, Buffer.alloc(1)) > 0) {
   const start = performance.now();
-  let calls = 0;
+  let bytes = 0;
   do {
-    if (isAsync) await operation();
+    if (isAsync) for (const operation of operations) await operation();
     else repeat(batch);
-    calls += batch;
+    bytes += batch * roundBytes;
   } while (performance.now() - start < TURN_MILLISECONDS);
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
   const turn: Turn = {
-    calls,
+    bytes,
     milliseconds: performance.now() - start,
     cpuMillisecondsSoFar: (userCPUTime + systemCPUTime) / 1000,
     peakBytes: maxRSS * 1024,

@@ -1,56 +1,60 @@
-// The README's chart: the ratio to Buffer by input size, with a line for each Node version.
-import { sizeName } from './comparisons.js';
+// The README's chart: a server's CPU saving in each band, from the least to the most of the Node
+// versions. Its bars are the README's figures.
 import type { Result } from './results.js';
+import { SERVER_BANDS } from './server-comparisons.js';
+import { bandName } from './workload.js';
 
-const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7'];
-const PANEL = { width: 360, height: 230, top: 62, left: 50, gap: 56 };
-const RATIOS = [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64];
-const LABELLED_SIZES = [32, 2 ** 10, 2 ** 16, 2 ** 20, 2 ** 26];
+const COLOURS = { writeJson: '#0072b2', readJson: '#009e73', register: '#e69f00' };
+const [LEFT, TOP, WIDTH, BAR, GAP] = [100, 62, 520, 18, 14];
 
-/** Where `value` lies between the first and last of `marks`, from 0 to 1, on a log scale. */
-function share(value: number, marks: number[]): number {
-  return Math.log(value / marks[0]) / Math.log(marks[marks.length - 1] / marks[0]);
-}
-
-function label(x: number, y: number, text: string, attributes = 'text-anchor="middle"'): string {
+function label(x: number, y: number, text: string, attributes = ''): string {
   return `<text x="${x}" y="${y}" ${attributes}>${text}</text>`;
 }
 
-function panel(work: string, index: number, results: Result[], nodes: number[]): string[] {
-  const left = PANEL.left + index * (PANEL.width + PANEL.gap);
-  const x = (size: number): number => Math.round(left + share(size, LABELLED_SIZES) * PANEL.width);
-  const y = (ratio: number): number =>
-    Math.round(PANEL.top + (1 - share(ratio, RATIOS)) * PANEL.height);
-  const lines = nodes.map((node, colour) => {
-    const points = results
-      .filter(({ comparison }) => comparison.node === node && comparison.subject.work === work)
-      .map(({ comparison, ratio }) => `${x(comparison.subject.size)},${y(ratio)}`);
-    return `<polyline points="${points.join(' ')}" fill="none" stroke="${COLOURS[colour]}" stroke-width="2"/>`;
-  });
-  return [
-    label(left + PANEL.width / 2, PANEL.top - 10, work, 'text-anchor="middle" font-weight="bold"'),
-    ...RATIOS.flatMap((ratio) => [
-      `<path d="M${left} ${y(ratio)}h${PANEL.width}" stroke="${ratio === 1 ? '#333' : '#ddd'}"/>`,
-      label(left - 6, y(ratio) + 4, `${ratio}×`, 'text-anchor="end"'),
-    ]),
-    ...LABELLED_SIZES.map((size) => label(x(size), PANEL.top + PANEL.height + 18, sizeName(size))),
-    ...lines,
-  ];
+function rangeOf(ratios: number[]): string {
+  const show = (ratio: number): string => ratio.toFixed(ratio < 9.95 ? 1 : 0);
+  return `${[...new Set([Math.min(...ratios), Math.max(...ratios)].map(show))].join('–')}×`;
 }
 
-export function chartOf(allResults: Result[]): string {
-  const results = allResults.filter(
-    ({ comparison }) => comparison.group === 'buffer' && comparison.subject.heap === 'small',
+/** Undefined unless `results` has every bar for `nodeCount` versions. */
+export function chartOf(results: Result[], nodeCount: number): string | undefined {
+  const ways = Object.entries(COLOURS);
+  const bars = SERVER_BANDS.flatMap((band, row) =>
+    ways.map(([way, colour], index) => ({
+      band,
+      colour,
+      y: TOP + row * (ways.length * BAR + GAP) + index * BAR,
+      isMiddle: index === 1,
+      ratios: results
+        .filter(({ title }) => title.startsWith(`server: ${way}, small heap, ${bandName(band)}`))
+        .map(({ cpu }) => cpu),
+    })),
   );
-  const nodes = [...new Set(results.map(({ comparison }) => comparison.node))];
+  if (bars.some(({ ratios }) => ratios.length < nodeCount)) return undefined;
+  const scale = WIDTH / Math.max(...bars.flatMap(({ ratios }) => ratios));
+  const bottom = bars[bars.length - 1].y + BAR;
+  const bar = (y: number, ratio: number, paint: string): string =>
+    `<rect x="${LEFT}" y="${y}" width="${Math.round(ratio * scale)}" height="${BAR - 3}" ${paint}/>`;
   return [
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 860 325" font-family="sans-serif" font-size="12" fill="#222">',
-    '<rect width="860" height="325" fill="#fff"/>',
-    label(PANEL.left, 24, 'Speed relative to Buffer, by input size (small heap)', 'font-size="15"'),
-    ...nodes.map((node, i) =>
-      label(560 + i * 68, 24, `Node ${node}`, `fill="${COLOURS[i]}" font-weight="bold"`),
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 ${bottom + 12}" font-family="sans-serif" font-size="12" fill="#222">`,
+    `<rect width="700" height="${bottom + 12}" fill="#fff"/>`,
+    label(
+      12,
+      22,
+      'How many times less CPU a server uses than with JSON and Buffer (small heap)',
+      'font-size="15"',
     ),
-    ...['encode', 'decode'].flatMap((work, index) => panel(work, index, results, nodes)),
+    ...ways.map(([way, colour], i) =>
+      label(LEFT + i * 90, 46, way, `fill="${colour}" font-weight="bold"`),
+    ),
+    label(LEFT + 280, 46, 'solid: the least of Node 20 to 26; pale: the most'),
+    ...bars.flatMap(({ band, colour, y, isMiddle, ratios }) => [
+      ...(isMiddle ? [label(LEFT - 8, y + 12, bandName(band), 'text-anchor="end"')] : []),
+      bar(y, Math.max(...ratios), `fill="${colour}" opacity="0.35"`),
+      bar(y, Math.min(...ratios), `fill="${colour}"`),
+      label(Math.round(LEFT + Math.max(...ratios, 1) * scale) + 6, y + 12, rangeOf(ratios)),
+    ]),
+    `<path d="M${Math.round(LEFT + scale)} ${TOP - 4}V${bottom}" stroke="#333" stroke-dasharray="3"/>`,
     '</svg>\n',
   ].join('\n');
 }

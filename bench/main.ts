@@ -1,4 +1,4 @@
-// npm run bench -- [--quick] [--filter REGEX]
+// npm run bench -- [--quick] [--filter REGEX] [--runs N] [--against COMMIT]
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
@@ -10,15 +10,27 @@ import { NODE_VERSIONS, nodeOf, THIS_NODE, type NodeMajor } from '../scripts/run
 import { chartOf } from './chart.js';
 import { raceCommands } from './command.js';
 import { comparisons } from './comparisons.js';
+import { buildCommit } from './earlier-build.js';
+import { timeLoading } from './loading.js';
 import { measure } from './measure.js';
-import { describe, HEADING, judge, titleOf, type Result } from './results.js';
+import { describe, HEADING, judge, type Measurement, type Result } from './results.js';
+import { serverComparisons } from './server-comparisons.js';
 import { loadServers } from './server-load.js';
 
-const { quick, filter } = parseArgs({
-  options: { quick: { type: 'boolean', default: false }, filter: { type: 'string', default: '' } },
-}).values;
+const { values } = parseArgs({
+  options: {
+    quick: { type: 'boolean', default: false },
+    filter: { type: 'string' },
+    runs: { type: 'string' },
+    against: { type: 'string' },
+  },
+});
+const { quick, against, filter = quick ? '^(server|buffer|loading)' : '' } = values;
 const wanted = new RegExp(filter);
-const nodes = quick ? [THIS_NODE] : (Object.keys(NODE_VERSIONS).map(Number) as NodeMajor[]);
+const runs = Number(values.runs ?? (quick ? 1 : 3));
+if (!Number.isInteger(runs) || runs < 1) throw new Error('--runs must be a whole number from 1');
+const allNodes = Object.keys(NODE_VERSIONS).map(Number) as NodeMajor[];
+const nodes = quick ? [THIS_NODE] : allNodes;
 
 let lines = 0;
 let misses = 0;
@@ -28,37 +40,74 @@ function report(line: string): void {
   if (line.includes('MISSES')) misses++;
 }
 
-console.log(`${cpus()[0].model}, ${cpus().length} cores, codec ${standard.codec}\n\n${HEADING}`);
 const results: Result[] = [];
-const all = comparisons(nodes, quick);
-for (const comparison of all.filter((each) => wanted.test(titleOf(each)))) {
-  const { node, subject, rivals } = comparison;
-  const result = judge(comparison, await measure(nodeOf(node), [subject, ...rivals], quick));
+function record(result: Result): void {
   results.push(result);
   report(describe(result));
 }
 
+/** One set of processes can be a third off even where all run the same code. */
+async function repeat(once: () => Promise<Measurement[]>): Promise<Measurement[][]> {
+  const all = [];
+  while (all.length < runs) all.push(await once());
+  return all;
+}
+
+console.log(`${cpus()[0].model}, ${cpus().length} cores, codec ${standard.codec}\n\n${HEADING}`);
+
+for (const { usual, subjects } of serverComparisons()) {
+  for (const node of nodes) {
+    const titleOf = (name: string): string => `server: ${name}, node ${node}`;
+    const chosen = subjects.filter(({ name }) => wanted.test(titleOf(name)));
+    if (chosen.length === 0) continue;
+    const all = await repeat(() =>
+      loadServers(nodeOf(node), [usual, ...chosen.map(({ spec }) => spec)]),
+    );
+    for (const [index, { name, targets }] of chosen.entries()) {
+      record(
+        judge(
+          titleOf(name),
+          all.map((each) => [each[index + 1], each[0]]),
+          targets,
+        ),
+      );
+    }
+  }
+}
+
+const fastest = (rivals: Measurement[]): Measurement =>
+  rivals.reduce((best, next) => (next.speed > best.speed ? next : best));
+
+for (const { title, node, subject, rivals, targets } of comparisons(
+  nodes,
+  against && buildCommit(against),
+)) {
+  if (!wanted.test(title)) continue;
+  const all = await repeat(() => measure(nodeOf(node), [subject, ...rivals]));
+  record(
+    judge(
+      title,
+      all.map(([ours, ...theirs]) => [ours, fastest(theirs)]),
+      targets,
+    ),
+  );
+}
+
 const eventLoopScript = fileURLToPath(new URL('event-loop.js', import.meta.url));
-const wholePrograms: Record<string, (node: string) => Iterable<string> | AsyncIterable<string>> = {
-  server: (node) => loadServers(node, quick),
-  'event-loop': (node) =>
-    quick ? [] : run(node, ['--expose-gc', eventLoopScript]).trim().split('\n'),
-  command: (node) => (quick ? [] : raceCommands(node)),
+const wholePrograms: Record<string, (node: string) => Iterable<string>> = {
+  loading: timeLoading,
+  'event-loop': (node) => run(node, ['--expose-gc', eventLoopScript]).trim().split('\n'),
+  command: raceCommands,
 };
 for (const [group, linesOf] of Object.entries(wholePrograms)) {
   for (const node of nodes) {
     const title = `${group}: node ${node}`;
-    if (wanted.test(title))
-      for await (const line of linesOf(nodeOf(node))) report(`${title}, ${line}`);
+    if (wanted.test(title)) for (const line of linesOf(nodeOf(node))) report(`${title}, ${line}`);
   }
 }
 
 if (lines === 0) throw new Error(`Nothing matches --filter ${filter}`);
 writeFileSync(join(CACHE, 'bench.json'), JSON.stringify(results));
-// A partial run would draw a partial chart.
-const countCharted = (some: { group: string }[]): number =>
-  some.filter(({ group }) => group === 'buffer').length;
-if (!quick && countCharted(results.map(({ comparison }) => comparison)) === countCharted(all)) {
-  writeFileSync(join(ROOT, 'docs/chart.svg'), chartOf(results));
-}
+const chart = chartOf(results, allNodes.length);
+if (chart !== undefined) writeFileSync(join(ROOT, 'docs/chart.svg'), chart);
 console.log(`\n${misses} of ${lines} lines miss a target.`);

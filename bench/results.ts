@@ -1,38 +1,32 @@
-import { MIB, type Comparison } from './comparisons.js';
-import type { Measurement } from './measure.js';
+// From several runs of fresh processes to one line of the report.
+import { MIB } from './workload.js';
 
-export interface Result {
-  comparison: Comparison;
-  subject: Measurement;
-  rival: Measurement;
-  rivalName: string;
-  ratio: number;
-  /** The lowest and highest ratio of a block of turns. */
-  spread: [number, number];
-  misses: string[];
+export interface Measurement {
+  /** GB/s of binary data. */
+  speed: number;
+  /** CPU seconds for each GB, on all threads. */
+  cpu: number;
+  peakBytes: number;
 }
 
-export function judge(comparison: Comparison, [subject, ...rivals]: Measurement[]): Result {
-  const rival = rivals.reduce((best, next) => (next.speed > best.speed ? next : best));
-  const scale = comparison.rivalScale ?? 1;
-  const ratio = subject.speed / rival.speed / scale;
-  const ratios = subject.blockSpeeds.map(
-    (speed, block) => speed / rival.blockSpeeds[block] / scale,
-  );
-  const misses = [];
-  if (ratio < (comparison.target ?? 0)) misses.push(`target ${comparison.target}×`);
-  if (comparison.limitsMemory && subject.peakBytes > 1.25 * rival.peakBytes + 128 * MIB)
-    misses.push('memory');
-  const rivalName = comparison.rivals[rivals.indexOf(rival)].work;
-  return {
-    comparison,
-    subject,
-    rival,
-    rivalName,
-    ratio,
-    spread: [Math.min(...ratios), Math.max(...ratios)],
-    misses,
-  };
+export interface Targets {
+  /** Ratios over the rival. */
+  speed?: number | undefined;
+  cpu?: number | undefined;
+  /** The most RSS, given the rival's. */
+  mostBytes?: ((rivalBytes: number) => number) | undefined;
+}
+
+/** Each figure is the median of the runs. */
+export interface Result {
+  title: string;
+  /** How many times faster than the rival, and how many times less CPU. */
+  speed: number;
+  cpu: number;
+  cpuSpread: string;
+  gigabytesPerSecond: number;
+  peakMebibytes: [subject: number, rival: number];
+  misses: string[];
 }
 
 export function figure(value: number): string {
@@ -47,44 +41,48 @@ export function spreadOf(values: number[]): string {
   return `${figure(Math.min(...values))}–${figure(Math.max(...values))}`;
 }
 
-export function titleOf({ group, name, node }: Comparison): string {
-  return `${group}: ${name}, node ${node}`;
+export function judge(
+  title: string,
+  runs: [subject: Measurement, rival: Measurement][],
+  targets: Targets = {},
+): Result {
+  const cpuRatios = runs.map(([subject, rival]) => rival.cpu / subject.cpu);
+  const speed = median(runs.map(([subject, rival]) => subject.speed / rival.speed));
+  const cpu = median(cpuRatios);
+  const [ours, theirs] = [0, 1].map((side) => median(runs.map((run) => run[side].peakBytes)));
+  const misses = [];
+  if (speed < (targets.speed ?? 0)) misses.push(`speed ${targets.speed}×`);
+  if (cpu < (targets.cpu ?? 0)) misses.push(`CPU ${targets.cpu}×`);
+  if (ours > (targets.mostBytes?.(theirs) ?? Infinity)) misses.push('memory');
+  return {
+    title,
+    speed,
+    cpu,
+    cpuSpread: spreadOf(cpuRatios),
+    gigabytesPerSecond: median(runs.map(([subject]) => subject.speed)),
+    peakMebibytes: [Math.round(ours / MIB), Math.round(theirs / MIB)],
+    misses,
+  };
 }
 
 function row(cells: string[]): string {
-  const widths = [48, 8, 14, 15, 15, 11];
+  const widths = [58, 7, 7, 12, 6, 11];
   return cells
     .map((cell, index) => cell.padEnd(widths[index] ?? 0))
     .join(' ')
     .trimEnd();
 }
 
-export const HEADING = row([
-  '(sextet / rival)',
-  'ratio',
-  'spread',
-  'GB/s',
-  'CPU s per GB',
-  'peak MiB',
-  'rival',
-]);
+export const HEADING = row(['(over the rival)', 'speed', 'CPU', 'CPU spread', 'GB/s', 'peak MiB']);
 
-export function describe({
-  comparison,
-  subject,
-  rival,
-  rivalName,
-  ratio,
-  spread,
-  misses,
-}: Result): string {
+export function describe(result: Result): string {
   return row([
-    titleOf(comparison),
-    `${figure(ratio)}×`,
-    spreadOf(spread),
-    `${figure(subject.speed)} / ${figure(rival.speed)}`,
-    `${figure(subject.cpuSecondsPerGigabyte)} / ${figure(rival.cpuSecondsPerGigabyte)}`,
-    `${Math.round(subject.peakBytes / MIB)} / ${Math.round(rival.peakBytes / MIB)}`,
-    rivalName + (misses.length > 0 ? `  MISSES ${misses.join(', ')}` : ''),
+    result.title,
+    `${figure(result.speed)}×`,
+    `${figure(result.cpu)}×`,
+    result.cpuSpread,
+    figure(result.gigabytesPerSecond),
+    result.peakMebibytes.join(' / '),
+    result.misses.length > 0 ? `MISSES ${result.misses.join(', ')}` : '',
   ]);
 }

@@ -1,73 +1,117 @@
-// Loads bench/server.ts over loopback. The client reads into one buffer, so that it costs little.
-import { spawn } from 'node:child_process';
+// Loads bench/server.ts over loopback, and measures the server's own CPU time.
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { fileURLToPath } from 'node:url';
-import { figure, spreadOf } from './results.js';
+import { startChild, type Launch } from './child.js';
+import type { Measurement } from './results.js';
+import type { HandlerName } from './server.js';
+import { sizesIn, type Band, type Heap } from './workload.js';
 
-const MODES = ['Buffer', 'encode', 'encodeToBuffer'];
+export interface ServerSpec extends Launch {
+  handler: HandlerName;
+  band: Band;
+  heap: Heap;
+  /** What the client sends. */
+  upload?: 'json' | 'escaped json' | 'raw';
+}
+
+export interface Usage {
+  port: number;
+  cpuSeconds: number;
+  peakBytes: number;
+}
+
+const SIZES = 13;
 const CONNECTIONS = 4;
-const TURN_MILLISECONDS = 500;
-const REQUEST = 'GET / HTTP/1.1\r\nHost: localhost\r\n\r\n';
+const TURN_MILLISECONDS = 200;
+const WARM_UP_TURNS = 2;
+const COUNTED_TURNS = 3;
 
 const inbox = Buffer.alloc(1024 * 1024);
 
-/** Sends one request after another for a turn, and returns the time that each took. */
-async function runConnection(port: number): Promise<number[]> {
-  const times: number[] = [];
+interface Request {
+  size: number;
+  message: Buffer;
+}
+
+function requestsFor({ band, upload }: ServerSpec): Request[] {
+  return sizesIn(band, SIZES).map((size) => {
+    let body = upload ? randomBytes(size) : Buffer.alloc(0);
+    if (upload && upload !== 'raw') {
+      const json = JSON.stringify({ id: 42, name: 'scan.png', data: body.toString('base64') });
+      body = Buffer.from(upload === 'json' ? json : json.replaceAll('/', '\\/'));
+    }
+    const head = `POST /${size} HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n`;
+    return { size, message: Buffer.concat([Buffer.from(head), body]) };
+  });
+}
+
+/** Sends one request after another for a turn. The client reads into one buffer, to cost little. */
+async function runConnection(port: number, next: () => Request, isUpload: boolean): Promise<void> {
   const deadline = performance.now() + TURN_MILLISECONDS;
-  let sentAt = performance.now();
+  let request = next();
   let unread = 0;
   function callback(count: number): boolean {
     if (unread === 0) {
-      const head = /^HTTP\/1\.1 200 .*?Content-Length: (\d+).*?\r\n\r\n/s.exec(
-        inbox.toString('latin1', 0, 512),
-      );
-      if (head === null) throw new Error('The server sent an unexpected response');
+      const start = inbox.toString('latin1', 0, Math.min(count, 512));
+      const head = /^HTTP\/1\.1 200 .*?Content-Length: (\d+).*?\r\n\r\n/s.exec(start);
+      if (!head || (isUpload ? !start.endsWith(`\n${request.size}`) : +head[1] < request.size)) {
+        throw new Error('The server sent an unexpected response');
+      }
       unread = head[0].length + Number(head[1]);
     }
     if ((unread -= count) > 0) return true;
-    times.push(performance.now() - sentAt);
-    if ((sentAt = performance.now()) < deadline) socket.write(REQUEST);
-    else socket.destroy();
+    if (performance.now() < deadline) socket.write((request = next()).message);
+    else socket.end();
     return true;
   }
-  const socket = connect({ port, host: '127.0.0.1', onread: { buffer: inbox, callback } });
-  socket.write(REQUEST);
+  const socket = connect({
+    port,
+    host: '127.0.0.1',
+    noDelay: true,
+    onread: { buffer: inbox, callback },
+  });
+  socket.write(request.message);
   await once(socket, 'close');
-  return times;
 }
 
-export async function* loadServers(node: string, isQuick: boolean): AsyncGenerator<string> {
-  const script = fileURLToPath(new URL('server.js', import.meta.url));
-  const servers = MODES.map((mode) =>
-    spawn(node, [script, mode], { stdio: ['pipe', 'pipe', 'inherit'] }),
-  );
-  const ports = await Promise.all(
-    servers.map(async (server) => Number(await once(server.stdout, 'data'))),
-  );
-  const turns = MODES.map(() => [] as { times: number[]; seconds: number }[]);
-  // Round 0 warms up.
-  for (let round = 0; round <= (isQuick ? 2 : 6); round++) {
-    for (const [index, port] of ports.entries()) {
-      const start = performance.now();
-      const times = (
-        await Promise.all(Array.from({ length: CONNECTIONS }, () => runConnection(port)))
-      ).flat();
-      if (round > 0) turns[index].push({ times, seconds: (performance.now() - start) / 1000 });
+export async function loadServers(node: string, specs: ServerSpec[]): Promise<Measurement[]> {
+  const servers = specs.map((spec) => ({
+    child: startChild<Usage>(node, 'server.js', spec),
+    isUpload: spec.upload !== undefined,
+    requests: requestsFor(spec),
+    sent: 0,
+    total: { bytes: 0, seconds: 0, cpuSeconds: 0, peakBytes: 0 },
+  }));
+  try {
+    await Promise.all(servers.map(({ child }) => child.ask()));
+    for (let turn = -WARM_UP_TURNS; turn < COUNTED_TURNS; turn++) {
+      for (const server of servers) {
+        const { child, requests, total, isUpload } = server;
+        const next = (): Request => {
+          const request = requests[server.sent++ % SIZES];
+          if (turn >= 0) total.bytes += request.size;
+          return request;
+        };
+        const before = await child.ask();
+        const start = performance.now();
+        await Promise.all(
+          Array.from({ length: CONNECTIONS }, () => runConnection(before.port, next, isUpload)),
+        );
+        const after = await child.ask();
+        child.freeze();
+        if (turn < 0) continue;
+        total.seconds += (performance.now() - start) / 1000;
+        total.cpuSeconds += after.cpuSeconds - before.cpuSeconds;
+        total.peakBytes = after.peakBytes;
+      }
     }
+  } finally {
+    await Promise.all(servers.map(({ child }) => child.close()));
   }
-  for (const server of servers) server.stdin.end();
-
-  const rates = turns.map((mine) => mine.map(({ times, seconds }) => times.length / seconds));
-  const mean = (values: number[]): number => values.reduce((a, b) => a + b) / values.length;
-  for (const [index, mode] of MODES.entries()) {
-    const times = turns[index].flatMap((turn) => turn.times).sort((a, b) => a - b);
-    const ratios = rates[index].map((rate, round) => rate / rates[0][round]);
-    const spread = spreadOf(ratios);
-    yield (
-      `${mode}: ${figure(mean(rates[index]))} requests/s, ${figure(mean(rates[index]) / mean(rates[0]))}× (${spread}), ` +
-      `p99 ${figure(times[Math.floor(times.length * 0.99)])} ms`
-    );
-  }
+  return servers.map(({ total: { bytes, seconds, cpuSeconds, peakBytes } }) => ({
+    speed: bytes / seconds / 1e9,
+    cpu: cpuSeconds / (bytes / 1e9),
+    peakBytes,
+  }));
 }

@@ -1,14 +1,13 @@
 // What a cell can measure. Each work takes its input and returns the operation to repeat.
 import { createRequire } from 'node:module';
-import { Readable, Writable, type Transform } from 'node:stream';
+import { Readable, type Transform } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
 import type { Scheme } from 'sextet';
+import { chunksOf, discard, JSON_WORKS } from './json-works.js';
 
 export type Operation = () => unknown;
 type Work = (data: Buffer, scheme: Scheme) => Operation | Promise<Operation>;
-
-const STREAM_CHUNK = 64 * 1024;
 
 /** Writes the string out, as a program would, so that a rope pays for being flattened. */
 function writing(data: Buffer, encode: () => string): Operation {
@@ -36,15 +35,8 @@ const plain = (data: Buffer): string => data.toString('base64');
 const wrapByRegex = (text: string): string => text.replace(/.{76}(?!$)/g, '$&\r\n');
 
 function streaming(input: Buffer, create: () => Transform): Operation {
-  const chunks: Buffer[] = [];
-  for (let at = 0; at < input.length; at += STREAM_CHUNK)
-    chunks.push(input.subarray(at, at + STREAM_CHUNK));
-  return () =>
-    pipeline(
-      Readable.from(chunks),
-      create(),
-      new Writable({ write: (_chunk, _encoding, done) => done() }),
-    );
+  const chunks = chunksOf(input);
+  return () => pipeline(Readable.from(chunks), create(), discard());
 }
 
 interface Exodus {
@@ -66,6 +58,7 @@ function hostile(pattern: string): Work {
 }
 
 export const WORKS = {
+  ...JSON_WORKS,
   encode: (data, { encode }) => writing(data, () => encode(data)),
   decode: (data, scheme) => reading(textOf(data, scheme), scheme.decode),
   encodeAsync:
@@ -101,11 +94,6 @@ export const WORKS = {
   broken: hostile('A\n'),
   padded: hostile('QQ=='),
 
-  // Source and target are aligned alike, which is memcpy's fastest case.
-  memcpy(data) {
-    const both = Buffer.concat([data, data]);
-    return () => both.copyWithin(data.length, 0);
-  },
   toString: (data: Buffer) => writing(data, () => plain(data)),
   'toString, unused': (data) => () => plain(data),
   'toString as hex': (data) => () => data.toString('hex'),

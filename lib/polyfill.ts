@@ -1,15 +1,15 @@
 // Uint8Array.fromBase64, toBase64 and setFromBase64, where the runtime lacks them. The order of
 // checks and option reads is ECMAScript's.
-import { ALPHABETS } from './alphabets.js';
-import { checkAttached, isUint8Array, lengthOf } from './bytes.js';
+import { ALPHABETS } from './base/alphabets.js';
+import { checkAttached, isUint8Array, lengthOf } from './base/bytes.js';
 import { mostBytesIn, type DecodeProgress } from './decoding/decode.js';
 import { Decoder } from './decoding/decoder.js';
 import { errorFor } from './decoding/faults.js';
-import type { Rules } from './decoding/rules.js';
+import type { Rules } from './format/rules.js';
 import { encode } from './encoding/encode.js';
-import { wrongType, wrongValue } from './errors.js';
-import { createFormat, type Format } from './format.js';
-import { STANDARD_SETTINGS } from './options.js';
+import { wrongType, wrongValue } from './base/errors.js';
+import { createFormat, type Format } from './format/format.js';
+import { STANDARD_SETTINGS } from './format/options.js';
 
 const ALPHABET_NAMES = ['base64', 'base64url'] as const;
 const LAST_CHUNK_HANDLINGS = ['loose', 'strict', 'stop-before-partial'] as const;

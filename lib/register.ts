@@ -1,12 +1,12 @@
 // Runs Buffer's Base64 conversions on sextet where that is faster. Whatever is unusual, or would
 // fail, goes to Node's own code, so results and errors stay Node's.
 import { Buffer } from 'node:buffer';
-import { isUint8Array, lengthOf, windowOf } from './bytes.js';
+import { isUint8Array, lengthOf, windowOf } from './base/bytes.js';
 import { MOST_BYTES_FOR_BUFFER } from './codecs/shortcuts.js';
 import { decodeOrFault } from './decoding/decode.js';
 import { encode, fitsInString } from './encoding/encode.js';
-import { createFormat, type Format } from './format.js';
-import { applyOptions, STANDARD_SETTINGS, URL_OPTIONS } from './options.js';
+import { createFormat, type Format } from './format/format.js';
+import { applyOptions, STANDARD_SETTINGS, URL_OPTIONS } from './format/options.js';
 
 type ToString = (this: unknown, encoding?: unknown, start?: unknown, end?: unknown) => string;
 type From = (this: unknown, value: unknown, encodingOrOffset?: unknown, length?: unknown) => Buffer;

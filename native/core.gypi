@@ -6,6 +6,7 @@
     'decode.c',
     'dispatch.c',
     'encode.c',
+    'json.c',
     'parallel.c',
     'tables.c',
     'system/blocks.c',

@@ -7,7 +7,7 @@ export const ROOT = dirname(createRequire(import.meta.url).resolve('sextet/packa
 /** Downloads and intermediate builds. Safe to delete. */
 export const CACHE = join(ROOT, '.cache');
 
-export const COMMAND = join(ROOT, 'dist/cli/main.js');
+export const COMMAND = join(ROOT, 'dist/cli.cjs');
 
 /** Returns standard output, and throws with all output if the command fails. */
 export function run(command: string, args: string[], options: SpawnSyncOptions = {}): string {

@@ -29,7 +29,7 @@ test('a worker may be terminated while the addon builds objects or throws', () =
     import { parentPort } from 'node:worker_threads';
     import { addon, createRawKernel } from '${new URL('support/raw-addon.js', import.meta.url)}';
     parentPort.postMessage('busy');
-    for (;;) try { addon.discardText(addon.createText(4)); createRawKernel().encodeString(); } catch {}`;
+    for (;;) try { addon.discardBuilder(addon.createBuilder(4)); createRawKernel().encodeString(); } catch {}`;
   const exitCodes = runModule(`
     import { once } from 'node:events';
     import { Worker } from 'node:worker_threads';

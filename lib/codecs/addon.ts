@@ -1,19 +1,19 @@
 // Loads the addon, or keeps the reason why not. native/binding/ implements these types.
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { fs } from '../base/builtins.js';
 import type { BulkDecode, CodecName, Kernel, Progress } from './kernel.js';
 
-const INTERFACE_VERSION = 1;
+const INTERFACE_VERSION = 2;
 
-export type TextHandle = { readonly __brand: 'TextHandle' };
+export type BuilderHandle = { readonly __brand: 'BuilderHandle' };
 
 export interface KernelCalls extends Pick<Kernel, 'encodeBytes' | 'encodeString'> {
-  appendText: (
+  appendToBuilder: (
     source: Uint8Array,
     groups: number,
     tail: number,
     column: number,
-    text: TextHandle,
+    builder: BuilderHandle,
   ) => void;
   decodeBytes: BulkDecode<Uint8Array>;
   decodeBytesInParallel: BulkDecode<Uint8Array>;
@@ -34,29 +34,57 @@ export interface Addon {
     crlf: boolean,
     threads: number,
   ): KernelCalls;
-  createText(length: number): TextHandle;
-  finishText(text: TextHandle): string;
-  discardText(text: TextHandle): void;
+  createBuilder(length: number): BuilderHandle;
+  finishBuilder(builder: BuilderHandle): string;
+  discardBuilder(builder: BuilderHandle): void;
+  readonly unescapeJson: BulkDecode<Uint8Array>;
   preparePages(aboutToBeWritten: Uint8Array): void;
 }
 
+/** A bundle cannot hold the addon, so it looks for an installed copy of the package. */
+function loadInstalledCopy(): unknown {
+  // A bundle that is an ES module has no __filename, and is usually the program itself.
+  const bundle = typeof __filename === 'string' ? __filename : process.argv[1];
+  const load = createRequire(fs().realpathSync(bundle));
+  let manifest;
+  try {
+    manifest = load.resolve('sextet/package.json');
+  } catch (cause) {
+    throw new Error('sextet is bundled, and no installed copy lies beside the bundle', { cause });
+  }
+  return load(manifest.replace(/package\.json$/, 'addon.cjs'));
+}
+
 function load(): Addon {
-  // By name, not by relative path: a bundle then finds an installed copy, or fails here.
-  const manifest = createRequire(import.meta.url).resolve('sextet/package.json');
-  const findAndLoad = createRequire(manifest)('node-gyp-build') as (root: string) => Addon;
-  const loaded = findAndLoad(dirname(manifest));
+  // Bundlers give each file a `module` of their own making, which has no file name.
+  const isBundled = typeof module !== 'object' || typeof module.filename !== 'string';
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- a failure must be caught
+  const loaded = (isBundled ? loadInstalledCopy() : require('../../addon.cjs')) as Addon;
   if (loaded.interfaceVersion !== INTERFACE_VERSION) {
-    throw new Error('The addon was built for another version of sextet. Rebuild it.');
+    throw new Error('It was built for another version of sextet');
   }
   return loaded;
+}
+
+function explain(cause: unknown): string {
+  const { message, code, name, permission, resource } = Object(cause) as Record<string, string>;
+  const reason = String(message ?? cause)
+    .trim()
+    .replace(/\.$/, '');
+  if (code === 'ERR_DLOPEN_DISABLED') {
+    return `${reason}. Run without --no-addons, or with --allow-addons under the permission model.`;
+  }
+  if (code === 'ERR_ACCESS_DENIED') return `${reason}. Denied: ${permission} ${resource}`;
+  // Deno's own message names the permission and its flag.
+  if (name === 'NotCapable' || reason.includes('bundled')) return `${reason}.`;
+  return `${reason}\nTo build it from source, run: npx sextet --build`;
 }
 
 function tryToLoad(): { addon?: Addon; error?: Error } {
   try {
     return { addon: load() };
   } catch (cause) {
-    const reason = cause instanceof Error ? cause.message.trim() : String(cause);
-    return { error: new Error(`The sextet addon did not load: ${reason}`, { cause }) };
+    return { error: new Error(`The sextet addon did not load: ${explain(cause)}`, { cause }) };
   }
 }
 

@@ -1,6 +1,6 @@
 // The js codec's decoder: one lookup for each character, already shifted to its place in the group.
 import { Buffer } from 'node:buffer';
-import { dataViewOf } from '../bytes.js';
+import { dataViewOf } from '../base/bytes.js';
 import {
   LONGEST_STRING_WINDOW,
   packProgress,

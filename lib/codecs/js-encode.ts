@@ -1,6 +1,6 @@
 // The js codec's encoder: two symbols for each lookup.
 import { Buffer } from 'node:buffer';
-import { copyInto, dataViewOf, mayOverlap } from '../bytes.js';
+import { copyInto, dataViewOf, mayOverlap } from '../base/bytes.js';
 import { tailLength, wrappedLength, type Kernel, type KernelSpec } from './kernel.js';
 import { latin1Of } from './node-slices.js';
 

@@ -3,7 +3,7 @@ import { Buffer } from 'node:buffer';
 import { createJsDecoder } from './js-decode.js';
 import { createJsEncoder } from './js-encode.js';
 import type { Kernel, KernelSpec } from './kernel.js';
-import { textInPieces } from './pieces.js';
+import { builderOfPieces } from './pieces.js';
 
 export function createJsKernel(spec: KernelSpec): Kernel {
   const { encodeBytes, encodeString } = createJsEncoder(spec);
@@ -13,7 +13,7 @@ export function createJsKernel(spec: KernelSpec): Kernel {
     isPinned: true,
     encodeBytes,
     encodeString,
-    createText: () => textInPieces(spec, encodeBytes),
+    createBuilder: () => builderOfPieces(spec, encodeBytes),
     decode,
     decodeOwned: decode,
     allocate: (size) => Buffer.allocUnsafe(size),

@@ -1,7 +1,6 @@
 // The interface between the rules and the codecs. A kernel is a codec set up for one alphabet and
 // line layout. It does bulk work only: padding, modes and errors are all above it.
-import type { Buffer } from 'node:buffer';
-import type { Characters } from '../bytes.js';
+import type { Characters, NewBuffer } from '../base/bytes.js';
 
 export type CodecName =
   'avx512' | 'avx2' | 'sse41' | 'ssse3' | 'neon64' | 'neon32' | 'scalar' | 'js';
@@ -67,7 +66,7 @@ export type BulkDecode<Text = Characters> = (
 ) => Progress;
 
 /** A string that is made in several steps. */
-export interface TextBuilder {
+export interface StringBuilder {
   append(source: Uint8Array, groups: number, tail: number, column: number): void;
   finish(): string;
   discard(): void;
@@ -92,13 +91,15 @@ export interface Kernel {
     offset: number,
   ) => number;
   readonly encodeString: (source: Uint8Array, groups: number, tail: number) => string;
-  readonly createText: (length: number) => TextBuilder;
+  readonly createBuilder: (length: number) => StringBuilder;
   /** Changes no byte past those that it reports. */
   readonly decode: BulkDecode;
   /** For a target that nobody else sees yet: it may change any byte up to `limit`. */
   readonly decodeOwned: BulkDecode;
+  /** See native/json.h. Without it, the engine undoes the escapes. */
+  readonly unescapeJson?: BulkDecode<Uint8Array>;
   /** Uninitialised memory for a result. */
-  readonly allocate: (size: number) => Buffer;
+  readonly allocate: (size: number) => NewBuffer;
 }
 
 /** The length of `characters` once their line breaks are in. */

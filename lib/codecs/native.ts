@@ -1,8 +1,7 @@
 // A kernel on one of the addon's codecs.
 import { Buffer } from 'node:buffer';
-import { availableParallelism } from 'node:os';
-import { symbolsOf } from '../alphabets.js';
-import { wrongValue } from '../errors.js';
+import { symbolsOf } from '../base/alphabets.js';
+import type { NewBuffer } from '../base/bytes.js';
 import type { Addon, KernelCalls } from './addon.js';
 import {
   LONGEST_STRING_WINDOW,
@@ -10,35 +9,22 @@ import {
   type CodecName,
   type Kernel,
   type KernelSpec,
-  type TextBuilder,
+  type StringBuilder,
 } from './kernel.js';
 import { narrowSlice } from './narrow.js';
-import { textInPieces } from './pieces.js';
-
-// Memory bandwidth runs out before cores do.
-const MOST_THREADS_BY_DEFAULT = 4;
-const MOST_THREADS = 64;
+import { builderOfPieces } from './pieces.js';
+import { threads } from './threads.js';
 
 // Below this, a native call costs too much of what it might save.
 const PREPARE_PAGES_FROM = 64 * 1024;
 
-function readThreads(setting: string | undefined): number {
-  if (!setting) return Math.min(availableParallelism(), MOST_THREADS_BY_DEFAULT);
-  if (!/^\d+$/.test(setting)) {
-    throw wrongValue(`SEXTET_THREADS must be a whole number; received ${JSON.stringify(setting)}`);
-  }
-  return Math.min(Number(setting), MOST_THREADS);
-}
-
-const threads = readThreads(process.env.SEXTET_THREADS);
-
-function externalText(addon: Addon, calls: KernelCalls, length: number): TextBuilder {
-  const handle = addon.createText(length);
+function externalBuilder(addon: Addon, calls: KernelCalls, length: number): StringBuilder {
+  const handle = addon.createBuilder(length);
   return {
     append: (source, groups, tail, column) =>
-      calls.appendText(source, groups, tail, column, handle),
-    finish: () => addon.finishText(handle),
-    discard: () => addon.discardText(handle),
+      calls.appendToBuilder(source, groups, tail, column, handle),
+    finish: () => addon.finishBuilder(handle),
+    discard: () => addon.discardBuilder(handle),
   };
 }
 
@@ -59,7 +45,7 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
     spec.values,
     spec.lineLength,
     spec.lineEnding === '\r\n',
-    threads,
+    threads(),
   );
   return {
     codec,
@@ -67,14 +53,15 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
     encodeBytes: calls.encodeBytes,
     encodeString: calls.encodeString,
     // As in `encodeString`, a text that fits the scratch block is not worth a block of its own.
-    createText: (length) =>
+    createBuilder: (length) =>
       addon.hasExternalStrings && length > LONGEST_STRING_WINDOW
-        ? externalText(addon, calls, length)
-        : textInPieces(spec, calls.encodeBytes),
+        ? externalBuilder(addon, calls, length)
+        : builderOfPieces(spec, calls.encodeBytes),
     decode: bulkDecode(calls.decodeString, calls.decodeBytes),
     decodeOwned: bulkDecode(calls.decodeString, calls.decodeBytesInParallel),
+    unescapeJson: addon.unescapeJson,
     // Never an external Buffer: its finalizer waits for the event loop, and it cannot be transferred.
-    allocate(size): Buffer {
+    allocate(size): NewBuffer {
       const buffer = Buffer.allocUnsafe(size);
       if (size >= PREPARE_PAGES_FROM) addon.preparePages(buffer);
       return buffer;

@@ -14,8 +14,8 @@ export function latin1Of(bytes: Uint8Array, length: number): string {
   return latin1Slice.call(bytes, 0, length);
 }
 
-export function writeLatin1(text: string, target: Uint8Array): number {
-  return latin1Write.call(target, text, 0, text.length);
+export function writeLatin1(text: string, target: Uint8Array, offset = 0): number {
+  return latin1Write.call(target, text, offset, text.length);
 }
 
 /** Buffer pads the standard alphabet, and not the url one. */

@@ -1,9 +1,15 @@
 import { Buffer } from 'node:buffer';
-import { tailLength, wrappedLength, type Kernel, type Layout, type TextBuilder } from './kernel.js';
+import {
+  tailLength,
+  wrappedLength,
+  type Kernel,
+  type Layout,
+  type StringBuilder,
+} from './kernel.js';
 import { latin1Of } from './node-slices.js';
 
 /** Without external strings, a long string can be made in steps only by joining pieces. */
-export function textInPieces(layout: Layout, encodeBytes: Kernel['encodeBytes']): TextBuilder {
+export function builderOfPieces(layout: Layout, encodeBytes: Kernel['encodeBytes']): StringBuilder {
   let text = '';
   return {
     append(source, groups, tail, column): void {

@@ -1,6 +1,7 @@
 // Which codecs there are, and which one a scheme gets.
-import { wrongType, wrongValue } from '../errors.js';
+import { wrongType, wrongValue } from '../base/errors.js';
 import { addon, nativeLoadError } from './addon.js';
+import { readVariable } from './environment.js';
 import { createJsKernel } from './js.js';
 import type { CodecName, Kernel, KernelSpec } from './kernel.js';
 import { createNativeKernel } from './native.js';
@@ -24,9 +25,13 @@ export function readCodecName(name: unknown, source = 'codec'): CodecName {
   );
 }
 
-const pinnedByEnvironment = process.env.SEXTET_CODEC
-  ? readCodecName(process.env.SEXTET_CODEC, 'SEXTET_CODEC')
-  : undefined;
+const setting = readVariable('SEXTET_CODEC');
+const pinnedByEnvironment = setting ? readCodecName(setting, 'SEXTET_CODEC') : undefined;
+
+/** The codec that a scheme runs on, given the one that its options name. */
+export function codecFor(codec: CodecName | undefined): CodecName {
+  return codec ?? pinnedByEnvironment ?? CODECS[0];
+}
 
 function createKernel(codec: CodecName, spec: KernelSpec): Kernel {
   return addon && codec !== 'js' ? createNativeKernel(addon, codec, spec) : createJsKernel(spec);

@@ -1,7 +1,7 @@
 // The one place that decides who does the work when no codec is pinned. Each threshold is measured:
 // see docs/performance.md.
 import { constants } from 'node:buffer';
-import { ALPHABETS, PAD } from '../alphabets.js';
+import { ALPHABETS, PAD } from '../base/alphabets.js';
 import { decodeShortString, placedValuesOf } from './js-decode.js';
 import { packProgress, type BulkDecode, type Kernel, type KernelSpec } from './kernel.js';
 import { isNarrow } from './narrow.js';

@@ -1,11 +1,11 @@
 // A shortcut that spares short texts the cost of setting up a Decoder. It has no rules of its own:
 // it takes whole groups, and then only a last group that the scheme's encoder writes, which every
 // mode accepts. Anything else is left to a Decoder, from the start.
-import { PAD } from '../alphabets.js';
-import { characterAt, type Characters } from '../bytes.js';
+import { PAD } from '../base/alphabets.js';
+import { characterAt, type Characters } from '../base/bytes.js';
 import { LONGEST_STRING_WINDOW, unreadOf, writtenOf, type BulkDecode } from '../codecs/kernel.js';
-import { tailOfBits } from '../encoding/encode.js';
-import type { Format } from '../format.js';
+import { tailOfBits } from '../format/tail.js';
+import type { Format } from '../format/format.js';
 
 /** Negative if the shortcut does not apply. Otherwise:  first byte, second byte, 0ccc00bb */
 type LastGroup = number;

@@ -1,7 +1,6 @@
-import type { Buffer } from 'node:buffer';
-import { lengthOfText, type Characters } from '../bytes.js';
-import type { Format } from '../format.js';
-import { forEachSlice } from '../slices.js';
+import { lengthOfText, type Characters, type NewBuffer } from '../base/bytes.js';
+import type { Format } from '../format/format.js';
+import { forEachSlice } from '../base/slices.js';
 import { mostBytesIn, resultOf } from './decode.js';
 import { Decoder } from './decoder.js';
 
@@ -9,7 +8,7 @@ export async function decodeAsync(
   format: Format,
   text: Characters,
   signal: AbortSignal | undefined,
-): Promise<Buffer> {
+): Promise<NewBuffer> {
   const length = lengthOfText(text);
 
   async function run(decoder: Decoder): Promise<Decoder> {

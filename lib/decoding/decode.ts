@@ -1,6 +1,5 @@
 // Decoding a whole message in one call.
-import type { Buffer } from 'node:buffer';
-import { PAD } from '../alphabets.js';
+import { PAD } from '../base/alphabets.js';
 import {
   characterAt,
   copyInto,
@@ -10,9 +9,10 @@ import {
   mayOverlap,
   trim,
   type Characters,
-} from '../bytes.js';
-import { inputChanged } from '../errors.js';
-import type { Format } from '../format.js';
+  type NewBuffer,
+} from '../base/bytes.js';
+import { inputChanged } from '../base/errors.js';
+import type { Format } from '../format/format.js';
 import { decodeEndingIn, mostBytesWith, readLastGroup } from './canonical.js';
 import { Decoder } from './decoder.js';
 import { errorFor, type Fault } from './faults.js';
@@ -37,7 +37,7 @@ function run(decoder: Decoder, text: Characters, length: number): Decoder {
 }
 
 /** The bytes of a finished Decoder whose target was sized for them. */
-export function resultOf(decoder: Decoder, target: Buffer): Buffer {
+export function resultOf(decoder: Decoder, target: NewBuffer): NewBuffer {
   decoder.throwIfFaulty();
   if (decoder.full) throw inputChanged('was changed');
   return trim(target, decoder.written);
@@ -54,7 +54,7 @@ export function isValid(format: Format, text: Characters): boolean {
 }
 
 /** Returns the fault instead of throwing it. */
-export function decodeOrFault(format: Format, text: Characters): Buffer | Fault {
+export function decodeOrFault(format: Format, text: Characters): NewBuffer | Fault {
   const length = lengthOfText(text);
   let size = mostBytesIn(text, length);
   // Counting stops at the limit, so oversized text is refused at once and nothing is allocated.
@@ -69,7 +69,7 @@ export function decodeOrFault(format: Format, text: Characters): Buffer | Fault 
   return run(decoder, text, length).fault ?? resultOf(decoder, target);
 }
 
-export function decode(format: Format, text: Characters): Buffer {
+export function decode(format: Format, text: Characters): NewBuffer {
   const length = lengthOfText(text);
   const last = readLastGroup(format, text, length);
   if (last >= 0) {

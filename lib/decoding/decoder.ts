@@ -1,7 +1,7 @@
 // The one place where decoding rules are applied. Every entry point drives a Decoder, which hands
 // runs of whole groups to a kernel and takes everything else a character at a time.
-import { PAD } from '../alphabets.js';
-import { characterAt, type Characters } from '../bytes.js';
+import { PAD } from '../base/alphabets.js';
+import { characterAt, type Characters } from '../base/bytes.js';
 import {
   LONGEST_STRING_WINDOW,
   longestWindowOf,
@@ -10,7 +10,7 @@ import {
   valueOfCharacter,
   writtenOf,
 } from '../codecs/kernel.js';
-import type { Format } from '../format.js';
+import type { Format } from '../format/format.js';
 import { errorFor, type Fault, type Problem } from './faults.js';
 import { LineGrid } from './lines.js';
 
@@ -83,6 +83,12 @@ export class Decoder {
       if (steps > 0 && this.isGoing()) this.takeSingly(text, this.offset - origin, end, steps);
     }
     if (this.ignoringRest) this.offset = origin + end;
+  }
+
+  /** For text with gaps, such as escapes, that count in a fault's offset. */
+  writeAt(text: Characters, start: number, end: number, offset: number): void {
+    this.offset = offset;
+    this.write(text, start, end);
   }
 
   /** Ends the message. Does nothing after a fault, or while the target is full. */

@@ -1,5 +1,5 @@
 // What is wrong with a text, and its wording as an error.
-import { Base64Error, type Base64ErrorCode } from '../errors.js';
+import { Base64Error, type Base64ErrorCode } from '../base/errors.js';
 
 const PROBLEMS = {
   character: ['ERR_BASE64_CHARACTER', 'is not allowed'],

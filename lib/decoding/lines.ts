@@ -1,5 +1,5 @@
 // Where strict decoding expects line breaks. Kernels skip a break anywhere, so this checks after them.
-import { characterAt, type Characters } from '../bytes.js';
+import { characterAt, type Characters } from '../base/bytes.js';
 import type { Layout } from '../codecs/kernel.js';
 
 export class LineGrid {

@@ -1,10 +1,10 @@
 import { Buffer } from 'node:buffer';
-import { lengthOf, readData, windowOf } from '../bytes.js';
+import { endsInHighSurrogate, lengthOf, readData, windowOf } from '../base/bytes.js';
 import { columnAfter } from '../codecs/kernel.js';
-import type { Format } from '../format.js';
-import { forEachSlice } from '../slices.js';
-import { checkStringLength, encodedLength, tailOf } from './encode.js';
-import { endsInHighSurrogate } from './encoder.js';
+import type { Format } from '../format/format.js';
+import { tailOf } from '../format/tail.js';
+import { forEachSlice } from '../base/slices.js';
+import { checkStringLength, encodedLength } from './encode.js';
 
 async function utf8Of(
   format: Format,
@@ -35,16 +35,16 @@ export async function encodeAsync(
   const source = typeof data === 'string' ? await utf8Of(format, data, signal) : readData(data);
   const length = lengthOf(source);
   checkStringLength(format, length);
-  const text = format.kernel.createText(encodedLength(format, length));
+  const builder = format.kernel.createBuilder(encodedLength(format, length));
   try {
     await forEachSlice(source, length, 3, signal, (start, end) => {
       const groups = Math.floor((end - start) / 3);
       const tail = tailOf(format, source, start + groups * 3, end);
       const column = columnAfter(format.settings, 0, (start / 3) * 4);
-      text.append(windowOf(source, start, end), groups, tail, column);
+      builder.append(windowOf(source, start, end), groups, tail, column);
     });
-    return text.finish();
+    return builder.finish();
   } finally {
-    text.discard();
+    builder.discard();
   }
 }

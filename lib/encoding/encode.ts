@@ -1,33 +1,13 @@
 // Encoding a whole message in one call.
-import { constants, type Buffer } from 'node:buffer';
-import { PAD } from '../alphabets.js';
-import { lengthOf } from '../bytes.js';
+import { constants } from 'node:buffer';
+import { lengthOf, type NewBuffer } from '../base/bytes.js';
 import { wrappedLength } from '../codecs/kernel.js';
 import { encodeByBuffer } from '../codecs/node-slices.js';
-import { outOfRange, stringTooLong } from '../errors.js';
-import type { Format } from '../format.js';
+import { outOfRange, stringTooLong } from '../base/errors.js';
+import type { Format } from '../format/format.js';
+import { tailOf } from '../format/tail.js';
 
 const { MAX_STRING_LENGTH } = constants;
-
-/** A kernel's `tail` for a group of `count` bytes, which lead the 24 `bits`. The rest are zero. */
-export function tailOfBits(format: Format, bits: number, count: number): number {
-  if (count === 0) return 0;
-  const { symbols } = format;
-  const pad = format.settings.padding ? PAD : 0;
-  return (
-    symbols[bits >> 18] |
-    (symbols[(bits >> 12) & 63] << 8) |
-    ((count > 1 ? symbols[(bits >> 6) & 63] : pad) << 16) |
-    (pad << 24)
-  );
-}
-
-/** A kernel's `tail` for `source[start, end)`, which is less than a group. */
-export function tailOf(format: Format, source: Uint8Array, start: number, end: number): number {
-  const count = end - start;
-  const bits = (count > 0 ? source[start] << 16 : 0) | (count > 1 ? source[start + 1] << 8 : 0);
-  return tailOfBits(format, bits, count);
-}
 
 /** The length of the text that ends a message with `byteCount` more bytes. */
 export function encodedLength(format: Format, byteCount: number, column = 0): number {
@@ -66,7 +46,7 @@ function encodeBytes(
   return format.kernel.encodeBytes(source, groups, tail, 0, target, 0);
 }
 
-export function encodeToBuffer(format: Format, source: Uint8Array): Buffer {
+export function encodeToBuffer(format: Format, source: Uint8Array): NewBuffer {
   const length = lengthOf(source);
   const target = format.kernel.allocate(encodedLength(format, length));
   encodeBytes(format, source, length, target);

@@ -1,9 +1,17 @@
 // Encoding a message that arrives in chunks.
 import { Buffer } from 'node:buffer';
-import { lengthOf, readData, windowOf } from '../bytes.js';
+import {
+  endsInHighSurrogate,
+  lengthOf,
+  readData,
+  windowOf,
+  type NewBuffer,
+} from '../base/bytes.js';
+import type { Incremental } from '../base/incremental.js';
 import { columnAfter, wrappedLength } from '../codecs/kernel.js';
-import type { Format } from '../format.js';
-import { encodedLength, tailOf } from './encode.js';
+import type { Format } from '../format/format.js';
+import { tailOf } from '../format/tail.js';
+import { encodedLength } from './encode.js';
 
 /** Writes into the caller's memory, and holds back the bytes of an unfinished group. */
 export class Encoder {
@@ -62,17 +70,6 @@ export class Encoder {
   }
 }
 
-export function endsInHighSurrogate(text: string, end: number): boolean {
-  return (text.charCodeAt(end - 1) & 0xfc00) === 0xd800;
-}
-
-export interface Incremental<Chunk> {
-  /** Returns the output that this chunk completes, which may be empty. */
-  update(chunk: Chunk): Buffer;
-  /** Returns the rest of the output, and resets for the next message. */
-  final(): Buffer;
-}
-
 export function createEncoder(format: Format): Incremental<unknown> {
   const encoder = new Encoder(format);
   // Half of a surrogate pair, whose other half may start the next chunk.
@@ -90,21 +87,21 @@ export function createEncoder(format: Format): Incremental<unknown> {
     return Buffer.concat([takeSurrogate(), windowOf(bytes, 0, lengthOf(bytes))]);
   }
 
-  function takeSurrogate(): Buffer {
+  function takeSurrogate(): NewBuffer {
     const bytes = Buffer.from(surrogate);
     surrogate = '';
     return bytes;
   }
 
   return {
-    update(chunk): Buffer {
+    update(chunk): NewBuffer {
       const source = bytesOf(chunk);
       const length = lengthOf(source);
       const text = format.kernel.allocate(encoder.sizeOfWrite(length));
       encoder.write(source, length, text, 0);
       return text;
     },
-    final(): Buffer {
+    final(): NewBuffer {
       const source = takeSurrogate();
       const text = format.kernel.allocate(encoder.sizeOfRest(source.length));
       encoder.finish(text, encoder.write(source, source.length, text, 0));

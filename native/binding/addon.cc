@@ -5,7 +5,7 @@
 
 #include "arguments.h"
 #include "calls.h"
-#include "text.h"
+#include "string_builder.h"
 
 extern "C" {
 #include "../dispatch.h"
@@ -17,7 +17,7 @@ namespace sextet {
 namespace {
 
 // Raised whenever a call changes, so that lib/ refuses a stale binary.
-constexpr int kInterfaceVersion = 1;
+constexpr int kInterfaceVersion = 2;
 constexpr uint64_t kMostThreads = 64;
 
 void Release(Napi::Env, BoundKernel* bound) {
@@ -64,7 +64,7 @@ Napi::Value CreateKernel(const Napi::CallbackInfo& info) {
   const Napi::Object calls = Napi::Object::New(info.Env());
   const bool complete = ReadKernel(info, bound) && Bind<EncodeBytes>(calls, "encodeBytes", bound) &&
                         Bind<EncodeString>(calls, "encodeString", bound) &&
-                        Bind<AppendText>(calls, "appendText", bound) &&
+                        Bind<AppendToBuilder>(calls, "appendToBuilder", bound) &&
                         Bind<DecodeBytes>(calls, "decodeBytes", bound) &&
                         Bind<DecodeBytesInParallel>(calls, "decodeBytesInParallel", bound) &&
                         Bind<DecodeString>(calls, "decodeString", bound);
@@ -98,9 +98,10 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("codecs", CodecNames(env));
   exports.Set("hasExternalStrings", HasExternalStrings());
   exports.Set("createKernel", Napi::Function::New<CreateKernel>(env));
-  exports.Set("createText", Napi::Function::New<CreateText>(env));
-  exports.Set("finishText", Napi::Function::New<FinishText>(env));
-  exports.Set("discardText", Napi::Function::New<DiscardText>(env));
+  exports.Set("createBuilder", Napi::Function::New<CreateBuilder>(env));
+  exports.Set("finishBuilder", Napi::Function::New<FinishBuilder>(env));
+  exports.Set("discardBuilder", Napi::Function::New<DiscardBuilder>(env));
+  exports.Set("unescapeJson", Napi::Function::New<UnescapeJson>(env));
   exports.Set("preparePages", Napi::Function::New<PreparePages>(env));
   return exports;
 }

@@ -4,9 +4,10 @@
 #include <cstring>
 
 #include "arguments.h"
-#include "text.h"
+#include "string_builder.h"
 
 extern "C" {
+#include "../json.h"
 #include "../parallel.h"
 }
 
@@ -63,8 +64,8 @@ bool ReadEncodingAtColumn(const Napi::CallbackInfo& info, sextet_encoding* work)
          ReadInteger(info.Env(), info[3], KernelOf(info).kernel.line_length, &work->column);
 }
 
-bool Append(const BoundKernel& bound, const sextet_encoding& work, Text* text) {
-  uint8_t* const characters = text->Extend(sextet_encoded_size(&bound.kernel, &work));
+bool Append(const BoundKernel& bound, const sextet_encoding& work, StringBuilder* builder) {
+  uint8_t* const characters = builder->Extend(sextet_encoded_size(&bound.kernel, &work));
   if (characters == nullptr) return false;
   sextet_encode_in_parallel(&bound.kernel, &work, characters, bound.threads);
   return true;
@@ -81,7 +82,9 @@ Napi::Value PackProgress(napi_env env, size_t length, sextet_progress progress) 
   return MakeNumber(env, uint64_t{length - progress.read} * kLongestDecode + progress.written);
 }
 
-Napi::Value DecodeOn(size_t threads, const Napi::CallbackInfo& info) {
+// (text, start, end, target, offset, limit)
+template <typename Convert>
+Napi::Value ConvertWindow(const Napi::CallbackInfo& info, Convert convert) {
   const napi_env env = info.Env();
   Bytes text, target;
   if (!ReadBytes(env, info[0], &text) || !ReadWindow(env, info[1], info[2], &text) ||
@@ -94,9 +97,13 @@ Napi::Value DecodeOn(size_t threads, const Napi::CallbackInfo& info) {
   }
   const SeparateInput input(env, text.data, text.size, target);
   if (input.data() == nullptr) return {};
-  return PackProgress(env, text.size,
-                      sextet_decode_in_parallel(&KernelOf(info).kernel, input.data(), text.size,
-                                                target.data, target.size, threads));
+  return PackProgress(env, text.size, convert(input.data(), text.size, target.data, target.size));
+}
+
+Napi::Value DecodeOn(size_t threads, const Napi::CallbackInfo& info) {
+  return ConvertWindow(info, [&](const uint8_t* text, size_t length, uint8_t* bytes, size_t room) {
+    return sextet_decode_in_parallel(&KernelOf(info).kernel, text, length, bytes, room, threads);
+  });
 }
 
 }  // namespace
@@ -134,15 +141,15 @@ Napi::Value EncodeString(const Napi::CallbackInfo& info) {
     sextet_encode(&bound.kernel, &work, characters);
     return MakeHeapString(info.Env(), characters, static_cast<size_t>(size));
   }
-  Text text(info.Env());
-  return text.Allocate(size) && Append(bound, work, &text) ? text.Finish() : Napi::Value();
+  StringBuilder builder(info.Env());
+  return builder.Allocate(size) && Append(bound, work, &builder) ? builder.Finish() : Napi::Value();
 }
 
-Napi::Value AppendText(const Napi::CallbackInfo& info) {
+Napi::Value AppendToBuilder(const Napi::CallbackInfo& info) {
   sextet_encoding work;
-  Text* text;
-  if (ReadEncodingAtColumn(info, &work) && ReadText(info.Env(), info[4], &text)) {
-    Append(KernelOf(info), work, text);
+  StringBuilder* builder;
+  if (ReadEncodingAtColumn(info, &work) && ReadBuilder(info.Env(), info[4], &builder)) {
+    Append(KernelOf(info), work, builder);
   }
   return {};
 }
@@ -167,6 +174,10 @@ Napi::Value DecodeString(const Napi::CallbackInfo& info) {
   if (!ReadTarget(info, 1, &target)) return {};
   return PackProgress(env, length,
                       sextet_decode(&bound.kernel, text, length, target.data, target.size));
+}
+
+Napi::Value UnescapeJson(const Napi::CallbackInfo& info) {
+  return ConvertWindow(info, sextet_unescape_json);
 }
 
 }  // namespace sextet

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { decodeFile } from '../../lib/cli/decode-file.ts';
-import { STANDARD_SETTINGS } from '../../lib/options.ts';
+import { decodeFile } from '../../lib/command/decode-file.ts';
+import { STANDARD_SETTINGS } from '../../lib/format/options.ts';
 import { seededBytes } from '../support/data.js';
 import { ALPHABETS } from '../support/oracle.js';
 import { sextet } from '../support/processes.js';

@@ -46,21 +46,21 @@ test('any arguments give a result, a TypeError or a RangeError', () => {
     new Float64Array(9),
     new DataView(new ArrayBuffer(9)),
     new ArrayBuffer(9),
-    addon.createText(4),
+    addon.createBuilder(4),
   ];
   const anything = fc.oneof(
     ...[numbers, arrays, others].map((pool) => fc.nat(pool.length - 1).map((i) => pool[i])),
   );
   const valid = [
     [addon.createKernel, 0, symbols, values, 0, false, 1],
-    [addon.createText, 4],
-    [addon.finishText, undefined],
-    [addon.discardText, undefined],
+    [addon.createBuilder, 4],
+    [addon.finishBuilder, undefined],
+    [addon.discardBuilder, undefined],
     [addon.preparePages, abc],
     ...[kernel, createKernel(4)].flatMap((calls) => [
       [calls.encodeBytes, abc, 1, 0, 0, Buffer.alloc(9), 0],
       [calls.encodeString, abc, 1, 0],
-      [calls.appendText, abc, 1, 0, 0, undefined],
+      [calls.appendToBuilder, abc, 1, 0, 0, undefined],
       [calls.decodeBytes, Buffer.from('QUJD'), 0, 4, Buffer.alloc(3), 0, 3],
       [calls.decodeBytesInParallel, Buffer.from('QUJD'), 0, 4, Buffer.alloc(3), 0, 3],
       [calls.decodeString, 'QUJD', Buffer.alloc(3), 0, 3],
@@ -113,14 +113,14 @@ test.each([
 });
 
 test('a text becomes a string only when full, and only once', () => {
-  const text = addon.createText(8);
-  kernel.appendText(abc, 1, 0, 0, text);
-  expect(() => addon.finishText(text)).toThrow(/not complete/);
-  expect(() => kernel.appendText(abc, 1, 65, 0, text)).toThrow(/no room/);
-  kernel.appendText(abc, 1, 0, 0, text);
-  expect(addon.finishText(text)).toBe('QUJDQUJD');
-  expect(() => addon.finishText(text)).toThrow(RangeError);
-  expect(() => kernel.appendText(abc, 0, 0, 0, text)).toThrow(RangeError);
+  const text = addon.createBuilder(8);
+  kernel.appendToBuilder(abc, 1, 0, 0, text);
+  expect(() => addon.finishBuilder(text)).toThrow(/not complete/);
+  expect(() => kernel.appendToBuilder(abc, 1, 65, 0, text)).toThrow(/no room/);
+  kernel.appendToBuilder(abc, 1, 0, 0, text);
+  expect(addon.finishBuilder(text)).toBe('QUJDQUJD');
+  expect(() => addon.finishBuilder(text)).toThrow(RangeError);
+  expect(() => kernel.appendToBuilder(abc, 0, 0, 0, text)).toThrow(RangeError);
 });
 
 test('a call outlives the kernel object that it came on', () => {

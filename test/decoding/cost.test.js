@@ -1,8 +1,8 @@
 // Counts the characters that kernels are given, so that no clock is involved. bench/ has the times.
 import { describe, expect, test } from 'vitest';
 import { isValid } from '../../lib/decoding/decode.ts';
-import { createFormat } from '../../lib/format.ts';
-import { STANDARD_SETTINGS } from '../../lib/options.ts';
+import { createFormat } from '../../lib/format/format.ts';
+import { STANDARD_SETTINGS } from '../../lib/format/options.ts';
 import { MODES } from '../support/schemes.js';
 
 function kernelWork(settings, text) {

@@ -63,7 +63,7 @@ if (process.arch === 'arm') {
     RangeError,
   );
   assert.throws(() => kernel.encodeString(huge, groups, 0x3d3d5141), RangeError);
-  assert.throws(() => addon.createText(2 ** 32 + 8), RangeError);
+  assert.throws(() => addon.createBuilder(2 ** 32 + 8), RangeError);
 }
 
 const worker = new Worker(new URL('busy-worker.js', import.meta.url));

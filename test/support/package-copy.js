@@ -4,7 +4,13 @@ import { ROOT } from './processes.js';
 
 /** Copies what the package needs at run time, except for the addon, and the conformance program. */
 export function copyPackage(folder) {
-  for (const path of ['package.json', 'dist', 'node_modules/node-gyp-build', 'test/support']) {
+  for (const path of [
+    'package.json',
+    'addon.cjs',
+    'dist',
+    'node_modules/node-gyp-build',
+    'test/support',
+  ]) {
     cpSync(join(ROOT, path), join(folder, path), { recursive: true });
   }
   return folder;

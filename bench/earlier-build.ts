@@ -1,0 +1,24 @@
+import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { CACHE, ROOT, run } from '../scripts/project.js';
+import { build } from '../scripts/toolchains.js';
+
+/** Builds a commit of this repository, once, and returns the URL to import it from. */
+export function buildCommit(revision: string): string {
+  const commit = run('git', ['rev-parse', '--verify', `${revision}^{commit}`], {
+    cwd: ROOT,
+  }).trim();
+  const cwd = join(CACHE, 'commits', commit);
+  const entry = join(cwd, 'dist/index.js');
+  if (!existsSync(entry)) {
+    mkdirSync(cwd, { recursive: true });
+    run('git', ['archive', '--output', join(cwd, 'source.tar'), commit], { cwd: ROOT });
+    run('tar', ['xf', 'source.tar'], { cwd });
+    if (!existsSync(join(cwd, 'node_modules')))
+      symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
+    build(cwd, { arch: process.arch, env: {}, emulator: [] });
+    run('npm', ['run', 'prepare'], { cwd });
+  }
+  return pathToFileURL(entry).href;
+}

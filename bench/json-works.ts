@@ -1,0 +1,67 @@
+// JSON bodies with no large binary field, and bodies built to be slow. `data` gives only the size.
+import { Readable, Writable } from 'node:stream';
+import { decodeJson, encodeJson, readJson, writeJson, type ReadJsonOptions } from 'sextet/json';
+import type { Operation } from './works.js';
+
+const CHUNK = 64 * 1024;
+const PATHS = { bytes: ['items.*.photo'] };
+
+function recordsOf({ length }: Buffer): object {
+  const items = Array.from({ length: length / 130 }, (_, id) => ({
+    id,
+    name: `user ${id}`,
+    email: `user${id}@example.test`,
+    active: id % 2 === 0,
+    tags: ['a', 'b'],
+    address: { city: 'Oslo', zip: '0150' },
+  }));
+  return { items };
+}
+
+export function chunksOf(bytes: Buffer): Buffer[] {
+  return Array.from({ length: Math.ceil(bytes.length / CHUNK) }, (_, index) =>
+    bytes.subarray(index * CHUNK, (index + 1) * CHUNK),
+  );
+}
+
+export const discard = (): Writable => new Writable({ write: (_chunk, _encoding, done) => done() });
+
+function writing(write: (value: object) => unknown): (data: Buffer) => Operation {
+  return (data) => write.bind(undefined, recordsOf(data));
+}
+
+function parsing(parse: (body: Buffer) => unknown): (data: Buffer) => Operation {
+  return (data) => parse.bind(undefined, Buffer.from(JSON.stringify(recordsOf(data))));
+}
+
+function reading(body: Buffer, options: ReadJsonOptions): Promise<unknown> {
+  return readJson(Readable.from(chunksOf(body)), options);
+}
+
+/** With a sink, every body is scanned. */
+function scanning(path: string, jsonOf: (size: number) => string): (data: Buffer) => Operation {
+  return (data) => {
+    const body = Buffer.from(jsonOf(data.length));
+    return () => reading(body, { bytes: [path], sink: () => undefined });
+  };
+}
+
+export const JSON_WORKS = {
+  'JSON.stringify of records': writing((value) => Buffer.from(JSON.stringify(value))),
+  'encodeJson of records': writing((value) => encodeJson(value)),
+  'writeJson of records': writing((value) => writeJson(discard(), value)),
+  'JSON.parse of records': parsing((body) => JSON.parse(body.toString())),
+  'decodeJson of records': parsing((body) => decodeJson(body, PATHS)),
+  'readJson of records': parsing((body) => reading(body, PATHS)),
+  'readJson of records, with a sink': parsing((body) =>
+    reading(body, { ...PATHS, sink: () => undefined }),
+  ),
+
+  'deep nesting': scanning('*.a', (size) => '['.repeat(size / 2) + ']'.repeat(size / 2)),
+  'short fields in': scanning('*', (size) => `[${'"QQ",'.repeat(size / 5)}null]`),
+  'all escapes': scanning('*', (size) => `["${'\\u0041\\/\\n\\u002B\\/'.repeat(size / 18)}"]`),
+  'short fields out'(data: Buffer): Operation {
+    const fields = Array<Buffer>(data.length >> 2).fill(data.subarray(0, 1));
+    return () => encodeJson(fields);
+  },
+};

@@ -1,0 +1,74 @@
+export type Base64ErrorCode =
+  | 'ERR_BASE64_CHARACTER'
+  | 'ERR_BASE64_PADDING'
+  | 'ERR_BASE64_TRUNCATED'
+  | 'ERR_BASE64_NONCANONICAL'
+  | 'ERR_BASE64_TOO_LARGE';
+
+/** Text that cannot be decoded, or a result that is too large. The message never holds the payload. */
+export class Base64Error extends Error {
+  readonly code: Base64ErrorCode;
+  /** The index in the input, counted from the start of a stream. */
+  readonly offset: number;
+  /** From `sextet/json` only: the keys and indexes that lead to the field. */
+  declare readonly path?: readonly (string | number)[];
+
+  constructor(code: Base64ErrorCode, offset: number, message: string) {
+    super(message);
+    this.code = code;
+    this.offset = offset;
+  }
+
+  static {
+    Object.defineProperty(this.prototype, 'name', {
+      value: 'Base64Error',
+      writable: true,
+      configurable: true,
+    });
+  }
+}
+
+/** Names only the type, because the value may be a secret. */
+export function wrongType(name: string, expected: string, value: unknown): TypeError {
+  const actual = value === null ? 'null' : typeof value;
+  return Object.assign(new TypeError(`${name} must be ${expected}; received ${actual}`), {
+    code: 'ERR_INVALID_ARG_TYPE',
+  });
+}
+
+export function wrongValue(message: string): TypeError {
+  return Object.assign(new TypeError(message), { code: 'ERR_INVALID_ARG_VALUE' });
+}
+
+export function outOfRange(message: string): RangeError {
+  return Object.assign(new RangeError(message), { code: 'ERR_OUT_OF_RANGE' });
+}
+
+export function inputChanged(how: string): TypeError {
+  return Object.assign(new TypeError(`The input ${how} during the call`), {
+    code: 'ERR_INVALID_STATE',
+  });
+}
+
+export function stringTooLong(instead: string): Base64Error {
+  return new Base64Error(
+    'ERR_BASE64_TOO_LARGE',
+    0,
+    `The result is longer than this engine's longest string. Use ${instead} instead.`,
+  );
+}
+
+export function checkWholeNumber(name: string, value: unknown): number {
+  if (typeof value !== 'number') throw wrongType(name, 'a number', value);
+  if (!Number.isSafeInteger(value) || value < 0) {
+    throw outOfRange(`${name} must be a whole number from 0 to 2^53 - 1; received ${value}`);
+  }
+  return value;
+}
+
+/** With the code that Node's own streams use. */
+export function closedEarly(what: string): Error {
+  return Object.assign(new Error(`The ${what} was closed before the end`), {
+    code: 'ERR_STREAM_PREMATURE_CLOSE',
+  });
+}

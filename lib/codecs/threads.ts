@@ -1,0 +1,20 @@
+// The most threads for one call.
+import { os } from '../base/builtins.js';
+import { wrongValue } from '../base/errors.js';
+import { lazy } from '../base/lazy.js';
+import { readVariable } from './environment.js';
+
+// Memory bandwidth runs out before cores do.
+const MOST_THREADS_BY_DEFAULT = 4;
+const MOST_THREADS = 64;
+
+const setting = readVariable('SEXTET_THREADS');
+if (setting && !/^\d+$/.test(setting)) {
+  throw wrongValue(`SEXTET_THREADS must be a whole number; received ${JSON.stringify(setting)}`);
+}
+
+export const threads = lazy(() =>
+  setting
+    ? Math.min(Number(setting), MOST_THREADS)
+    : Math.min(os().availableParallelism(), MOST_THREADS_BY_DEFAULT),
+);

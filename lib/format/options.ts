@@ -1,0 +1,88 @@
+import { ALPHABETS, readAlphabet, type AlphabetName } from '../base/alphabets.js';
+import { checkOptionNames } from '../base/arguments.js';
+import type { CodecName } from '../codecs/kernel.js';
+import { readCodecName } from '../codecs/registry.js';
+import { checkWholeNumber, wrongType, wrongValue } from '../base/errors.js';
+
+const DECODING_MODES = ['strict', 'forgiving', 'mime', 'buffer'] as const;
+const LINE_ENDINGS = ['\n', '\r\n'] as const;
+
+export type DecodingMode = (typeof DECODING_MODES)[number];
+export type LineEnding = (typeof LINE_ENDINGS)[number];
+
+/** An option that is left out, or undefined, keeps its value. */
+export interface SchemeOptions {
+  /** A name, or 64 distinct printable ASCII characters other than `=` and space. */
+  alphabet?: AlphabetName | (string & {}) | undefined;
+  /** Whether `encode` writes `=`. */
+  padding?: boolean | undefined;
+  /** Characters to a line; 0 is one line. No break follows the last line. */
+  lineLength?: number | undefined;
+  lineEnding?: LineEnding | undefined;
+  /** What decoding tolerates. */
+  decoding?: DecodingMode | undefined;
+  /** The most bytes that decoding may produce; `Infinity` lifts the limit. */
+  maxBytes?: number | undefined;
+  /** Runs everything on this codec, which must be one of `availableCodecs()`. */
+  codec?: CodecName | undefined;
+}
+
+export interface Settings {
+  /** The 64 characters, never a name. */
+  readonly alphabet: string;
+  readonly padding: boolean;
+  readonly lineLength: number;
+  readonly lineEnding: LineEnding;
+  readonly decoding: DecodingMode;
+  readonly maxBytes: number;
+  /** Undefined unless pinned. */
+  readonly codec: CodecName | undefined;
+}
+
+export const STANDARD_SETTINGS: Settings = {
+  alphabet: ALPHABETS.standard,
+  padding: true,
+  lineLength: 0,
+  lineEnding: '\n',
+  decoding: 'forgiving',
+  maxBytes: Infinity,
+  codec: undefined,
+};
+
+export const URL_OPTIONS: SchemeOptions = { alphabet: 'url', padding: false };
+export const MIME_OPTIONS: SchemeOptions = { lineLength: 76, lineEnding: '\r\n', decoding: 'mime' };
+
+function oneOf<T extends string>(name: string, choices: readonly T[], value: unknown): T {
+  if (typeof value !== 'string') throw wrongType(name, 'a string', value);
+  if (choices.includes(value as T)) return value as T;
+  const listed = choices.map((choice) => JSON.stringify(choice)).join(', ');
+  throw wrongValue(`${name} must be one of ${listed}; received ${JSON.stringify(value)}`);
+}
+
+const READERS: { [Name in keyof Settings]: (value: unknown) => Settings[Name] } = {
+  alphabet: readAlphabet,
+  padding: (value) => {
+    if (typeof value !== 'boolean') throw wrongType('padding', 'a boolean', value);
+    return value;
+  },
+  lineLength: (value) => checkWholeNumber('lineLength', value),
+  lineEnding: (value) => oneOf('lineEnding', LINE_ENDINGS, value),
+  decoding: (value) => oneOf('decoding', DECODING_MODES, value),
+  maxBytes: (value) => (value === Infinity ? value : checkWholeNumber('maxBytes', value)),
+  codec: readCodecName,
+};
+
+export function applyOptions(base: Settings, options: SchemeOptions): Settings {
+  const names = Object.keys(READERS) as (keyof Settings)[];
+  checkOptionNames(options, names);
+  const settings = { ...base };
+  for (const name of names) {
+    const value = options[name];
+    if (value !== undefined) Object.assign(settings, { [name]: READERS[name](value) });
+  }
+  const { decoding, alphabet } = settings;
+  if (decoding === 'buffer' && alphabet !== ALPHABETS.standard && alphabet !== ALPHABETS.url) {
+    throw wrongValue('decoding "buffer" works only with the standard and url alphabets');
+  }
+  return settings;
+}

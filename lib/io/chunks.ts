@@ -1,0 +1,17 @@
+// Working memory that is used again, because new Buffers cost page faults and garbage collections.
+// A chunk holds its earlier owners' bytes, so no code but Node's own may ever see one.
+import { Buffer } from 'node:buffer';
+
+export const CHUNK_SIZE = 256 * 1024;
+const MOST_SPARE_CHUNKS = 32;
+
+const spare: Buffer[] = [];
+
+export function takeChunk(): Buffer {
+  return spare.pop() ?? Buffer.allocUnsafeSlow(CHUNK_SIZE);
+}
+
+/** Only for a chunk that nothing will read again. When in doubt, leave it to the collector. */
+export function giveBackChunk(chunk: Buffer): void {
+  if (spare.length < MOST_SPARE_CHUNKS) spare.push(chunk);
+}

@@ -1,0 +1,63 @@
+// Whether a destination is finished with a chunk once it calls back. That holds for Node's own
+// sockets and files, provided that no other code stands between the call and the system.
+//
+// Middleware, tracers and mocks replace these methods, on prototypes too and before we load, so
+// identity proves nothing. Each is known by the private names that its source calls. If a later Node
+// changes one, chunks are copied, which only costs time.
+import { fs } from '../base/builtins.js';
+
+type Methods = Record<string | symbol, unknown>;
+
+function recogniser(source: RegExp): (method: unknown) => boolean {
+  const verdicts = new WeakMap<object, boolean>();
+  return (method) => {
+    if (typeof method !== 'function') return false;
+    let verdict = verdicts.get(method);
+    if (verdict === undefined) {
+      verdicts.set(method, (verdict = source.test(Function.prototype.toString.call(method))));
+    }
+    return verdict;
+  };
+}
+
+const isMessageWrite = recogniser(/= write_\(this, chunk, encoding, callback, false\);/);
+const isMessageSend = recogniser(/this\._onPendingData\(header\.length\);/);
+const isMessageWriteRaw = recogniser(/conn\._httpMessage === this/);
+const isStreamWrite = recogniser(/return _write\(this, chunk, encoding, cb\) === true;/);
+const isSocketWrite = recogniser(/^[^{]*{\s*this\._writeGeneric\([\w, ']*\);\s*}$/);
+const isSocketWriteGeneric = recogniser(/writevGeneric\(this, data, cb\)/);
+const isHandleWrite = recogniser(/^function write(Buffer|v)\(\) { \[native code\] }$/);
+const isFileWrite = recogniser(/this\[kIsPerformingIO\] = true;\s*writev?All\.call\(this,/);
+
+// Other runtimes borrow Node's JavaScript, and put their own layers under it.
+const IS_NODE = process.versions.bun === undefined && process.versions.deno === undefined;
+
+function isPlainSocket(socket: Methods | undefined): boolean {
+  const handle = socket?._handle as Methods | undefined;
+  return (
+    isHandleWrite(handle?.writeBuffer) &&
+    isHandleWrite(handle?.writev) &&
+    isStreamWrite(socket?.write) &&
+    isSocketWrite(socket?._write) &&
+    isSocketWrite(socket?._writev) &&
+    isSocketWriteGeneric(socket?._writeGeneric)
+  );
+}
+
+function isPlainFile(file: Methods): boolean {
+  if (!isFileWrite(file._write) || !isFileWrite(file._writev)) return false;
+  // The `fs` option may name any object, which is then given the chunks.
+  const option = Object.getOwnPropertySymbols(file).find((key) => key.description === 'kFs');
+  return isStreamWrite(file.write) && option !== undefined && file[option] === fs();
+}
+
+export function isFinishedAtCallback(destination: object): boolean {
+  const methods = destination as Methods;
+  if (!IS_NODE) return false;
+  if (!isMessageWrite(methods.write)) return isPlainSocket(methods) || isPlainFile(methods);
+  return (
+    isMessageSend(methods._send) &&
+    isMessageWriteRaw(methods._writeRaw) &&
+    isPlainSocket(methods.socket as Methods | undefined)
+  );
+}

@@ -1,0 +1,167 @@
+// Sends literal strings and Base64 fields to a destination, a chunk at a time.
+import { Buffer } from 'node:buffer';
+import { endsInHighSurrogate, isUint8Array, lengthOf, windowOf } from '../base/bytes.js';
+import { inputChanged } from '../base/errors.js';
+import { nextTurn } from '../base/slices.js';
+import { writeLatin1 } from '../codecs/node-slices.js';
+import { FieldEncoder } from '../encoding/field.js';
+import type { Format } from '../format/format.js';
+import { CHUNK_SIZE, takeChunk } from './chunks.js';
+import { openOutlet, type Outlet } from './outlet.js';
+import { openSource, sizeOfStreamed, type Source } from './sources.js';
+import { Transfer } from './transfer.js';
+
+export interface Field {
+  readonly source: Source;
+  readonly format: Format;
+  readonly isInJson: boolean;
+}
+
+export type Part = string | Field;
+
+// A destination that never pushes back would otherwise keep timers and other requests waiting.
+const CHUNKS_PER_TURN = 32;
+
+// Less room than this is not worth a call. It holds a group of any field, and the field's end.
+const SMALLEST_ROOM = 1024;
+
+/** Fills chunks and sends the full ones. */
+class Sender {
+  private chunk: Buffer | undefined = undefined;
+  private filled = 0;
+  private chunksSent = 0;
+  private bytesSent = 0;
+
+  constructor(
+    private readonly outlet: Outlet,
+    private readonly transfer: Transfer,
+  ) {}
+
+  get isFull(): boolean {
+    return CHUNK_SIZE - this.filled < SMALLEST_ROOM;
+  }
+
+  /** Takes what fits of `literal` from `start` on, and returns where it stopped. */
+  putLiteral(literal: string, isAscii: boolean, start: number): number {
+    const chunk = (this.chunk ??= takeChunk());
+    const room = CHUNK_SIZE - this.filled;
+    let end = Math.min(start + (isAscii ? room : Math.floor(room / 3)), literal.length);
+    if (end < literal.length && endsInHighSurrogate(literal, end)) end--;
+    const piece = literal.slice(start, end);
+    this.filled += isAscii
+      ? writeLatin1(piece, chunk, this.filled)
+      : chunk.write(piece, this.filled);
+    return end;
+  }
+
+  /** Takes what fits of `bytes[start, length)`, and returns where it stopped. */
+  putBytes(encoder: FieldEncoder, bytes: Uint8Array, start: number, length: number): number {
+    if (lengthOf(bytes) < length) throw inputChanged('was detached or shrank');
+    const end = Math.min(start + encoder.bytesThatFit(CHUNK_SIZE - this.filled), length);
+    const piece = end - start === lengthOf(bytes) ? bytes : windowOf(bytes, start, end);
+    this.filled = encoder.write(piece, (this.chunk ??= takeChunk()), this.filled);
+    return end;
+  }
+
+  putEnd(encoder: FieldEncoder): void {
+    this.filled = encoder.finish((this.chunk ??= takeChunk()), this.filled);
+  }
+
+  get total(): number {
+    return this.bytesSent + this.filled;
+  }
+
+  send(): Promise<unknown> | undefined {
+    const { chunk, filled } = this;
+    this.transfer.throwIfFailed();
+    if (chunk === undefined || filled === 0) return undefined;
+    this.chunk = undefined;
+    this.filled = 0;
+    this.bytesSent += filled;
+    return this.outlet.send(chunk, filled);
+  }
+
+  async flush(): Promise<void> {
+    await this.send();
+    if (++this.chunksSent % CHUNKS_PER_TURN === 0) await nextTurn();
+    this.transfer.throwIfFailed();
+  }
+}
+
+/** A part that is ready to go. `put` is asynchronous only where it has to wait. */
+interface Step {
+  readonly size: number | undefined;
+  put(): Promise<void> | undefined;
+}
+
+/** Calls `put` from 0 until it reaches `length`, flushing whenever the chunk is full. */
+function putAll(
+  sender: Sender,
+  length: number,
+  put: (start: number) => number,
+): Promise<void> | undefined {
+  let at = 0;
+  while (at < length && !sender.isFull) at = put(at);
+  if (at === length) return undefined;
+  return (async () => {
+    while (at < length) {
+      if (sender.isFull) await sender.flush();
+      at = put(at);
+    }
+  })();
+}
+
+function stepsFor(part: Part, sender: Sender, transfer: Transfer): Step[] {
+  if (typeof part === 'string') {
+    const size = Buffer.byteLength(part);
+    const put = (start: number): number => sender.putLiteral(part, size === part.length, start);
+    return [{ size, put: () => putAll(sender, part.length, put) }];
+  }
+  const { source } = part;
+  const encoder = new FieldEncoder(part.format, part.isInJson);
+  const putBytes = (bytes: Uint8Array, length: number): Promise<void> | undefined =>
+    putAll(sender, length, (start) => sender.putBytes(encoder, bytes, start, length));
+  const end: Step = { size: 0, put: () => putAll(sender, 1, () => (sender.putEnd(encoder), 1)) };
+  if (isUint8Array(source)) {
+    const length = lengthOf(source);
+    return [{ size: encoder.sizeOf(source), put: () => putBytes(source, length) }, end];
+  }
+  const read = openSource(source, transfer);
+  const byteCount = sizeOfStreamed(source);
+  // Nothing is held back while the source is awaited, so a slow one still gets through.
+  async function put(): Promise<void> {
+    await sender.flush();
+    await read(async (bytes) => {
+      await putBytes(bytes, lengthOf(bytes));
+      await sender.flush();
+    });
+  }
+  return [{ size: byteCount === undefined ? undefined : encoder.sizeFor(byteCount), put }, end];
+}
+
+export function sendParts(
+  destination: unknown,
+  parts: readonly Part[],
+  contentType: string | undefined,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const transfer = new Transfer();
+  const outlet = openOutlet('destination', destination, transfer);
+  const sender = new Sender(outlet, transfer);
+  return transfer.run(signal, async () => {
+    const steps: Step[] = [];
+    for (const part of parts) steps.push(...stepsFor(part, sender, transfer));
+    // NaN if any size is unknown.
+    const size = steps.reduce((sum, step) => sum + (step.size ?? NaN), 0);
+    transfer.throwIfFailed();
+    outlet.announce(Number.isNaN(size) ? undefined : size, contentType);
+    for (const step of steps) {
+      const waiting = step.put();
+      if (waiting !== undefined) await waiting;
+    }
+    if (!Number.isNaN(size) && sender.total !== size) throw inputChanged('was changed');
+    // In one tick, so that the last chunk and the end go out together.
+    void sender.send()?.catch(transfer.fail);
+    await outlet.end();
+  });
+}

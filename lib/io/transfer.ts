@@ -1,0 +1,50 @@
+/** One call's input and output. Its first failure rejects the call at once, and cleans up. */
+export class Transfer {
+  hasFailed = false;
+  private failure: unknown = undefined;
+  private readonly cleanUps = new Set<(error: unknown) => void>();
+
+  readonly fail = (error: unknown): void => {
+    if (this.hasFailed) return;
+    this.hasFailed = true;
+    this.failure = error;
+    for (const cleanUp of this.cleanUps) this.attempt(cleanUp);
+  };
+
+  /** After a failure it cleans up at once. Returns a function that takes the clean-up back. */
+  onFailure(cleanUp: (error: unknown) => void): () => void {
+    if (this.hasFailed) this.attempt(cleanUp);
+    else this.cleanUps.add(cleanUp);
+    return () => void this.cleanUps.delete(cleanUp);
+  }
+
+  /** Work calls this after each wait, because a failure does not stop it. */
+  throwIfFailed(): void {
+    if (this.hasFailed) throw this.failure;
+  }
+
+  /** `work` starts even if the call has already failed, to name what needs cleaning up. */
+  run<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const abort = (): void => this.fail(signal?.reason);
+      signal?.addEventListener('abort', abort);
+      this.onFailure(() => signal?.removeEventListener('abort', abort));
+      this.onFailure(reject);
+      if (signal?.aborted) abort();
+      work().then((result) => {
+        signal?.removeEventListener('abort', abort);
+        // The streams are the caller's again, whatever becomes of them.
+        this.cleanUps.clear();
+        resolve(result);
+      }, this.fail);
+    });
+  }
+
+  private attempt(cleanUp: (error: unknown) => void): void {
+    try {
+      cleanUp(this.failure);
+    } catch {
+      // The first failure is the one to report, and the other clean-ups must still run.
+    }
+  }
+}

@@ -1,0 +1,77 @@
+// Decodes a field whose size may not be known until it ends.
+import { trim, type Characters, type NewBuffer } from '../../base/bytes.js';
+import { Decoder } from '../../decoding/decoder.js';
+import type { Format } from '../../format/format.js';
+import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../io/chunks.js';
+
+/** A chunk, and how much of it is filled. */
+export type Filled = [chunk: Buffer, length: number];
+
+/** Decodes into spare chunks, so that the result is allocated once, at its true size. */
+export class Collector {
+  readonly decoder: Decoder;
+  private readonly filled: Filled[] = [];
+  private chunk: Buffer | undefined = undefined;
+  private readonly whole: NewBuffer | undefined = undefined;
+
+  /** Given a bound on the characters, it decodes straight into the result. */
+  constructor(
+    private readonly format: Format,
+    mostCharacters?: number,
+  ) {
+    this.decoder = new Decoder(format);
+    if (mostCharacters === undefined) return;
+    const size = this.decoder.mostBytesFrom(mostCharacters);
+    if (size > format.rules.maxBytes) return;
+    this.whole = format.kernel.allocate(size);
+    this.decoder.setTarget(this.whole, size, true);
+  }
+
+  /** Takes no more than LONGEST_PIECE characters. */
+  write(text: Characters, start: number, end: number, offset = this.decoder.offset): void {
+    if (this.decoder.fault !== undefined) return;
+    this.makeRoom(end - start);
+    this.decoder.writeAt(text, start, end, offset);
+  }
+
+  finish(): void {
+    this.makeRoom(0);
+    this.decoder.finish();
+  }
+
+  /** Hands over the chunks with what was decoded so far. */
+  takeFilled(): Filled[] {
+    this.closeChunk();
+    return this.filled.splice(0);
+  }
+
+  /** Call it once, after `finish`. */
+  result(): NewBuffer {
+    const { decoder, whole } = this;
+    const filled = this.takeFilled();
+    decoder.throwIfFaulty();
+    if (whole !== undefined) return trim(whole, decoder.written);
+    const bytes = this.format.kernel.allocate(decoder.total);
+    let offset = 0;
+    for (const [chunk, length] of filled) {
+      offset += chunk.copy(bytes, offset, 0, length);
+      giveBackChunk(chunk);
+    }
+    return bytes;
+  }
+
+  private makeRoom(characters: number): void {
+    const { decoder } = this;
+    if (this.whole !== undefined) return;
+    if (this.chunk && decoder.written + decoder.mostBytesFrom(characters) <= CHUNK_SIZE) return;
+    this.closeChunk();
+    decoder.setTarget((this.chunk = takeChunk()), CHUNK_SIZE, true);
+  }
+
+  private closeChunk(): void {
+    if (this.chunk === undefined) return;
+    if (this.decoder.written > 0) this.filled.push([this.chunk, this.decoder.written]);
+    else giveBackChunk(this.chunk);
+    this.chunk = undefined;
+  }
+}

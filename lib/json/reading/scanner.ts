@@ -1,0 +1,119 @@
+// Follows brackets, keys and commas just far enough to know which strings lie at a named path.
+// It judges nothing: on bad JSON its answers do not matter, because the engine refuses the body.
+import { Buffer } from 'node:buffer';
+import { childOf, hasChildren, type Keys, type PathNode } from './paths.js';
+import { parse, stringOf } from './parse.js';
+import { closingQuote, isEscaped, QUOTE } from './strings.js';
+
+const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY, COMMA] = Buffer.from('{}[],');
+
+// Making a string costs more than all the rest, and the same few keys come again and again.
+const REMEMBERED_KEYS = 64;
+
+export class Scanner {
+  /** What the paths say of the value that comes next. */
+  node: PathNode | undefined;
+  /** The keys and indexes that lead to it. */
+  readonly keys: Keys = [];
+
+  /** The open containers that a path leads into. */
+  private readonly parents: PathNode[] = [];
+  /** How many others are open inside them. */
+  private idleDepth = 0;
+  private expectsKey = false;
+  private isInString = false;
+  private isInEscape = false;
+  private keyPieces: Buffer[] = [];
+  private readonly knownKeys: (string | undefined)[] = [];
+
+  constructor(paths: PathNode) {
+    this.node = paths;
+  }
+
+  /** Returns the place after the quote that opens a field, or -1. Resume after the field's end. */
+  nextField(chunk: Buffer, start: number): number {
+    let at = this.isInString ? this.passString(chunk, start) : start;
+    while (at < chunk.length) {
+      const character = chunk[at++];
+      if (character === QUOTE) {
+        if (this.node?.field !== undefined) return at;
+        at = this.passString(chunk, at);
+      } else if (character === COMMA) {
+        if (this.idleDepth === 0) this.nextMember();
+      } else if (character === OPEN_OBJECT || character === OPEN_ARRAY) {
+        this.open(character === OPEN_ARRAY);
+      } else if (character === CLOSE_OBJECT || character === CLOSE_ARRAY) {
+        this.close();
+      }
+    }
+    return -1;
+  }
+
+  private open(isArray: boolean): void {
+    const { node } = this;
+    this.node = undefined;
+    if (node === undefined || node.field !== undefined || !hasChildren(node)) {
+      this.idleDepth++;
+      return;
+    }
+    this.parents.push(node);
+    this.keys.push(isArray ? -1 : '');
+    this.nextMember();
+  }
+
+  private close(): void {
+    this.node = undefined;
+    this.expectsKey = false;
+    if (this.idleDepth > 0) {
+      this.idleDepth--;
+    } else {
+      this.parents.pop();
+      this.keys.pop();
+    }
+  }
+
+  private nextMember(): void {
+    const key = this.keys.at(-1);
+    this.node = undefined;
+    this.expectsKey = typeof key === 'string';
+    if (typeof key === 'number') this.enter(key + 1);
+  }
+
+  private enter(key: string | number): void {
+    const last = this.keys.length - 1;
+    this.keys[last] = key;
+    this.node = childOf(this.parents[last], key);
+    this.expectsKey = false;
+  }
+
+  /** Returns the place after the string, or the end of the chunk. */
+  private passString(chunk: Buffer, start: number): number {
+    const from = this.isInEscape ? start + 1 : start;
+    const quote = closingQuote(chunk, from);
+    this.isInString = quote < 0;
+    this.isInEscape = quote < 0 && isEscaped(chunk, from, chunk.length);
+    if (quote < 0) {
+      if (this.expectsKey) this.keyPieces.push(Buffer.from(chunk.subarray(start)));
+      return chunk.length;
+    }
+    if (this.expectsKey) this.enter(this.keyIn(chunk, start, quote));
+    return quote + 1;
+  }
+
+  private keyIn(chunk: Buffer, start: number, end: number): string {
+    const slot = (chunk[start] * 7 + chunk[end - 1] * 3 + end - start) % REMEMBERED_KEYS;
+    const known = this.knownKeys[slot];
+    if (known?.length === end - start && this.keyPieces.length === 0) {
+      let at = 0;
+      while (at < known.length && known.charCodeAt(at) === chunk[start + at]) at++;
+      if (at === known.length) return known;
+    }
+    const last = chunk.subarray(start, end);
+    const written = stringOf(
+      this.keyPieces.length > 0 ? Buffer.concat([...this.keyPieces.splice(0), last]) : last,
+    );
+    // Only printable ASCII with no escape reads as it is written.
+    if (/^[ -[\]-~]*$/.test(written)) return (this.knownKeys[slot] = written);
+    return parse(`"${written}"`) as string;
+  }
+}

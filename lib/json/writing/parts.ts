@@ -1,0 +1,63 @@
+// Splits a value into JSON that the engine wrote, and the binary fields that go between.
+import { isUint8Array, lengthOf } from '../../base/bytes.js';
+import { wrongType, wrongValue } from '../../base/errors.js';
+import { dataUrlFormat } from '../../data-url/data-url.js';
+import { encode } from '../../encoding/encode.js';
+import type { Format } from '../../format/format.js';
+import type { Field, Part } from '../../io/send.js';
+import { readSource, type Source } from '../../io/sources.js';
+import { DataUrlField } from './data-url-field.js';
+import { snapshotOf, type Holder } from './snapshot.js';
+
+// A field up to this size costs less as a string.
+const MOST_INLINE_BYTES = 512;
+
+interface Slot extends Field {
+  readonly holder: Holder;
+  readonly key: string | number;
+  readonly prefix: string;
+}
+
+/**
+ * A marker stands for each field. It needs no escape and cannot overlap itself, so each one that we
+ * put in is found; if more are found, the value holds the marker too, and another is tried.
+ */
+function splitAtSlots(root: Holder, slots: Slot[]): string[] {
+  for (let marker = '<sextet>'; ; marker = `<${Math.random().toString(36)}>`) {
+    for (const { holder, key, prefix } of slots) holder[key] = prefix + marker;
+    const json = JSON.stringify(root['']) as string | undefined;
+    if (json === undefined) throw wrongType('value', 'a value that JSON can hold', root['']);
+    const literals = slots.length === 0 ? [json] : json.split(marker);
+    if (literals.length === slots.length + 1) return literals;
+  }
+}
+
+export function partsOf(value: unknown, format: Format, takesStreams: boolean): Part[] {
+  const slots: Slot[] = [];
+  let streams: Set<Source> | undefined;
+
+  function checkStream(source: Source): void {
+    if (!takesStreams)
+      throw wrongValue('encodeJson cannot wait for a Blob or a stream. Use writeJson');
+    if (Symbol.asyncIterator in source && (streams ??= new Set()).has(source)) {
+      throw wrongValue('A stream can be read only once, so it may stand in only one field');
+    }
+    streams?.add(source);
+  }
+
+  const root = snapshotOf(value, (binary, holder, key) => {
+    const isUrl = binary instanceof DataUrlField;
+    const source = readSource(isUrl ? binary.data : binary);
+    const fieldFormat = isUrl ? dataUrlFormat(format) : format;
+    const prefix = isUrl ? binary.header : '';
+    if (!isUint8Array(source)) checkStream(source);
+    else if (lengthOf(source) <= MOST_INLINE_BYTES) return prefix + encode(fieldFormat, source);
+    slots.push({ source, format: fieldFormat, isInJson: true, holder, key, prefix });
+    return '';
+  });
+
+  const literals = splitAtSlots(root, slots);
+  const parts: Part[] = [literals[0]];
+  slots.forEach((slot, index) => parts.push(slot, literals[index + 1]));
+  return parts;
+}

@@ -1,0 +1,46 @@
+// A string under construction in a recycled block.
+#ifndef SEXTET_STRING_BUILDER_H
+#define SEXTET_STRING_BUILDER_H
+
+#include <napi.h>
+
+#include <cstdint>
+
+namespace sextet {
+
+bool HasExternalStrings();
+
+// Copies `size` characters to the JavaScript heap. Throws, and returns no value, if it cannot.
+Napi::Value MakeHeapString(napi_env env, const uint8_t* characters, size_t size);
+
+class StringBuilder {
+ public:
+  explicit StringBuilder(napi_env env) : env_(env) {}
+  StringBuilder(const StringBuilder&) = delete;
+  StringBuilder& operator=(const StringBuilder&) = delete;
+  ~StringBuilder() { Discard(); }
+
+  // Each of these throws when it fails.
+  bool Allocate(uint64_t size);
+  // The caller must fill what this returns.
+  uint8_t* Extend(uint64_t size);
+  // Refuses a builder that is not full, whose block would show an earlier owner's bytes.
+  Napi::Value Finish();
+
+  void Discard();
+
+ private:
+  napi_env env_;
+  uint8_t* block_ = nullptr;
+  size_t size_ = 0, filled_ = 0;
+};
+
+// A StringBuilder that JavaScript holds between calls.
+Napi::Value CreateBuilder(const Napi::CallbackInfo& info);   // (length)
+Napi::Value FinishBuilder(const Napi::CallbackInfo& info);   // (builder)
+Napi::Value DiscardBuilder(const Napi::CallbackInfo& info);  // (builder)
+bool ReadBuilder(napi_env env, napi_value value, StringBuilder** builder);
+
+}  // namespace sextet
+
+#endif

@@ -1,0 +1,278 @@
+import { Readable } from 'node:stream';
+import fc from 'fast-check';
+import { Base64Error, fromDataUrl, standard } from 'sextet';
+import { decodeJson, readJson } from 'sextet/json';
+import { describe, expect, test } from 'vitest';
+import { cut, seededBytes } from '../support/data.js';
+import { reusing } from '../support/json.js';
+import { anyCuts, anyOptionsAndText, EVERY_CODEC } from '../support/schemes.js';
+
+async function outcomeOf(read) {
+  try {
+    return {
+      value: JSON.stringify(await read(), function (key, item) {
+        return Buffer.isBuffer(this[key]) ? { hex: this[key].toString('hex') } : item;
+      }),
+    };
+  } catch (error) {
+    return error instanceof Base64Error
+      ? { code: error.code, offset: error.offset }
+      : { name: error.name };
+  }
+}
+
+/** Every way to read a body. With a sink, even a short one has its fields cut out. */
+async function expectEveryWay(body, cuts, options, expected) {
+  const ways = [
+    () => decodeJson(body, options),
+    () => decodeJson(body.toString(), options),
+    () => decodeJson(Buffer.concat([body, Buffer.alloc(200_000, ' ')]), options),
+    () => readJson(reusing(cut(body, cuts)), options),
+    () => readJson(reusing(cut(body, cuts)), { ...options, sink: () => undefined }),
+    () => readJson(Readable.from([body]), { ...options, sink: () => undefined }),
+  ];
+  const outcome = await outcomeOf(expected);
+  for (const [index, way] of ways.entries())
+    expect(await outcomeOf(way), `way ${index}`).toEqual(outcome);
+  return outcome;
+}
+
+/** A JSON string in which `styles` picks, in turn, how each character is escaped. */
+function quote(text, styles) {
+  const spell = (character, index) => {
+    const hex = character.charCodeAt(0).toString(16).padStart(4, '0');
+    const plain = /[\ud800-\udfff]/.test(character)
+      ? `\\u${hex}`
+      : JSON.stringify(character).slice(1, -1);
+    return [plain, plain.replace('/', '\\/'), `\\u${hex}`, `\\u${hex.toUpperCase()}`][
+      styles[index % styles.length]
+    ];
+  };
+  return `"${text.split('').map(spell).join('')}"`;
+}
+const anyStyles = fc.oneof(fc.constantFrom([0], [1], [2]), fc.array(fc.nat(3), { minLength: 1 }));
+const everyByte = (body) => Array.from(body.keys());
+
+describe.each(EVERY_CODEC)('%s', (_, base) => {
+  test('a field reads as `decode` reads its string, whatever its escapes and cuts', async () => {
+    await fc.assert(
+      fc.asyncProperty(
+        anyOptionsAndText(),
+        anyStyles,
+        anyCuts,
+        fc.oneof(fc.constant(Infinity), fc.nat(2500)),
+        async ([options, text], styles, cuts, maxBytes) => {
+          const scheme = base.with({ ...options, maxBytes });
+          const body = Buffer.from(`{"a":${quote(text, styles)}}`);
+          await expectEveryWay(
+            body,
+            body.length < 200 ? everyByte(body) : cuts,
+            { bytes: ['a'], scheme },
+            () => ({ a: scheme.decode(text) }),
+          );
+        },
+      ),
+      { numRuns: 120 },
+    );
+  });
+
+  test.each([
+    ['plain', (text) => text],
+    ['PHP', (text) => text.replaceAll('/', '\\/')],
+    ['Gson and .NET', (text) => text.replaceAll('=', '\\u003d').replaceAll('+', '\\u002B')],
+    ['Android', (text) => text.replace(/.{76}/g, '$&\\n')],
+  ])('a large field as %s writes it', async (_, escape) => {
+    const data = seededBytes(900_001);
+    const text = escape(data.toString('base64'));
+    const body = Buffer.from(`{"a":"${text}","b":"data:a/b;base64,${text}"}`);
+    const options = { bytes: ['a'], dataUrls: ['b'], scheme: base };
+    const cuts = Array.from({ length: 40 }, (_, index) => index * 65_537);
+    for (const { a, b } of [
+      decodeJson(body, options),
+      await readJson(reusing(cut(body, cuts)), options),
+    ]) {
+      expect([a.equals(data), b.data.equals(data), b.mediaType]).toEqual([true, true, 'a/b']);
+    }
+  });
+});
+
+/** The contract, with no thought for speed. */
+function convert(value, paths) {
+  if (value === null) return value;
+  if (paths.some((path) => path.length === 0)) {
+    if (typeof value !== 'string') throw new TypeError();
+    return standard.decode(value);
+  }
+  for (const key of typeof value === 'object' ? Object.keys(value) : []) {
+    const inner = paths
+      .filter(([first]) => first === '*' || first === key)
+      .map((path) => path.slice(1));
+    value[key] = convert(value[key], inner);
+  }
+  return value;
+}
+
+const KEYS = ['a', 'a', 'b', '0', '1', 'a.b', '', 'é"', '__proto__', 'length'];
+const anyQuoted = (strings) =>
+  fc.tuple(fc.constantFrom(...strings), anyStyles).map((args) => quote(...args));
+const { anyJson } = fc.letrec((tie) => ({
+  anyJson: fc.oneof(
+    { maxDepth: 3 },
+    fc.oneof(
+      { weight: 5, arbitrary: anyQuoted(['QUJD', 'Pz8/', '', 'QQ==', '00', '0', '\\', '],{"é']) },
+      fc.constantFrom('null', '1', ' true\n'),
+    ),
+    fc.array(tie('anyJson'), { maxLength: 3 }).map((items) => `[${items}]`),
+    fc
+      .array(fc.tuple(anyQuoted(KEYS), tie('anyJson')), { maxLength: 4 })
+      .map((pairs) => `{ ${pairs.map((pair) => pair.join(' :'))}}`),
+  ),
+}));
+const anyPaths = fc.array(
+  fc.array(fc.constantFrom('*', '*', '*', '*', ...KEYS), { minLength: 1, maxLength: 3 }),
+  { maxLength: 3 },
+);
+const anyDamage = fc.record({
+  at: fc.nat(),
+  drop: fc.nat(1),
+  byte: fc.constantFrom(...Buffer.from('"\\{}[],:u\n\0 '), 0xc3, 0xe2, 0x80, 0xff),
+});
+
+test('any body reads as JSON.parse reads it, or is refused as it refuses', async () => {
+  const seen = new Set();
+  await fc.assert(
+    fc.asyncProperty(
+      anyJson,
+      anyPaths,
+      fc.array(anyDamage, { maxLength: 1 }),
+      anyCuts,
+      async (json, bytes, damage, cuts) => {
+        const list = [...Buffer.from(json)];
+        for (const { at, drop, byte } of damage) list.splice(at % list.length, drop, byte);
+        const body = Buffer.from(list);
+        const outcome = await expectEveryWay(
+          body,
+          cuts.length % 2 ? cuts : everyByte(body),
+          { bytes },
+          () => convert(JSON.parse(body), bytes),
+        );
+        seen.add(outcome.name ?? (outcome.code ? 'Base64Error' : outcome.value.includes('"hex"')));
+      },
+    ),
+    { numRuns: 2500 },
+  );
+  expect(seen).toEqual(new Set(['SyntaxError', 'TypeError', 'Base64Error', true, false]));
+});
+
+test('any byte in a field, raw or escaped, is judged as the engine judges it', async () => {
+  const scheme = standard.with({ decoding: 'mime' });
+  for (let byte = 0; byte < 256; byte++) {
+    for (const before of ['', '\\', '\\u00', '\\u004']) {
+      const body = Buffer.from(
+        `"${'A'.repeat(byte % 70)}${before}${String.fromCharCode(byte)}${'1'.repeat(70)}"`,
+        'latin1',
+      );
+      const read = () => readJson(reusing([body]), { bytes: [[]], scheme, sink: () => undefined });
+      expect(await outcomeOf(read)).toEqual(await outcomeOf(() => scheme.decode(JSON.parse(body))));
+    }
+  }
+});
+
+test('a data: URL reads as fromDataUrl reads it', async () => {
+  const header = fc.constantFrom(
+    'data:a/b;base64,',
+    ' DATA:;base64,',
+    'data:,',
+    'data:/a;base64,',
+    'data:a#,',
+    'blob:,',
+    '',
+  );
+  const rest = fc.string({
+    unit: fc.constantFrom(
+      'QUJD',
+      'QUJD',
+      'QQ',
+      '=',
+      '%3D',
+      '%41',
+      '%',
+      '4',
+      '\n',
+      ' ',
+      '\0',
+      '#',
+      'é',
+      '\u{1f600}',
+      '/',
+    ),
+  });
+  await fc.assert(
+    fc.asyncProperty(header, rest, anyStyles, async (start, end, styles) => {
+      const body = Buffer.from(quote(start + end, styles));
+      await expectEveryWay(body, everyByte(body), { dataUrls: [[]] }, () =>
+        fromDataUrl(start + end),
+      );
+    }),
+    { numRuns: 1000 },
+  );
+});
+
+test.each([
+  ['\ufeff{"a":"QQ=="}', { bytes: ['a'] }, { a: Buffer.from('A') }],
+  ['{"a":"!","a":"QQ=="}', { bytes: ['a'] }, { a: Buffer.from('A') }],
+  ['{"a":null,"b":5}', { bytes: ['a', 'b.c', 'd'] }, { a: null, b: 5 }],
+  ['{"a.b":["QQ","QQ"]}', { bytes: [['a.b', 1], 'a.b.0'] }, { 'a.b': ['QQ', Buffer.from('A')] }],
+  [
+    '{"a":"QQ","b":"data:a/b,A"}',
+    { bytes: ['*'], dataUrls: ['b'] },
+    { a: Buffer.from('A'), b: { mediaType: 'a/b', data: Buffer.from('A') } },
+  ],
+])('%j with %j', async (json, options, expected) => {
+  const body = Buffer.from(json);
+  expect(await expectEveryWay(body, everyByte(body), options, () => expected)).toHaveProperty(
+    'value',
+  );
+});
+
+test.each([0, 200_000])(
+  'errors give the path and offset, and nothing of the body: %i',
+  (padding) => {
+    const errorOf = (json) => {
+      try {
+        decodeJson(Buffer.from(json + ' '.repeat(padding)), { bytes: ['*.*.data'] });
+      } catch (error) {
+        expect([error.message.includes('secret'), error.cause]).toEqual([false, undefined]);
+        return error;
+      }
+    };
+    expect(errorOf('{"secret":[null,{"data":"secret\\/*"}]}')).toMatchObject({
+      code: 'ERR_BASE64_CHARACTER',
+      offset: 7,
+      path: ['secret', 1, 'data'],
+    });
+    expect(errorOf('{"secret":[{"data":["secret"]}]}')).toMatchObject({
+      name: 'TypeError',
+      path: ['secret', 0, 'data'],
+    });
+    expect(errorOf('{"a": secret}')).toBeInstanceOf(SyntaxError);
+  },
+);
+
+test('a million levels of nesting are no trouble', async () => {
+  const body = Buffer.from(`{"a":${'['.repeat(1e6)}${']'.repeat(1e6)},"b":"QQ"}`);
+  const { b } = await readJson(new Blob([body]), { bytes: ['b', 'a.*.x'], sink: () => undefined });
+  expect(`${b}`).toBe('A');
+});
+
+test.each([
+  [{ byte: ['a'] }, /Unknown option "byte"/],
+  [{ bytes: 'a' }, /an array of paths/],
+  [{ bytes: [1] }, /Each path/],
+  [{ dataUrls: [[null]] }, /Each key/],
+  [{ bytes: ['a'], dataUrls: [['a']] }, /in bytes too/],
+  [{ limit: '1mb' }, /limit must be/],
+  [{ sink: 1 }, /sink must be/],
+])('%j is refused', async (options, message) => {
+  await expect(readJson(reusing([]), options)).rejects.toThrow(message);
+});
