@@ -21,11 +21,15 @@
         'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS',
       ],
       'conditions': [
-        ['mingw_imports!=""', {
+        ['cross=="mingw"', {
           'ldflags': ['-static'],
-          'libraries': ['<(mingw_imports)'],
+          'sources': ['native/binding/host_imports.c'],
         }],
-        ['mingw_imports=="" and OS not in ("win", "mac", "aix", "os400", "zos")', {
+        ['cross=="musl"', {
+          'sources': ['native/binding/allocation.cc'],
+          'ldflags': ['-Wl,--version-script=../native/binding/exports.map'],
+        }],
+        ['cross!="mingw" and OS not in ("win", "mac", "aix", "os400", "zos")', {
           # See sextet_stay_loaded.
           'ldflags': ['-Wl,-z,nodelete'],
         }],

@@ -31,30 +31,44 @@ const builtinsWithoutRequire = {
     code.replace(/require\(("node:[\w/]+")\)/g, '(process.getBuiltinModule?.($1) ?? $&)'),
 };
 
-const addonBesideDist = {
-  name: 'addon-beside-dist',
-  resolveId: (id) => (id.endsWith('/addon.cjs') ? { id: '../addon.cjs', external: true } : null),
+// What lib/ loads with `require` stays a file of its own, which is read only if that call runs.
+const ON_DEMAND = { './js.js': 'js-codec', './extras.js': 'extras', '../../addon.cjs': '../addon' };
+const onDemand = {
+  name: 'on-demand',
+  resolveId: (id, _importer, { kind }) =>
+    kind === 'require-call' && id in ON_DEMAND
+      ? { id: `./${ON_DEMAND[id]}.cjs`, external: true }
+      : null,
+};
+
+// Nothing that lib/ exports is ever reassigned, and a getter for each takes time to compile.
+const plainExports = {
+  name: 'plain-exports',
+  renderChunk: (code) =>
+    code.replace(
+      /Object\.defineProperty\(exports, "(\w+)", {\s*enumerable: true,\s*get: function\(\) {\s*return ([\w$]+);\s*}\s*}\);/g,
+      'exports.$1 = $2;',
+    ),
 };
 
 export default defineConfig({
-  input: Object.fromEntries([...ENTRIES, 'cli'].map((name) => [name, `lib/${name}.ts`])),
+  input: {
+    ...Object.fromEntries([...ENTRIES, 'cli'].map((name) => [name, `lib/${name}.ts`])),
+    'js-codec': 'lib/codecs/js.ts',
+    extras: 'lib/scheme/extras.ts',
+  },
   platform: 'node',
-  plugins: [moduleEntries, builtinsWithoutRequire, addonBesideDist],
+  plugins: [moduleEntries, builtinsWithoutRequire, onDemand, plainExports],
   tsconfig: 'tsconfig.json',
   output: {
     format: 'cjs',
     dir: 'dist',
     entryFileNames: '[name].cjs',
     chunkFileNames: 'chunk-[name].cjs',
-    codeSplitting: {
-      groups: [
-        {
-          name: 'core',
-          test: /lib[\\/](base|codecs|format|encoding|decoding|io|data-url|scheme)[\\/]/,
-        },
-      ],
-    },
+    // All that `sextet` itself imports is one file.
+    codeSplitting: { groups: [{ name: 'core', test: /lib[\\/]scheme[\\/]presets/ }] },
     strict: true,
+    comments: false,
     // V8 inlines calls through a `const`, and not through a `var`.
     topLevelVar: false,
     minifyInternalExports: false,

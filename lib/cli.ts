@@ -1,14 +1,18 @@
 #!/usr/bin/env node
 import { writeSync } from 'node:fs';
+import { readArguments } from './command/arguments.js';
 import { describe, isClosedPipe } from './command/failure.js';
 
 // What a shell reports for a process that SIGPIPE ended, as it ends GNU base64.
 const CLOSED_PIPE_STATUS = 141;
 
 async function main(): Promise<void> {
+  const args = readArguments(process.argv.slice(2));
+  // Before the addon is loaded, which would lock its file on Windows.
+  if (args.rebuild) return (await import('./command/rebuild.js')).rebuild();
   // Loaded here, so that a bad SEXTET_CODEC is reported like any other failure.
   const { runCommand } = await import('./command/command.js');
-  await runCommand(process.argv.slice(2));
+  await runCommand(args);
 }
 
 main().catch((error: unknown) => {

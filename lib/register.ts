@@ -2,7 +2,6 @@
 // fail, goes to Node's own code, so results and errors stay Node's.
 import { Buffer } from 'node:buffer';
 import { isUint8Array, lengthOf, windowOf } from './base/bytes.js';
-import { MOST_BYTES_FOR_BUFFER } from './codecs/shortcuts.js';
 import { decodeOrFault } from './decoding/decode.js';
 import { encode, fitsInString } from './encoding/encode.js';
 import { createFormat, type Format } from './format/format.js';
@@ -13,7 +12,8 @@ type From = (this: unknown, value: unknown, encodingOrOffset?: unknown, length?:
 
 const standard = createFormat(STANDARD_SETTINGS);
 const url = createFormat(applyOptions(STANDARD_SETTINGS, URL_OPTIONS));
-const SMALLEST_DATA = MOST_BYTES_FOR_BUFFER + 1;
+// Below this, making the string is most of the work, and we do that as Node does.
+const SMALLEST_DATA = 96 * 1024 + 1;
 // Below this, allocating the result is most of the work, and we do that as Node does.
 const SHORTEST_TEXT = 256 * 1024;
 

@@ -9,10 +9,10 @@
     'with_neon32%': 1,
     # Off by default, so that a new compiler's new warning cannot cost a user the addon.
     'warnings_as_errors%': 0,
-    # Set by scripts/prebuild.ts: the binary must run on older systems than the one that builds it.
+    # Set by scripts/: the binary must run on older systems than the one that builds it.
     'prebuild%': 0,
-    # Set by scripts/prebuild.ts: the Node-API import library, when MinGW builds for Windows.
-    'mingw_imports%': '',
+    # Set by scripts/toolchains.ts, for a cross-build whose target gyp does not know: mingw or musl.
+    'cross%': '',
   },
   'target_defaults': {
     # GCC's merging of neighbouring struct fields into vectors stalls on the stores just before.
@@ -31,7 +31,7 @@
         'xcode_settings': {'GCC_TREAT_WARNINGS_AS_ERRORS': 'YES'},
       }],
       ['prebuild==1', {'defines': ['SEXTET_PREBUILD']}],
-      ['mingw_imports!=""', {
+      ['cross=="mingw"', {
         'cflags!': ['-fPIC', '-pthread'],
         'ldflags!': ['-rdynamic', '-pthread'],
       }],

@@ -14,7 +14,7 @@
     'system/pages.c',
   ],
   'conditions': [
-    ['OS=="win" or mingw_imports!=""', {
+    ['OS=="win" or cross=="mingw"', {
       'sources': ['system/windows.c'],
     }, {
       'sources': ['system/posix.c'],

@@ -149,3 +149,9 @@ bool sextet_tables_init(sextet_tables* t, const uint8_t symbols[64], const uint8
   derive_words(t);
   return true;
 }
+
+void sextet_tables_add_pair_values(sextet_tables* t, int16_t storage[SEXTET_PAIRS]) {
+  memset(storage, 0xff, SEXTET_PAIRS * sizeof *storage);
+  for (unsigned bits = 0; bits < 4096; bits++) storage[t->pairs[bits]] = (int16_t)bits;
+  t->pair_values = storage;
+}

@@ -58,11 +58,19 @@ typedef struct {
   uint16_t pairs[4096];
   // A character's share of three bytes, in memory order, for each place in a group.
   uint32_t placed[4][256];
+
+  // The inverse of `pairs`, and -1 elsewhere. It is large, so only the scalar codec is given one.
+  const int16_t* pair_values;
 } sextet_tables;
 
 // `values` maps each byte to 0..63, SEXTET_SKIP or SEXTET_STOP.
 // Returns false unless all symbols are printable ASCII and decode to their own position.
 bool sextet_tables_init(sextet_tables* tables, const uint8_t symbols[64],
                         const uint8_t values[256]);
+
+enum { SEXTET_PAIRS = 1 << 16 };
+
+// Call it after `sextet_tables_init`. `storage` must last as long as `tables`.
+void sextet_tables_add_pair_values(sextet_tables* tables, int16_t storage[SEXTET_PAIRS]);
 
 #endif

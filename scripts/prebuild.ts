@@ -3,26 +3,28 @@ import { join } from 'node:path';
 import { ROOT, run } from './project.js';
 import { buildEnvironment, NODE_GYP, stage, TOOLCHAINS } from './toolchains.js';
 
-export const PREBUILT = ['linux-x64', 'linux-arm64', 'linux-arm', 'win32-x64'] as const;
+/** Each file that ships, under prebuilds/. The release workflow builds the others on their own systems. */
+export const CROSS_BUILT = {
+  'linux-x64': 'linux-x64/sextet.glibc.node',
+  'linux-arm64': 'linux-arm64/sextet.glibc.node',
+  'linux-arm': 'linux-arm/sextet.armv7.glibc.node',
+  'linux-x64-musl': 'linux-x64/sextet.musl.node',
+  'linux-arm64-musl': 'linux-arm64/sextet.musl.node',
+  'win32-x64': 'win32-x64/sextet.node',
+};
+export const OTHERS = [
+  'darwin-arm64/sextet.node',
+  'darwin-x64/sextet.node',
+  'win32-arm64/sextet.node',
+];
 
-/** On Windows an addon names the program that exports Node-API, through an import library. */
-function makeImportLibrary(folder: string): string {
-  const library = join(folder, 'libnode_api.a');
-  const definitions = join(ROOT, 'node_modules/node-api-headers/def/node_api.def');
-  run('x86_64-w64-mingw32-dlltool', ['--input-def', definitions, '--output-lib', library]);
-  return library;
-}
+export type CrossTarget = keyof typeof CROSS_BUILT;
 
-/** Writes `prebuilds/<target>/` under `packageRoot`. */
-export function prebuild(
-  target: (typeof PREBUILT)[number],
-  packageRoot: string,
-  name: string = target,
-): void {
+/** Writes the target's file under `packageRoot`. */
+export function prebuild(target: CrossTarget, packageRoot: string): void {
   const toolchain = TOOLCHAINS[target];
-  const [platform, arch] = target.split('-');
-  const folder = stage(`prebuild-${name}`);
-  const variables = ['prebuild=1'];
+  const [platform, arch, libc = 'glibc'] = target.split('-');
+  const folder = stage(`prebuild-${target}`);
   const args = ['--napi', '--strip', '--platform', platform, '--arch', arch, '--out', packageRoot];
   args.push(
     '--strip-bin',
@@ -32,11 +34,10 @@ export function prebuild(
     '--target',
     process.version,
   );
-  if (platform === 'linux') args.push('--libc', 'glibc', '--tag-libc');
+  if (platform === 'linux') args.push('--libc', libc, '--tag-libc');
   if (arch === 'arm') args.push('--armv', '7', '--tag-armv');
-  if (platform === 'win32') variables.push(`mingw_imports="${makeImportLibrary(folder)}"`);
   run(join(ROOT, 'node_modules/.bin/prebuildify'), args, {
     cwd: folder,
-    env: buildEnvironment(toolchain, variables),
+    env: buildEnvironment(toolchain, ['prebuild=1']),
   });
 }

@@ -36,3 +36,8 @@ export function nodeOf(major: NodeMajor): string {
   if (major === THIS_NODE) return process.execPath;
   return runtime(`node-${process.platform}-${process.arch}@${NODE_VERSIONS[major]}`, 'bin/node');
 }
+
+export const bun = (): string => runtime('@oven/bun-linux-x64@1.5.0', 'bin/bun');
+export const deno = (): string => runtime('@deno/linux-x64-glibc@2.9.6', 'deno');
+
+export const DENO_ENV = { ...process.env, DENO_NO_UPDATE_CHECK: '1', DENO_NO_PROMPT: '1' };

@@ -1,12 +1,26 @@
 // Installs and builds whatever is missing or stale, then runs a compiled tool if one is named:
 //   node scripts/setup.js [bench/main [ARGUMENT]...]
+// With --for-packing, it also makes this machine's addon the package's prebuild.
 // It is JavaScript because it runs before anything is installed, and it writes only to standard error.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+const [tool, ...args] = process.argv.slice(2);
+const isPacking = tool === '--for-packing';
+
+const ADDON = 'build/Release/sextet.node';
+const ADDON_SOURCES = ['binding.gyp', 'native'];
 
 /** @type {(path: string) => number} */
 function changedAt(path) {
@@ -22,15 +36,16 @@ function isStale(product, sources) {
 
 /**
  * Shows the command's output only if it fails.
- * @type {(what: string, command: string, args: string[]) => boolean}
+ * @type {(what: string, command: string, args: string[], env?: object) => boolean}
  */
-function attempt(what, command, args) {
+function attempt(what, command, args, env) {
   console.error(`sextet: ${what}`);
   // On Windows npm is a batch file.
   const shell = command === 'npm' && process.platform === 'win32';
   const result = spawnSync(command, args, {
     cwd: root,
     shell,
+    env: { ...process.env, ...env },
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'pipe'],
   });
@@ -50,11 +65,17 @@ function compile(output, sources, npmArgs) {
 
 function install() {
   const isComplete = existsSync(join(root, 'node_modules/typescript'));
-  if (isComplete && !isStale('node_modules/.package-lock.json', ['package-lock.json'])) return;
+  // When packing, a package manager may be in the middle of its own install.
+  if (
+    isComplete &&
+    (isPacking || !isStale('node_modules/.package-lock.json', ['package-lock.json']))
+  )
+    return;
   const args = [
     'ci',
     '--include=dev',
     '--ignore-scripts',
+    '--dry-run=false',
     '--no-audit',
     '--no-fund',
     '--loglevel=warn',
@@ -63,23 +84,35 @@ function install() {
 }
 
 function buildAddon() {
-  if (!isStale('build/Release/sextet.node', ['binding.gyp', 'native'])) return;
-  const args = ['node_modules/node-gyp/bin/node-gyp.js', 'rebuild', '--jobs=max'];
-  // The headers that came with this Node save a download.
-  const prefix = dirname(dirname(process.execPath));
-  if (existsSync(join(prefix, 'include/node/node_api.h'))) args.push(`--nodedir=${prefix}`);
-  if (process.env.CI) args.push('--', '-Dwarnings_as_errors=1');
-  if (attempt('building the addon', process.execPath, args)) return;
-  if (process.env.CI) process.exit(1);
+  if (!isStale(ADDON, ADDON_SOURCES)) return;
+  const mustBuild = process.env.CI && !isPacking;
+  const env = {
+    npm_config_node_gyp: join(root, 'node_modules/node-gyp/bin/node-gyp.js'),
+    GYP_DEFINES: `prebuild=1 warnings_as_errors=${mustBuild ? 1 : 0} ${process.env.GYP_DEFINES ?? ''}`,
+  };
+  if (attempt('building the addon', process.execPath, ['dist/cli.cjs', '--rebuild'], env)) return;
+  if (mustBuild) process.exit(1);
   console.error('sextet: the addon did not build, so the js codec takes over');
 }
 
-install();
-buildAddon();
-compile('dist', ['lib', 'rolldown.config.js'], ['run', 'prepare']);
+/** A prebuild that is up to date stays, because it may be one that a release has tested. */
+function packAddon() {
+  const { platform, arch, config } = process;
+  const armVersion = arch === 'arm' ? `.armv${Object(config.variables).arm_version}` : '';
+  const libc = platform !== 'linux' ? '' : existsSync('/etc/alpine-release') ? '.musl' : '.glibc';
+  const prebuild = `prebuilds/${platform}-${arch}/sextet${armVersion}${libc}.node`;
+  if (!isStale(prebuild, ADDON_SOURCES)) return;
+  rmSync(join(root, prebuild), { force: true });
+  buildAddon();
+  if (!isStale(ADDON, ADDON_SOURCES)) cpSync(join(root, ADDON), join(root, prebuild));
+}
 
-const [tool, ...args] = process.argv.slice(2);
-if (tool !== undefined) {
+install();
+compile('dist', ['lib', 'rolldown.config.js', 'package.json'], ['run', 'compile']);
+if (isPacking) packAddon();
+else buildAddon();
+
+if (tool !== undefined && !isPacking) {
   compile('.cache/tools', ['scripts', 'bench'], ['exec', '--', 'tsc', '-p', 'scripts']);
   const script = join(root, '.cache/tools', `${tool}.js`);
   process.exitCode =

@@ -8,6 +8,8 @@ export interface Toolchain {
   env: Record<string, string>;
   /** The command that runs this toolchain's programs here; empty if they run natively. */
   emulator: string[];
+  /** The variable of that name in native/common.gypi. */
+  cross?: 'mingw' | 'musl';
 }
 
 function gnu(triple: string, arch: string, qemu?: string): Toolchain {
@@ -23,12 +25,33 @@ function gnu(triple: string, arch: string, qemu?: string): Toolchain {
   };
 }
 
+/** Debian has musl's C library for each CPU, and no C++ library for it but LLVM's headers. */
+function musl(cpu: string, arch: string, qemu?: string): Toolchain {
+  const triple = `${cpu}-linux-musl`;
+  const target = `--target=${triple} -nostdlibinc`;
+  const headers = `-idirafter /usr/include/${triple}`;
+  const gnuTools = gnu(`${cpu}-linux-gnu`, arch).env;
+  return {
+    arch,
+    env: {
+      ...gnuTools,
+      CC: `clang-19 ${target} ${headers}`,
+      CXX: `clang++-19 ${target} -isystem /usr/lib/llvm-19/include/c++/v1 ${headers} -D_LIBCPP_HAS_MUSL_LIBC`,
+      LINK: `${gnuTools.CC} -nostdlib -nostartfiles -L/usr/lib/${triple} -Wl,--no-as-needed -lc`,
+    },
+    emulator: qemu ? [qemu] : [],
+    cross: 'musl',
+  };
+}
+
 export const TOOLCHAINS = {
   'linux-x64': gnu('x86_64-linux-gnu', 'x64'),
   'linux-arm64': gnu('aarch64-linux-gnu', 'arm64', 'qemu-aarch64'),
   'linux-arm': gnu('arm-linux-gnueabihf', 'arm', 'qemu-arm'),
   'linux-s390x': gnu('s390x-linux-gnu', 's390x', 'qemu-s390x'),
-  'win32-x64': { ...gnu('x86_64-w64-mingw32', 'x64'), emulator: ['wine'] },
+  'win32-x64': { ...gnu('x86_64-w64-mingw32', 'x64'), emulator: ['wine'], cross: 'mingw' },
+  'linux-x64-musl': musl('x86_64', 'x64'),
+  'linux-arm64-musl': musl('aarch64', 'arm64', 'qemu-aarch64'),
   musl: { arch: 'x64', env: { CC: 'musl-gcc', LINK: 'musl-gcc' }, emulator: [] },
   clang: { arch: 'x64', env: { CC: 'clang-19', CXX: 'clang++-19' }, emulator: [] },
 } satisfies Record<string, Toolchain>;
@@ -54,8 +77,15 @@ export function buildEnvironment(toolchain: Toolchain, variables: string[]): Nod
   const headers = existsSync(join(prefix, 'include/node/node_api.h'))
     ? { npm_config_nodedir: prefix }
     : {};
-  const defines = ['warnings_as_errors=1', ...variables].join(' ');
-  return { ...process.env, ...headers, ...toolchain.env, JOBS: 'max', GYP_DEFINES: defines };
+  const defines = ['warnings_as_errors=1', ...variables];
+  if (toolchain.cross) defines.push(`cross=${toolchain.cross}`);
+  return {
+    ...process.env,
+    ...headers,
+    ...toolchain.env,
+    JOBS: 'max',
+    GYP_DEFINES: defines.join(' '),
+  };
 }
 
 /** Returns the folder that holds what was built. */

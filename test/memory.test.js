@@ -101,3 +101,48 @@ test('short async results take no blocks', () => {
     print((process.memoryUsage().rss - start) / texts.length);`);
   expect(growth).toBeLessThan(4096);
 });
+
+const OUTSTANDING = `
+  import { addon } from './test/support/raw-addon.js';
+  const outstanding = () => addon.outstandingBytes() / MIB;`;
+
+test.each(['standard', 'mime'])(
+  'blocks are bounded while %s strings pile up, and the strings are right',
+  (name) => {
+    const { mebibytes, isRight } = measure(`${OUTSTANDING}
+    const { encode, encodeAsync, decode } = sextet.${name};
+    const texts = [];
+    for (let i = 0; i < 90; i++) texts.push(await (i % 2 ? encode : encodeAsync)(Buffer.alloc(1.5e6, i)));
+    print({ mebibytes: outstanding(), isRight: texts.every((text, i) => decode(text).equals(Buffer.alloc(1.5e6, i))) });`);
+    expect(isRight).toBe(true);
+    expect(mebibytes).toBeGreaterThan(64);
+    expect(mebibytes).toBeLessThan(112);
+  },
+);
+
+test('with a large heap, a string that fits on it takes no block', () => {
+  const [small, large, isRight] = measure(`${OUTSTANDING}
+    const data = Buffer.alloc(400_000, 'abc');
+    const encodeMany = () => (gc(), Array.from({ length: 20 }, (_, i) => (i % 2 ? sextet : sextet.mime).encode(data)));
+    const small = (encodeMany(), outstanding());
+    globalThis.records = Array.from({ length: 1.5e6 }, (_, id) => ({ id, tags: [id] }));
+    encodeMany();
+    const texts = encodeMany();
+    print([small, outstanding(), texts.every((text) => sextet.decode(text).equals(data))]);`);
+  // Node 26 makes such strings quickly by itself.
+  expect([small > 0, large, isRight]).toEqual([parseInt(process.versions.node) < 26, 0, true]);
+});
+
+test('no advice about huge pages outlasts the results', (context) => {
+  needsLinuxWith(context);
+  const left = measure(`
+      import { readFileSync } from 'node:fs';
+      const advised = () => readFileSync('/proc/self/smaps', 'latin1').match(/^VmFlags:.* hg/gm)?.length ?? 0;
+      const data = Buffer.alloc(40 * MIB);
+      const before = advised();
+      // Freeing a mapping makes glibc serve the next ones of that size from its heap.
+      for (const size of [20, 9, 5, 9, 40, 5]) { sextet.decode(sextet.encodeToBuffer(data.subarray(0, size * MIB))); gc(); }
+      for (let i = 0; i < 50 && advised() > before; i++) gc(), await sleep(20);
+      print(advised() - before);`);
+  expect(left).toBe(0);
+});

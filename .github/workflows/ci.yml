@@ -4,73 +4,103 @@ on:
   push:
     branches: [main]
   pull_request:
+  workflow_call:
 
 permissions:
   contents: read
 
 jobs:
-  # Every check, with the ARM and Windows prebuilds under emulation. Then the prebuilds that ship.
+  # Every check, with ARM, musl and Windows under emulation. Then the prebuilds that are cross-built.
   cross:
     runs-on: ubuntu-24.04
     container: node:20-bookworm
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: bash .ci/run
-      - run: npm run prebuilds && npm pack
-      - uses: actions/upload-artifact@v4
+      - run: npm run prebuilds
+      - uses: actions/upload-artifact@v6
         with:
-          name: package
-          path: sextet-*.tgz
+          name: prebuilds-cross
+          path: prebuilds
+          if-no-files-found: error
 
-  # That package on real machines. Where it has no prebuild, install builds from source.
-  package:
-    needs: cross
+  # The prebuilds that need their own systems, by Apple clang and MSVC.
+  own-system:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-24.04, ubuntu-24.04-arm, windows-2022, macos-14]
+        os: [macos-15, macos-15-intel, windows-11-arm]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 22
+      - run: npm run prepare
+      - uses: actions/upload-artifact@v6
+        with:
+          name: prebuilds-${{ matrix.os }}
+          path: prebuilds
+          if-no-files-found: error
+
+  # Each prebuild on a real machine. Nothing is compiled here but TypeScript.
+  conformance:
+    needs: [cross, own-system]
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, ubuntu-24.04-arm, windows-2025, windows-11-arm, macos-15, macos-15-intel]
         node: [20, 22, 24, 26]
     runs-on: ${{ matrix.os }}
     defaults:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-        with:
-          path: source
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: ${{ matrix.node }}
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
-          name: package
-      - run: |
-          echo '{ "type": "module" }' > package.json
-          npm install ./sextet-*.tgz
-          cp -r source/test/support support
-          node support/conformance.js passed.json && cat passed.json
+          pattern: prebuilds-*
+          merge-multiple: true
+          path: prebuilds
+      - run: npm ci --ignore-scripts && npm run compile
+      - run: node test/support/conformance.js passed.json && cat passed.json
 
-  # The sources on MSVC and Apple clang.
-  source:
+  # The same for musl and ARMv7. JavaScript actions do not run in these images.
+  conformance-in-containers:
+    needs: cross
     strategy:
       fail-fast: false
       matrix:
-        os: [windows-2022, macos-14]
+        include:
+          - { os: ubuntu-24.04, platform: linux/amd64, image: 'node:22-alpine' }
+          - { os: ubuntu-24.04-arm, platform: linux/arm64, image: 'node:22-alpine' }
+          - { os: ubuntu-24.04-arm, platform: linux/arm/v7, image: 'node:22-bookworm-slim' }
     runs-on: ${{ matrix.os }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
           node-version: 22
+      - uses: actions/download-artifact@v7
+        with:
+          name: prebuilds-cross
+          path: prebuilds
+      - run: npm ci --ignore-scripts && npm run compile
+      - run: >-
+          docker run --rm --platform ${{ matrix.platform }} -v "$PWD:/sextet" -w /sextet
+          ${{ matrix.image }} node test/support/conformance.js passed.json
+
+  # `sextet --rebuild` by MSVC, on the Node whose build options have tripped it up.
+  from-source:
+    runs-on: windows-2025
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 26
       - run: npm run build
       - run: node test/support/conformance.js passed.json
-
-  # The sources on musl. JavaScript actions do not run in Alpine, so it is started by hand.
-  musl:
-    runs-on: ubuntu-24.04
-    steps:
-      - uses: actions/checkout@v4
-      - run: >-
-          docker run --rm -e CI -v "$PWD:/sextet" -w /sextet node:22-alpine sh -c
-          'apk add g++ make python3 && npm run build && node test/support/conformance.js passed.json'

@@ -3,7 +3,6 @@ import type * as Fs from 'node:fs';
 import type * as Os from 'node:os';
 import type * as Stream from 'node:stream';
 
-/* eslint-disable @typescript-eslint/no-require-imports -- `import` is either eager or asynchronous */
 export const fs = (): typeof Fs => require('node:fs') as typeof Fs;
 export const os = (): typeof Os => require('node:os') as typeof Os;
 export const stream = (): typeof Stream => require('node:stream') as typeof Stream;

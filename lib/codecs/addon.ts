@@ -37,6 +37,7 @@ export interface Addon {
   createBuilder(length: number): BuilderHandle;
   finishBuilder(builder: BuilderHandle): string;
   discardBuilder(builder: BuilderHandle): void;
+  outstandingBytes(): number;
   readonly unescapeJson: BulkDecode<Uint8Array>;
   preparePages(aboutToBeWritten: Uint8Array): void;
 }
@@ -58,7 +59,6 @@ function loadInstalledCopy(): unknown {
 function load(): Addon {
   // Bundlers give each file a `module` of their own making, which has no file name.
   const isBundled = typeof module !== 'object' || typeof module.filename !== 'string';
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- a failure must be caught
   const loaded = (isBundled ? loadInstalledCopy() : require('../../addon.cjs')) as Addon;
   if (loaded.interfaceVersion !== INTERFACE_VERSION) {
     throw new Error('It was built for another version of sextet');
@@ -77,7 +77,7 @@ function explain(cause: unknown): string {
   if (code === 'ERR_ACCESS_DENIED') return `${reason}. Denied: ${permission} ${resource}`;
   // Deno's own message names the permission and its flag.
   if (name === 'NotCapable' || reason.includes('bundled')) return `${reason}.`;
-  return `${reason}\nTo build it from source, run: npx sextet --build`;
+  return `${reason}\nTo build it from source, run: npx sextet --rebuild`;
 }
 
 function tryToLoad(): { addon?: Addon; error?: Error } {

@@ -90,7 +90,13 @@ export interface Kernel {
     target: Uint8Array,
     offset: number,
   ) => number;
-  readonly encodeString: (source: Uint8Array, groups: number, tail: number) => string;
+  /** `byBuffer`, if given, makes the same string, and may be used where it costs less. */
+  readonly encodeString: (
+    source: Uint8Array,
+    groups: number,
+    tail: number,
+    byBuffer?: (source: Uint8Array) => string,
+  ) => string;
   readonly createBuilder: (length: number) => StringBuilder;
   /** Changes no byte past those that it reports. */
   readonly decode: BulkDecode;

@@ -2,9 +2,13 @@
 import { Buffer } from 'node:buffer';
 import { symbolsOf } from '../base/alphabets.js';
 import type { NewBuffer } from '../base/bytes.js';
+import { lazy } from '../base/lazy.js';
 import type { Addon, KernelCalls } from './addon.js';
+import { LONGEST_HEAP_STRING, shouldBeExternal } from './external-strings.js';
 import {
   LONGEST_STRING_WINDOW,
+  tailLength,
+  wrappedLength,
   type BulkDecode,
   type CodecName,
   type Kernel,
@@ -12,11 +16,15 @@ import {
   type StringBuilder,
 } from './kernel.js';
 import { narrowSlice } from './narrow.js';
+import { latin1Of } from './node-slices.js';
 import { builderOfPieces } from './pieces.js';
 import { threads } from './threads.js';
 
-// Below this, a native call costs too much of what it might save.
-const PREPARE_PAGES_FROM = 64 * 1024;
+// No smaller call is split across threads or could use a huge page. Only a larger one pays for
+// finding out how many threads there may be.
+const LARGE_CALL = 2 * 1024 * 1024;
+
+const stage = lazy(() => Buffer.allocUnsafeSlow(LONGEST_HEAP_STRING));
 
 function externalBuilder(addon: Addon, calls: KernelCalls, length: number): StringBuilder {
   const handle = addon.createBuilder(length);
@@ -28,43 +36,66 @@ function externalBuilder(addon: Addon, calls: KernelCalls, length: number): Stri
   };
 }
 
-function bulkDecode(
-  decodeString: KernelCalls['decodeString'],
-  decodeBytes: KernelCalls['decodeBytes'],
-): BulkDecode {
-  return (text, start, end, target, offset, limit) =>
-    typeof text === 'string'
-      ? decodeString(narrowSlice(text, start, end), target, offset, limit)
-      : decodeBytes(text, start, end, target, offset, limit);
-}
-
 export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelSpec): Kernel {
-  const calls = addon.createKernel(
-    addon.codecs.indexOf(codec),
-    symbolsOf(spec.alphabet),
-    spec.values,
-    spec.lineLength,
-    spec.lineEnding === '\r\n',
-    threads(),
-  );
+  const bind = (mostThreads: number): KernelCalls =>
+    addon.createKernel(
+      addon.codecs.indexOf(codec),
+      symbolsOf(spec.alphabet),
+      spec.values,
+      spec.lineLength,
+      spec.lineEnding === '\r\n',
+      mostThreads,
+    );
+  const calls = bind(1);
+  const threadedCalls = lazy(() => bind(threads()));
+  const callsFor = (size: number): KernelCalls => (size < LARGE_CALL ? calls : threadedCalls());
+  const { decodeString, decodeBytes, encodeString } = calls;
+
+  // Never an external Buffer: its finalizer waits for the event loop, and it cannot be transferred.
+  function allocate(size: number): NewBuffer {
+    const buffer = Buffer.allocUnsafe(size);
+    if (size >= LARGE_CALL) addon.preparePages(buffer);
+    return buffer;
+  }
+
+  const encodeBytes: Kernel['encodeBytes'] = (source, groups, tail, column, target, offset) =>
+    callsFor(groups * 3).encodeBytes(source, groups, tail, column, target, offset);
+
+  const decodeWith =
+    (decodeLarge: KernelCalls['decodeBytes']): BulkDecode =>
+    (text, start, end, target, offset, limit) =>
+      typeof text === 'string'
+        ? decodeString(narrowSlice(text, start, end), target, offset, limit)
+        : (end - start < LARGE_CALL ? decodeBytes : decodeLarge)(
+            text,
+            start,
+            end,
+            target,
+            offset,
+            limit,
+          );
+
   return {
     codec,
     isPinned: true,
-    encodeBytes: calls.encodeBytes,
-    encodeString: calls.encodeString,
-    // As in `encodeString`, a text that fits the scratch block is not worth a block of its own.
-    createBuilder: (length) =>
-      addon.hasExternalStrings && length > LONGEST_STRING_WINDOW
-        ? externalBuilder(addon, calls, length)
-        : builderOfPieces(spec, calls.encodeBytes),
-    decode: bulkDecode(calls.decodeString, calls.decodeBytes),
-    decodeOwned: bulkDecode(calls.decodeString, calls.decodeBytesInParallel),
-    unescapeJson: addon.unescapeJson,
-    // Never an external Buffer: its finalizer waits for the event loop, and it cannot be transferred.
-    allocate(size): NewBuffer {
-      const buffer = Buffer.allocUnsafe(size);
-      if (size >= PREPARE_PAGES_FROM) addon.preparePages(buffer);
-      return buffer;
+    encodeBytes,
+    encodeString(source, groups, tail, byBuffer): string {
+      const length = wrappedLength(spec, 0, groups * 4 + tailLength(tail));
+      // This much goes through the addon's scratch block to the heap.
+      if (length <= LONGEST_STRING_WINDOW) return encodeString(source, groups, tail);
+      if (shouldBeExternal(addon, length))
+        return callsFor(length).encodeString(source, groups, tail);
+      if (byBuffer !== undefined) return byBuffer(source);
+      const text = length <= LONGEST_HEAP_STRING ? stage() : allocate(length);
+      return latin1Of(text, encodeBytes(source, groups, tail, 0, text, 0));
     },
+    createBuilder: (length) =>
+      length > LONGEST_STRING_WINDOW && shouldBeExternal(addon, length)
+        ? externalBuilder(addon, callsFor(length), length)
+        : builderOfPieces(spec, encodeBytes),
+    decode: decodeWith(decodeBytes),
+    decodeOwned: decodeWith((...window) => threadedCalls().decodeBytesInParallel(...window)),
+    unescapeJson: addon.unescapeJson,
+    allocate,
   };
 }

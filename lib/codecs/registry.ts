@@ -1,8 +1,9 @@
 // Which codecs there are, and which one a scheme gets.
 import { wrongType, wrongValue } from '../base/errors.js';
+import { RecentResults } from '../base/recent.js';
 import { addon, nativeLoadError } from './addon.js';
 import { readVariable } from './environment.js';
-import { createJsKernel } from './js.js';
+import type * as JsCodec from './js.js';
 import type { CodecName, Kernel, KernelSpec } from './kernel.js';
 import { createNativeKernel } from './native.js';
 import { latin1Of } from './node-slices.js';
@@ -34,24 +35,18 @@ export function codecFor(codec: CodecName | undefined): CodecName {
 }
 
 function createKernel(codec: CodecName, spec: KernelSpec): Kernel {
-  return addon && codec !== 'js' ? createNativeKernel(addon, codec, spec) : createJsKernel(spec);
+  if (addon && codec !== 'js') return createNativeKernel(addon, codec, spec);
+  return (require('./js.js') as typeof JsCodec).createJsKernel(spec);
 }
 
 // A kernel's tables take time and memory, and programs do call `with` once for each request.
-const MOST_KEPT_KERNELS = 64;
-const kernels = new Map<string, Kernel>();
+const kernels = new RecentResults<Kernel>();
 
 export function kernelFor(codec: CodecName | undefined, spec: KernelSpec): Kernel {
   const pinned = codec ?? pinnedByEnvironment;
   const values = latin1Of(spec.values, spec.values.length);
   const key = [pinned, spec.alphabet, values, spec.lineLength, spec.lineEnding].join(' ');
-  let kernel = kernels.get(key);
-  if (kernel === undefined) {
-    kernel = pinned
-      ? createKernel(pinned, spec)
-      : withShortcuts(createKernel(CODECS[0], spec), spec);
-    if (kernels.size === MOST_KEPT_KERNELS) kernels.delete(kernels.keys().next().value as string);
-    kernels.set(key, kernel);
-  }
-  return kernel;
+  return kernels.get(key, () =>
+    pinned ? createKernel(pinned, spec) : withShortcuts(createKernel(CODECS[0], spec), spec),
+  );
 }

@@ -2,30 +2,42 @@
 // see docs/performance.md.
 import { constants } from 'node:buffer';
 import { ALPHABETS, PAD } from '../base/alphabets.js';
-import { decodeShortString, placedValuesOf } from './js-decode.js';
-import { packProgress, type BulkDecode, type Kernel, type KernelSpec } from './kernel.js';
+import { lengthOf } from '../base/bytes.js';
+import { decodeShortString, placedValuesOf } from './short-strings.js';
+import {
+  packProgress,
+  type BulkDecode,
+  type CodecName,
+  type Kernel,
+  type KernelSpec,
+} from './kernel.js';
 import { isNarrow } from './narrow.js';
-import { decodeByBuffer } from './node-slices.js';
+import { decodeByBuffer, encodeByBuffer } from './node-slices.js';
 
-// Node makes a string of up to about 1 MB on the heap. Up to 128 KiB that is as fast as we can be.
-// Above, older versions map fresh pages for each string and are many times slower than an external
-// string in a recycled block; Node 26 recycles those pages itself, and needs no full collection.
-const RECYCLES_LARGE_STRINGS = Number.parseInt(process.versions.node) >= 26;
-const LONGEST_STRING_FROM_NODE = RECYCLES_LARGE_STRINGS ? 1_031_912 : 128 * 1024;
-
-const bytesFor = (characters: number): number => Math.floor(characters / 4) * 3;
-
-/** Data up to this size is encoded by Buffer, if it can write the format. */
-export const MOST_BYTES_FOR_BUFFER = bytesFor(LONGEST_STRING_FROM_NODE);
+/** Up to this size a native call costs more than the codec saves. */
+function mostBytesForBuffer(codec: CodecName): number {
+  if (codec === 'js') return Math.floor(constants.MAX_STRING_LENGTH / 4) * 3;
+  // The others have not been measured against Node's own code on the CPUs that they are for.
+  return codec === 'avx512' || codec === 'avx2' ? 1024 : 96 * 1024;
+}
 
 // Shorter strings decode in JavaScript in less time than a native call takes.
 const SHORTEST_NATIVE_STRING = 64;
 
-/** The most bytes that go to `encodeByBuffer`; -1 if none do. */
-export function mostBytesForBuffer(kernel: Kernel, spec: KernelSpec, padding: boolean): number {
-  const isWritable = spec.alphabet === (padding ? ALPHABETS.standard : ALPHABETS.url);
-  if (kernel.isPinned || !isWritable || spec.lineLength > 0) return -1;
-  return kernel.codec === 'js' ? bytesFor(constants.MAX_STRING_LENGTH) : MOST_BYTES_FOR_BUFFER;
+export interface BufferShortcut {
+  /** Data up to this size goes straight to Buffer; -1 if none does. */
+  readonly mostBytes: number;
+  /** Undefined unless Buffer can write the format. */
+  readonly encode: ((source: Uint8Array) => string) | undefined;
+}
+
+export function bufferShortcut(kernel: Kernel, spec: KernelSpec, padding: boolean): BufferShortcut {
+  const isFree = !kernel.isPinned && spec.lineLength === 0;
+  const isWritable = isFree && spec.alphabet === (padding ? ALPHABETS.standard : ALPHABETS.url);
+  return {
+    mostBytes: isWritable ? mostBytesForBuffer(kernel.codec) : -1,
+    encode: isWritable ? (source) => encodeByBuffer(source, lengthOf(source), padding) : undefined,
+  };
 }
 
 /**

@@ -1,7 +1,8 @@
 // The most threads for one call.
-import { os } from '../base/builtins.js';
+import { fs, os } from '../base/builtins.js';
 import { wrongValue } from '../base/errors.js';
 import { lazy } from '../base/lazy.js';
+import { cpuQuota } from './cpu-quota.js';
 import { readVariable } from './environment.js';
 
 // Memory bandwidth runs out before cores do.
@@ -13,8 +14,16 @@ if (setting && !/^\d+$/.test(setting)) {
   throw wrongValue(`SEXTET_THREADS must be a whole number; received ${JSON.stringify(setting)}`);
 }
 
-export const threads = lazy(() =>
-  setting
-    ? Math.min(Number(setting), MOST_THREADS)
-    : Math.min(os().availableParallelism(), MOST_THREADS_BY_DEFAULT),
-);
+function readOrEmpty(path: string): string {
+  try {
+    return fs().readFileSync(path, 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+export const threads = lazy(() => {
+  if (setting) return Math.min(Number(setting), MOST_THREADS);
+  const quota = process.platform === 'linux' ? Math.floor(cpuQuota(readOrEmpty)) : Infinity;
+  return Math.min(os().availableParallelism(), quota, MOST_THREADS_BY_DEFAULT);
+});

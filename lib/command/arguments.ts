@@ -19,6 +19,7 @@ Without FILE, or when FILE is -, read standard input.
       --codec=NAME        run on this codec
       --codecs            list this machine's codecs, and mark the one in use
       --bench [--json]    measure each codec
+      --rebuild           build the addon from source, where no prebuild fits
       --help              show this help
       --version           show the version
 `;
@@ -37,6 +38,7 @@ const OPTIONS = {
   codecs: { type: 'boolean' },
   bench: { type: 'boolean' },
   json: { type: 'boolean' },
+  rebuild: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean' },
 } as const;

@@ -11,7 +11,7 @@ import {
   URL_OPTIONS,
   type Settings,
 } from '../format/options.js';
-import { HELP, readArguments, type Arguments } from './arguments.js';
+import { HELP, type Arguments } from './arguments.js';
 import { decodeFile } from './decode-file.js';
 import { encodeFile } from './encode-file.js';
 import { openInput } from './input.js';
@@ -64,8 +64,7 @@ async function convert(args: Arguments, settings: Settings): Promise<void> {
   }
 }
 
-export async function runCommand(argv: string[]): Promise<void> {
-  const args = readArguments(argv);
+export async function runCommand(args: Arguments): Promise<void> {
   const settings = settingsFor(args);
   if (args.help) {
     print(HELP);

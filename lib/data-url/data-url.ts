@@ -95,7 +95,6 @@ export function readDataUrl(format: Format, written: string): DataUrl {
   };
 }
 
-/** Reads both Base64 and percent-encoded data: URLs. */
 export function fromDataUrl(url: string | URL): DataUrl {
   if (typeof url !== 'string' && !(url instanceof URL))
     throw wrongType('url', 'a string or a URL', url);

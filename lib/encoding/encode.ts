@@ -28,11 +28,12 @@ export function checkStringLength(format: Format, byteCount: number, prefixLengt
 
 export function encode(format: Format, source: Uint8Array): string {
   const length = lengthOf(source);
-  if (length <= format.mostBytesForBuffer)
+  if (length <= format.byBuffer.mostBytes)
     return encodeByBuffer(source, length, format.settings.padding);
   checkStringLength(format, length);
   const groups = Math.floor(length / 3);
-  return format.kernel.encodeString(source, groups, tailOf(format, source, groups * 3, length));
+  const tail = tailOf(format, source, groups * 3, length);
+  return format.kernel.encodeString(source, groups, tail, format.byBuffer.encode);
 }
 
 function encodeBytes(

@@ -10,13 +10,17 @@ import {
 import type { Incremental } from '../base/incremental.js';
 import { columnAfter, wrappedLength } from '../codecs/kernel.js';
 import type { Format } from '../format/format.js';
-import { tailOf } from '../format/tail.js';
+import { tailOfBits } from '../format/tail.js';
 import { encodedLength } from './encode.js';
+
+// Shared, because the engine moves a small array off the heap when the addon first sees it.
+const oneGroup = new Uint8Array(3);
 
 /** Writes into the caller's memory, and holds back the bytes of an unfinished group. */
 export class Encoder {
   private readonly format: Format;
-  private readonly held = new Uint8Array(3);
+  /** The bytes lead these 24 bits. */
+  private held = 0;
   private heldCount = 0;
   private column = 0;
 
@@ -39,23 +43,28 @@ export class Encoder {
   write(source: Uint8Array, length: number, target: Uint8Array, offset: number): number {
     let start = 0;
     if (this.heldCount > 0) {
-      while (this.heldCount < 3 && start < length) this.held[this.heldCount++] = source[start++];
+      while (this.heldCount < 3 && start < length) this.hold(source[start++]);
       if (this.heldCount < 3) return offset;
-      offset = this.writeGroups(this.held, 1, target, offset);
+      for (let at = 0; at < 3; at++) oneGroup[at] = this.held >> (16 - at * 8);
+      offset = this.writeGroups(oneGroup, 1, target, offset);
     }
     const groups = Math.floor((length - start) / 3);
-    this.heldCount = 0;
-    for (let at = start + groups * 3; at < length; at++) this.held[this.heldCount++] = source[at];
+    this.held = this.heldCount = 0;
+    for (let at = start + groups * 3; at < length; at++) this.hold(source[at]);
     const rest = start === 0 ? source : windowOf(source, start, length);
     return this.writeGroups(rest, groups, target, offset);
   }
 
   /** Ends the message, starts the next, and returns the offset after the last text. */
   finish(target: Uint8Array, offset: number): number {
-    const { format, held, column } = this;
-    const tail = tailOf(format, held, 0, this.heldCount);
-    this.heldCount = this.column = 0;
-    return offset + format.kernel.encodeBytes(held, 0, tail, column, target, offset);
+    const { format, column } = this;
+    const tail = tailOfBits(format, this.held, this.heldCount);
+    this.held = this.heldCount = this.column = 0;
+    return offset + format.kernel.encodeBytes(oneGroup, 0, tail, column, target, offset);
+  }
+
+  private hold(byte: number): void {
+    this.held |= byte << (16 - this.heldCount++ * 8);
   }
 
   private writeGroups(

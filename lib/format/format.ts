@@ -1,7 +1,7 @@
 import { symbolsOf } from '../base/alphabets.js';
 import type { Kernel } from '../codecs/kernel.js';
 import { kernelFor } from '../codecs/registry.js';
-import { mostBytesForBuffer } from '../codecs/shortcuts.js';
+import { bufferShortcut, type BufferShortcut } from '../codecs/shortcuts.js';
 import { rulesFor, type Rules } from './rules.js';
 import type { Settings } from './options.js';
 
@@ -11,7 +11,7 @@ export interface Format {
   readonly symbols: Uint8Array;
   readonly rules: Rules;
   readonly kernel: Kernel;
-  readonly mostBytesForBuffer: number;
+  readonly byBuffer: BufferShortcut;
 }
 
 /** `exceptions` is for entry points whose rules are none of the four modes. */
@@ -25,6 +25,6 @@ export function createFormat(settings: Settings, exceptions?: Partial<Rules>): F
     symbols: symbolsOf(alphabet),
     rules,
     kernel,
-    mostBytesForBuffer: mostBytesForBuffer(kernel, spec, settings.padding),
+    byBuffer: bufferShortcut(kernel, spec, settings.padding),
   };
 }

@@ -2,8 +2,8 @@
 // A chunk holds its earlier owners' bytes, so no code but Node's own may ever see one.
 import { Buffer } from 'node:buffer';
 
-export const CHUNK_SIZE = 256 * 1024;
-const MOST_SPARE_CHUNKS = 32;
+export const CHUNK_SIZE = 512 * 1024;
+const MOST_SPARE_CHUNKS = 16;
 
 const spare: Buffer[] = [];
 

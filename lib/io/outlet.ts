@@ -95,7 +95,7 @@ class NodeOutlet implements Outlet {
   end(): Promise<unknown> {
     this.isEnding = true;
     return new Promise((resolve) => {
-      this.wake = () => this.isFinished && resolve(undefined);
+      this.wake = resolve;
       this.destination.end();
     });
   }
@@ -104,7 +104,7 @@ class NodeOutlet implements Outlet {
   private sendCopy(copy: Buffer): Promise<unknown> | undefined {
     if (this.destination.write(copy) !== false) return undefined;
     // One listener for all waits: `compression` moves it to another stream, where `off` misses it.
-    if (!this.isWatchingDrain) this.destination.on('drain', () => this.wake?.());
+    if (!this.isWatchingDrain) this.destination.on('drain', () => this.isEnding || this.wake?.());
     this.isWatchingDrain = true;
     return new Promise((resolve) => (this.wake = resolve));
   }

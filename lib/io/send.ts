@@ -20,7 +20,7 @@ export interface Field {
 export type Part = string | Field;
 
 // A destination that never pushes back would otherwise keep timers and other requests waiting.
-const CHUNKS_PER_TURN = 32;
+const CHUNKS_PER_TURN = 16;
 
 // Less room than this is not worth a call. It holds a group of any field, and the field's end.
 const SMALLEST_ROOM = 1024;
@@ -111,11 +111,12 @@ function putAll(
   })();
 }
 
-function stepsFor(part: Part, sender: Sender, transfer: Transfer): Step[] {
+function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer): void {
   if (typeof part === 'string') {
     const size = Buffer.byteLength(part);
     const put = (start: number): number => sender.putLiteral(part, size === part.length, start);
-    return [{ size, put: () => putAll(sender, part.length, put) }];
+    steps.push({ size, put: () => putAll(sender, part.length, put) });
+    return;
   }
   const { source } = part;
   const encoder = new FieldEncoder(part.format, part.isInJson);
@@ -124,7 +125,8 @@ function stepsFor(part: Part, sender: Sender, transfer: Transfer): Step[] {
   const end: Step = { size: 0, put: () => putAll(sender, 1, () => (sender.putEnd(encoder), 1)) };
   if (isUint8Array(source)) {
     const length = lengthOf(source);
-    return [{ size: encoder.sizeOf(source), put: () => putBytes(source, length) }, end];
+    steps.push({ size: encoder.sizeOf(source), put: () => putBytes(source, length) }, end);
+    return;
   }
   const read = openSource(source, transfer);
   const byteCount = sizeOfStreamed(source);
@@ -136,7 +138,7 @@ function stepsFor(part: Part, sender: Sender, transfer: Transfer): Step[] {
       await sender.flush();
     });
   }
-  return [{ size: byteCount === undefined ? undefined : encoder.sizeFor(byteCount), put }, end];
+  steps.push({ size: byteCount === undefined ? undefined : encoder.sizeFor(byteCount), put }, end);
 }
 
 export function sendParts(
@@ -150,7 +152,7 @@ export function sendParts(
   const sender = new Sender(outlet, transfer);
   return transfer.run(signal, async () => {
     const steps: Step[] = [];
-    for (const part of parts) steps.push(...stepsFor(part, sender, transfer));
+    for (const part of parts) addSteps(steps, part, sender, transfer);
     // NaN if any size is unknown.
     const size = steps.reduce((sum, step) => sum + (step.size ?? NaN), 0);
     transfer.throwIfFailed();

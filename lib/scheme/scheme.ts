@@ -14,9 +14,7 @@ import { lazy } from '../base/lazy.js';
 import type { CodecName } from '../codecs/kernel.js';
 import { codecFor } from '../codecs/registry.js';
 import type { Destination } from '../io/outlet.js';
-import { sendParts } from '../io/send.js';
-import { readSource, type Streamed } from '../io/sources.js';
-import { decodeAsync } from '../decoding/decode-async.js';
+import type { Streamed } from '../io/sources.js';
 import {
   decode,
   decodedLength,
@@ -24,16 +22,13 @@ import {
   isValid,
   type DecodeProgress,
 } from '../decoding/decode.js';
-import { createDecoder } from '../decoding/incremental.js';
-import { decodeText } from '../decoding/charset.js';
-import { encodeAsync } from '../encoding/encode-async.js';
 import { encode, encodedLength, encodeInto, encodeToBuffer } from '../encoding/encode.js';
-import { createEncoder } from '../encoding/encoder.js';
 import { checkWholeNumber, outOfRange, wrongType } from '../base/errors.js';
 import { createFormat, type Format } from '../format/format.js';
-import { decodeInt, encodeInt } from './integers.js';
 import { applyOptions, type SchemeOptions, type Settings } from '../format/options.js';
-import { createStream } from './streams.js';
+import type * as Extras from './extras.js';
+
+export const extras = lazy(() => require('./extras.js') as typeof Extras);
 
 export interface AsyncOptions {
   signal?: AbortSignal | undefined;
@@ -100,7 +95,9 @@ export function formatOf(scheme: Scheme): Format {
 }
 
 export function createScheme(settings: Settings): Scheme {
-  const format = lazy(() => createFormat(settings));
+  // Not `lazy`, whose shared code costs a short call several per cent.
+  let created: Format | undefined;
+  const format = (): Format => (created ??= createFormat(settings));
   const unlimited = lazy(() => createFormat({ ...settings, maxBytes: Infinity }));
   const scheme = Object.freeze<Scheme>({
     codec: codecFor(settings.codec),
@@ -114,28 +111,28 @@ export function createScheme(settings: Settings): Scheme {
       if (!Number.isSafeInteger(length)) throw outOfRange('The length is over 2^53 - 1');
       return length;
     },
-    encodeAsync: async (data, options) => encodeAsync(format(), data, readSignal(options)),
-    createEncoder: () => createEncoder(format()),
-    createEncodeStream: () => createStream(createEncoder(format())),
+    encodeAsync: async (data, options) => extras().encodeAsync(format(), data, readSignal(options)),
+    createEncoder: () => extras().createEncoder(format()),
+    createEncodeStream: () => extras().createStream(extras().createEncoder(format())),
     async writeEncoded(destination, data, options): Promise<void> {
-      const field = { source: readSource(data), format: format(), isInJson: false };
-      return sendParts(destination, [field], undefined, readSignal(options));
+      const field = { source: extras().readSource(data), format: format(), isInJson: false };
+      return extras().sendParts(destination, [field], undefined, readSignal(options));
     },
-    encodeInt: (n) => encodeInt(format(), n),
+    encodeInt: (n) => extras().encodeInt(format(), n),
 
     decode: (text) => decode(format(), readText(text)),
     decodeText: (text, encoding) =>
-      decodeText(format(), readText(text), isAbsent(encoding) ? 'utf-8' : encoding),
+      extras().decodeText(format(), readText(text), isAbsent(encoding) ? 'utf-8' : encoding),
     decodeInto: (text, target) => decodeInto(format(), readText(text), readBytes('target', target)),
     isValid: (text) => isValid(format(), readText(text)),
     decodedLength: (text) => decodedLength(unlimited(), readText(text)),
     async decodeAsync(text, options): Promise<NewBuffer> {
       const signal = readSignal(options);
-      return decodeAsync(format(), readText(text), signal);
+      return extras().decodeAsync(format(), readText(text), signal);
     },
-    createDecoder: () => createDecoder(format()),
-    createDecodeStream: () => createStream(createDecoder(format())),
-    decodeInt: (text) => decodeInt(format(), readText(text)),
+    createDecoder: () => extras().createDecoder(format()),
+    createDecodeStream: () => extras().createStream(extras().createDecoder(format())),
+    decodeInt: (text) => extras().decodeInt(format(), readText(text)),
   });
   formats.set(scheme, format);
   return scheme;

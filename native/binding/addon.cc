@@ -38,10 +38,11 @@ bool Bind(Napi::Object calls, const char* name, BoundKernel* bound) {
 bool ReadKernel(const Napi::CallbackInfo& info, BoundKernel* bound) {
   const napi_env env = info.Env();
   sextet_named_codec codecs[SEXTET_MOST_CODECS];
+  const size_t scalar = sextet_available_codecs(codecs) - 1;
   size_t codec;
   Bytes symbols, values;
-  if (!ReadInteger(env, info[0], sextet_available_codecs(codecs) - 1, &codec) ||
-      !ReadBytes(env, info[1], &symbols) || !ReadBytes(env, info[2], &values) ||
+  if (!ReadInteger(env, info[0], scalar, &codec) || !ReadBytes(env, info[1], &symbols) ||
+      !ReadBytes(env, info[2], &values) ||
       !ReadInteger(env, info[3], kLargestSafeInteger, &bound->kernel.line_length) ||
       !ReadFlag(env, info[4], &bound->kernel.crlf) ||
       !ReadInteger(env, info[5], kMostThreads, &bound->threads)) {
@@ -49,9 +50,15 @@ bool ReadKernel(const Napi::CallbackInfo& info, BoundKernel* bound) {
   }
   bound->kernel.codec = codecs[codec].codec;
   bound->scratch = info.Env().GetInstanceData<Scratch>();
-  return (symbols.size == 64 && values.size == 256 &&
-          sextet_tables_init(&bound->kernel.tables, symbols.data, values.data)) ||
-         ThrowRangeError(env, "The symbols and values do not form an alphabet");
+  if (symbols.size != 64 || values.size != 256 ||
+      !sextet_tables_init(&bound->kernel.tables, symbols.data, values.data)) {
+    return ThrowRangeError(env, "The symbols and values do not form an alphabet");
+  }
+  if (codec != scalar) return true;
+  bound->pair_values.reset(new (std::nothrow) int16_t[SEXTET_PAIRS]);
+  if (bound->pair_values == nullptr) return ThrowOutOfMemory(env);
+  sextet_tables_add_pair_values(&bound->kernel.tables, bound->pair_values.get());
+  return true;
 }
 
 Napi::Value CreateKernel(const Napi::CallbackInfo& info) {
@@ -101,6 +108,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("createBuilder", Napi::Function::New<CreateBuilder>(env));
   exports.Set("finishBuilder", Napi::Function::New<FinishBuilder>(env));
   exports.Set("discardBuilder", Napi::Function::New<DiscardBuilder>(env));
+  exports.Set("outstandingBytes", Napi::Function::New<OutstandingBytes>(env));
   exports.Set("unescapeJson", Napi::Function::New<UnescapeJson>(env));
   exports.Set("preparePages", Napi::Function::New<PreparePages>(env));
   return exports;

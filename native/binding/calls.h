@@ -4,6 +4,8 @@
 
 #include <napi.h>
 
+#include <memory>
+
 extern "C" {
 #include "../kernel.h"
 }
@@ -27,6 +29,7 @@ struct BoundKernel {
   size_t threads;
   Scratch* scratch;
   unsigned owners;
+  std::unique_ptr<int16_t[]> pair_values;
 };
 
 // The most characters in one decode call, so that both counts of its result fit one number.

@@ -43,10 +43,10 @@ void Account(napi_env env, int64_t change) {
 
 // As a string's finalizer this runs inside garbage collection, where it may not touch JavaScript
 // values, and with a null `env` once the environment is gone.
-void NAPI_CDECL ReleaseBlock(napi_env env, void* block, void* size_as_hint) {
-  const size_t size = reinterpret_cast<size_t>(size_as_hint);
-  sextet_give_back_block(static_cast<uint8_t*>(block), size);
-  if (env != nullptr) Account(env, -static_cast<int64_t>(size));
+void NAPI_CDECL ReleaseBlock(napi_env env, void* block, void* capacity_as_hint) {
+  const size_t capacity = reinterpret_cast<size_t>(capacity_as_hint);
+  sextet_give_back_block({static_cast<uint8_t*>(block), capacity});
+  if (env != nullptr) Account(env, -static_cast<int64_t>(capacity));
 }
 
 void NAPI_CDECL DeleteBuilder(napi_env, void* builder, void*) {
@@ -72,10 +72,11 @@ bool StringBuilder::Allocate(uint64_t size) {
   size_ = static_cast<size_t>(size);
   // Counted first, because the collection that this may start can free a block for us.
   Account(env_, static_cast<int64_t>(size));
-  block_ = sextet_take_block(size_);
-  if (block_ != nullptr) return true;
-  Account(env_, -static_cast<int64_t>(size));
-  return ThrowOutOfMemory(env_);
+  const sextet_block block = sextet_take_block(size_);
+  block_ = block.memory;
+  capacity_ = block_ != nullptr ? block.capacity : 0;
+  Account(env_, static_cast<int64_t>(capacity_) - static_cast<int64_t>(size));
+  return block_ != nullptr || ThrowOutOfMemory(env_);
 }
 
 uint8_t* StringBuilder::Extend(uint64_t size) {
@@ -97,7 +98,7 @@ Napi::Value StringBuilder::Finish() {
   bool copied;
   if (HasExternalStrings() && size_ > 0 &&
       create_external_string(env_, reinterpret_cast<char*>(block_), size_, ReleaseBlock,
-                             reinterpret_cast<void*>(size_), &string, &copied) == napi_ok) {
+                             reinterpret_cast<void*>(capacity_), &string, &copied) == napi_ok) {
     // The finalizer owns the block now. If the engine `copied` it, the finalizer has already run.
     block_ = nullptr;
     return {env_, string};
@@ -108,8 +109,12 @@ Napi::Value StringBuilder::Finish() {
 }
 
 void StringBuilder::Discard() {
-  if (block_ != nullptr) ReleaseBlock(env_, block_, reinterpret_cast<void*>(size_));
+  if (block_ != nullptr) ReleaseBlock(env_, block_, reinterpret_cast<void*>(capacity_));
   block_ = nullptr;
+}
+
+Napi::Value OutstandingBytes(const Napi::CallbackInfo& info) {
+  return MakeNumber(info.Env(), sextet_outstanding_bytes());
 }
 
 Napi::Value CreateBuilder(const Napi::CallbackInfo& info) {

@@ -32,8 +32,11 @@ class StringBuilder {
  private:
   napi_env env_;
   uint8_t* block_ = nullptr;
-  size_t size_ = 0, filled_ = 0;
+  size_t capacity_ = 0, size_ = 0, filled_ = 0;
 };
+
+// The memory of all builders, and of the strings that the engine has yet to give back.
+Napi::Value OutstandingBytes(const Napi::CallbackInfo& info);
 
 // A StringBuilder that JavaScript holds between calls.
 Napi::Value CreateBuilder(const Napi::CallbackInfo& info);   // (length)

@@ -5,7 +5,7 @@
 #include "loops.h"
 #include "pack.h"
 
-enum { NARROW = 8, WIDE = 32 };
+enum { NARROW = 8, WIDE = 32, ENCODE_WIDE = 64 };
 
 SEXTET_INLINE __m256i load(const void* from) { return _mm256_loadu_si256((const __m256i*)from); }
 SEXTET_INLINE __m128i load_half(const void* from) { return _mm_loadu_si128((const __m128i*)from); }
@@ -67,9 +67,10 @@ SEXTET_INLINE bool encode_narrow(const void* e, const uint8_t* bytes, uint8_t* t
 SEXTET_INLINE bool encode_wide(const void* e, const uint8_t* bytes, uint8_t* text) {
   encode_narrow(e, bytes, text);
   // The inner vectors have four bytes to spare on each side, so one load does.
-  store(text + 32, to_symbols(e, load(bytes + 20), 4, 0));
-  store(text + 64, to_symbols(e, load(bytes + 44), 4, 0));
-  return encode_narrow(e, bytes + 72, text + 96);
+  enum { LAST = ENCODE_WIDE / NARROW - 1 };
+  for (int i = 1; i < LAST; i++)
+    store(text + 32 * i, to_symbols(e, load(bytes + 24 * i - 4), 4, 0));
+  return encode_narrow(e, bytes + 24 * LAST, text + 32 * LAST);
 }
 
 typedef struct {
@@ -117,19 +118,24 @@ SEXTET_INLINE __m256i merge(__m256i values) {
   return _mm256_shuffle_epi8(groups, twice(order));
 }
 
+SEXTET_INLINE bool is_flawless(const decoder* d, __m256i flaws) {
+  const uint8_t flaw_bits = d->by_classes ? SEXTET_CLASS_INVALID : 0x80;
+  return _mm256_testz_si256(flaws, _mm256_set1_epi8((char)flaw_bits));
+}
+
+// Each half's four spare bytes are to be overwritten by what comes next.
+SEXTET_INLINE void store_with_spare(uint8_t* bytes, __m256i values) {
+  const __m256i merged = merge(values);
+  store_half(bytes, _mm256_castsi256_si128(merged));
+  store_half(bytes + 12, _mm256_extracti128_si256(merged, 1));
+}
+
 SEXTET_INLINE bool decode_vectors(int count, const decoder* d, const uint8_t* text,
                                   uint8_t* bytes) {
   __m256i flaws = _mm256_setzero_si256(), values[WIDE / NARROW];
   for (int i = 0; i < count; i++) values[i] = to_values(d, load(text + 32 * i), &flaws);
-  const uint8_t flaw_bits = d->by_classes ? SEXTET_CLASS_INVALID : 0x80;
-  if (!_mm256_testz_si256(flaws, _mm256_set1_epi8((char)flaw_bits))) return false;
-
-  // Each half's four spare bytes are overwritten by the next half.
-  for (int i = 0; i < count - 1; i++, bytes += 24) {
-    const __m256i merged = merge(values[i]);
-    store_half(bytes, _mm256_castsi256_si128(merged));
-    store_half(bytes + 12, _mm256_extracti128_si256(merged, 1));
-  }
+  if (!is_flawless(d, flaws)) return false;
+  for (int i = 0; i < count - 1; i++, bytes += 24) store_with_spare(bytes, values[i]);
   // The last has no next. As 32-bit words:  0 1 2 . 3 4 5 .  to  0 1 2 3 2 3 4 5
   const __m256i last = _mm256_permutevar8x32_epi32(merge(values[count - 1]),
                                                    _mm256_setr_epi32(0, 1, 2, 4, 2, 4, 5, 6));
@@ -144,6 +150,32 @@ SEXTET_INLINE bool decode_narrow(const void* d, const uint8_t* text, uint8_t* by
 
 SEXTET_INLINE bool decode_wide(const void* d, const uint8_t* text, uint8_t* bytes) {
   return decode_vectors(WIDE / NARROW, d, text, bytes);
+}
+
+// MIME's lines. Each is two vectors and a bit, and the two bits share a fifth vector.
+enum { MIME_GROUPS = 19 };
+
+SEXTET_INLINE bool decode_mime_pair(const void* d, const uint8_t* first, const uint8_t* second,
+                                    size_t groups, uint8_t* bytes) {
+  const size_t end = (groups - 4) * 4;
+  __m256i flaws = _mm256_setzero_si256();
+  const __m256i a = to_values(d, load(first), &flaws), b = to_values(d, load(first + 32), &flaws);
+  const __m256i c = to_values(d, load(second), &flaws), e = to_values(d, load(second + 32), &flaws);
+  const __m256i ends = merge(
+      to_values(d, _mm256_setr_m128i(load_half(first + end), load_half(second + end)), &flaws));
+  if (!is_flawless(d, flaws)) return false;
+  store_with_spare(bytes, a);
+  store_with_spare(bytes + 24, b);
+  bytes += groups * 3;
+  store_half(bytes - 12, _mm256_castsi256_si128(ends));
+  store_with_spare(bytes, c);
+  store_with_spare(bytes + 24, e);
+  bytes += groups * 3;
+  const __m128i last = _mm256_extracti128_si256(ends, 1);
+  const int last_word = _mm_extract_epi32(last, 2);
+  _mm_storel_epi64((__m128i*)(bytes - 12), last);
+  memcpy(bytes - 4, &last_word, 4);
+  return true;
 }
 
 // Bit n says whether character n is in the set that `columns` describes. None over 0x7f is.
@@ -172,10 +204,10 @@ static void encode(const sextet_tables* t, const sextet_lines* lines, const uint
                    uint8_t* text) {
   if (t->runs.usable) {
     const encoder e = make_encoder(t, true);
-    sextet_encode_loop(encode_wide, WIDE, encode_narrow, NARROW, &e, t, *lines, bytes, text);
+    sextet_encode_loop(encode_wide, ENCODE_WIDE, encode_narrow, NARROW, &e, t, *lines, bytes, text);
   } else {
     const encoder e = make_encoder(t, false);
-    sextet_encode_loop(encode_wide, WIDE, encode_narrow, NARROW, &e, t, *lines, bytes, text);
+    sextet_encode_loop(encode_wide, ENCODE_WIDE, encode_narrow, NARROW, &e, t, *lines, bytes, text);
   }
 }
 
@@ -183,7 +215,16 @@ static size_t decode(const sextet_tables* t, const sextet_lines* lines, const ui
                      uint8_t* bytes) {
   if (t->classes.usable) {
     const decoder d = make_decoder(t, true);
-    return sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, &d, t, *lines, text, bytes);
+    sextet_lines rest = *lines;
+    size_t paired = 0;
+    if (rest.gap_size > 0 && rest.groups == MIME_GROUPS) {
+      paired = sextet_decode_pairs(decode_mime_pair, MIME_GROUPS, &d, lines, text, bytes);
+      rest.count -= paired;
+      text += paired * (rest.gap_size + MIME_GROUPS * 4);
+      bytes += paired * MIME_GROUPS * 3;
+    }
+    return paired * MIME_GROUPS +
+           sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, &d, t, rest, text, bytes);
   }
   const decoder d = make_decoder(t, false);
   return sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, &d, t, *lines, text, bytes);

@@ -14,7 +14,7 @@ SEXTET_INLINE void store(void* to, __m512i vector) { _mm512_storeu_si512(to, vec
 
 // GCC would otherwise load the vector again for each use.
 SEXTET_INLINE __m512i in_register(__m512i vector) {
-#ifdef __GNUC__
+#if defined(__GNUC__) && defined(__AVX512F__)
   __asm__("" : "+v"(vector));
 #endif
   return vector;

@@ -109,20 +109,52 @@ SEXTET_INLINE void sextet_encode_loop(sextet_step wide, size_t wide_groups, sext
   }
 }
 
+typedef struct {
+  uint64_t characters, mask;
+} sextet_gap;
+
+SEXTET_INLINE sextet_gap sextet_gap_of(const sextet_lines* lines) {
+  static const uint8_t ones_then_zeros[16] = {255, 255, 255, 255, 255, 255, 255, 255};
+  sextet_gap gap;
+  memcpy(&gap.characters, lines->gap, 8);
+  memcpy(&gap.mask, ones_then_zeros + 8 - lines->gap_size, 8);
+  return gap;
+}
+
+SEXTET_INLINE bool sextet_starts_with(sextet_gap gap, const uint8_t* text) {
+  uint64_t found;
+  memcpy(&found, text, 8);
+  return ((found ^ gap.characters) & gap.mask) == 0;
+}
+
+// As a step, but for two lines of `groups` groups, whose bytes go one after the other.
+typedef bool (*sextet_pair_step)(const void* state, const uint8_t* first, const uint8_t* second,
+                                 size_t groups, uint8_t* bytes);
+
+// Decodes lines two at a time for as long as it can. Returns the lines done.
+SEXTET_INLINE size_t sextet_decode_pairs(sextet_pair_step step, size_t groups, const void* state,
+                                         const sextet_lines* lines, const uint8_t* text,
+                                         uint8_t* bytes) {
+  const sextet_gap gap = sextet_gap_of(lines);
+  const size_t gap_size = lines->gap_size, line_size = gap_size + groups * 4, count = lines->count;
+  size_t done = 0;
+  for (; done + 2 <= count; done += 2, text += 2 * line_size, bytes += 2 * groups * 3) {
+    if (!sextet_starts_with(gap, text) || !sextet_starts_with(gap, text + line_size)) break;
+    if (!step(state, text + gap_size, text + line_size + gap_size, groups, bytes)) break;
+  }
+  return done;
+}
+
 SEXTET_INLINE size_t sextet_decode_loop(sextet_step wide, size_t wide_groups, sextet_step narrow,
                                         size_t narrow_groups, const void* state,
                                         const sextet_tables* t, sextet_lines lines,
                                         const uint8_t* text, uint8_t* bytes) {
   const size_t groups = lines.groups;
   if (lines.gap_size > 0) {
-    static const uint8_t ones_then_zeros[16] = {255, 255, 255, 255, 255, 255, 255, 255};
-    uint64_t gap, gap_mask, found;
-    memcpy(&gap, lines.gap, 8);
-    memcpy(&gap_mask, ones_then_zeros + 8 - lines.gap_size, 8);
+    const sextet_gap gap = sextet_gap_of(&lines);
     size_t line = 0;
     for (; line < lines.count; line++) {
-      memcpy(&found, text, 8);
-      if ((found ^ gap) & gap_mask) break;
+      if (!sextet_starts_with(gap, text)) break;
       text += lines.gap_size;
       if (!sextet_cover(narrow, narrow_groups, state, text, 4, bytes, 3, 0, groups)) break;
       text += groups * 4;

@@ -1,4 +1,4 @@
-// Portable C: two symbols per lookup when encoding, and one word per group when decoding.
+// Portable C: two symbols to a lookup, both ways.
 #include "loops.h"
 
 enum { NARROW = 2, WIDE = 8, COMPACT_WIDTH = 8 };
@@ -30,23 +30,41 @@ SEXTET_INLINE bool encode_wide(const void* t, const uint8_t* bytes, uint8_t* tex
   return true;
 }
 
-SEXTET_INLINE bool decode_groups(const sextet_tables* t, const uint8_t* text, uint8_t* bytes,
-                                 size_t groups) {
-  uint32_t words[WIDE], all = 0;
-  for (size_t i = 0; i < groups; i++) all |= words[i] = sextet_group_word(t, text + 4 * i);
-  if (!sextet_word_is_valid(all)) return false;
-  // Each word's spare byte is overwritten by the next word. The last has no next.
-  for (size_t i = 0; i < groups - 1; i++) memcpy(bytes + 3 * i, &words[i], 4);
-  memcpy(bytes + 3 * (groups - 1), &words[groups - 1], 3);
+// Eight characters to 48 bits, laid out as above. Any that is not a symbol sets the top bit.
+SEXTET_INLINE uint64_t read_eight_symbols(const int16_t* pair_values, const uint8_t* text) {
+  uint64_t bits = 0;
+  for (int i = 0; i < 4; i++) {
+    uint16_t pair;
+    memcpy(&pair, text + 2 * i, 2);
+    bits |= (uint64_t)(int64_t)pair_values[pair] << (36 - 12 * i);
+  }
+  return bits;
+}
+
+// Compilers turn this into a byte swap where the CPU needs one.
+SEXTET_INLINE void store_big_endian(uint8_t* p, uint64_t bits, size_t size) {
+  const uint64_t swapped = load_big_endian((const uint8_t*)&bits);
+  memcpy(p, &swapped, size);
+}
+
+SEXTET_INLINE bool decode_narrow(const void* pair_values, const uint8_t* text, uint8_t* bytes) {
+  const uint64_t bits = read_eight_symbols(pair_values, text);
+  if (bits >> 63) return false;
+  store_big_endian(bytes, bits << 16, 6);
   return true;
 }
 
-SEXTET_INLINE bool decode_narrow(const void* t, const uint8_t* text, uint8_t* bytes) {
-  return decode_groups(t, text, bytes, NARROW);
-}
-
-SEXTET_INLINE bool decode_wide(const void* t, const uint8_t* text, uint8_t* bytes) {
-  return decode_groups(t, text, bytes, WIDE);
+SEXTET_INLINE bool decode_wide(const void* pair_values, const uint8_t* text, uint8_t* bytes) {
+  const uint64_t a = read_eight_symbols(pair_values, text);
+  const uint64_t b = read_eight_symbols(pair_values, text + 8);
+  const uint64_t c = read_eight_symbols(pair_values, text + 16);
+  const uint64_t d = read_eight_symbols(pair_values, text + 24);
+  if ((a | b | c | d) >> 63) return false;
+  // Four results of six bytes fill three words:  aaaaaabb bbbbcccc ccdddddd, a letter to a byte
+  store_big_endian(bytes, a << 16 | b >> 32, 8);
+  store_big_endian(bytes + 8, b << 32 | c >> 16, 8);
+  store_big_endian(bytes + 16, c << 48 | d, 8);
+  return true;
 }
 
 SEXTET_INLINE int compact_step(const void* state, const uint8_t* text, uint8_t* symbols) {
@@ -69,7 +87,8 @@ static void encode(const sextet_tables* t, const sextet_lines* lines, const uint
 
 static size_t decode(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
                      uint8_t* bytes) {
-  return sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, t, t, *lines, text, bytes);
+  return sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, t->pair_values, t, *lines,
+                            text, bytes);
 }
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,

@@ -8,6 +8,8 @@ enum {
   SMALLEST_STEP = 64 << 10,
   // Enough shelves for every block that fits under MOST_SPARE_BYTES.
   SHELVES = 80,
+  // A block up to four times too large will do, or mixed sizes would seldom find a spare one.
+  SHELVES_SEARCHED = 16,
 };
 
 // A spare block holds its own list entry.
@@ -21,7 +23,7 @@ static struct {
   spare* newest;
   bool used_lately;
 } shelves[SHELVES];
-static size_t spare_bytes;
+static size_t spare_bytes, outstanding_bytes;
 static bool janitor_is_running;
 
 typedef struct {
@@ -77,27 +79,45 @@ static void run_janitor(void) {
   }
 }
 
-uint8_t* sextet_take_block(size_t size) {
-  if (size > SIZE_MAX / 2) return NULL;
+sextet_block sextet_take_block(size_t size) {
+  sextet_block block = {NULL, 0};
+  if (size > SIZE_MAX / 2) return block;
   const size_class wanted = classify(size);
-  void* block = NULL;
-  if (wanted.capacity <= MOST_SPARE_BYTES) {
+  sextet_lock(&mutex);
+  size_t shelf = wanted.shelf;
+  while (shelf < SHELVES && shelf < wanted.shelf + SHELVES_SEARCHED && !shelves[shelf].newest)
+    shelf++;
+  spare* const found = shelf < SHELVES ? pop(shelf) : NULL;
+  if (found != NULL) shelves[shelf].used_lately = true;
+  block.capacity = found != NULL ? found->capacity : wanted.capacity;
+  outstanding_bytes += block.capacity;
+  sextet_unlock(&mutex);
+
+  block.memory = found != NULL ? (uint8_t*)found : sextet_map(block.capacity);
+  if (block.memory == NULL) {
     sextet_lock(&mutex);
-    shelves[wanted.shelf].used_lately = true;
-    block = pop(wanted.shelf);
+    outstanding_bytes -= block.capacity;
     sextet_unlock(&mutex);
   }
-  return block != NULL ? block : sextet_map(wanted.capacity);
+  return block;
 }
 
-void sextet_give_back_block(uint8_t* memory, size_t size) {
+size_t sextet_outstanding_bytes(void) {
+  sextet_lock(&mutex);
+  const size_t bytes = outstanding_bytes;
+  sextet_unlock(&mutex);
+  return bytes;
+}
+
+void sextet_give_back_block(sextet_block taken) {
   static const sextet_thread_main janitor = {run_janitor};
-  const size_class given = classify(size);
-  spare *block = (spare*)memory, *surplus = NULL;
+  const size_class given = classify(taken.capacity - 1);
+  spare *block = (spare*)taken.memory, *surplus = NULL;
   block->capacity = given.capacity;
   block->next = NULL;
 
   sextet_lock(&mutex);
+  outstanding_bytes -= given.capacity;
   if (!janitor_is_running) janitor_is_running = sextet_start_thread(&janitor);
   if (!janitor_is_running || given.capacity > MOST_SPARE_BYTES) {
     unlock_and_unmap(block);

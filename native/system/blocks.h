@@ -6,10 +6,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// Returns NULL if there is no memory. The block may hold an earlier owner's bytes.
-uint8_t* sextet_take_block(size_t size);
+typedef struct {
+  uint8_t* memory;
+  size_t capacity;
+} sextet_block;
 
-// `size` is the one that the block was taken with.
-void sextet_give_back_block(uint8_t* block, size_t size);
+// `memory` is NULL if there is none. The block may hold an earlier owner's bytes.
+sextet_block sextet_take_block(size_t size);
+void sextet_give_back_block(sextet_block block);
+
+// The capacity of all blocks that are taken and not yet given back.
+size_t sextet_outstanding_bytes(void);
 
 #endif

@@ -3,47 +3,38 @@
 #endif
 #include "pages.h"
 
+#include <string.h>
+
 #ifdef __linux__
-#include <stdbool.h>
 #include <sys/mman.h>
-#include <time.h>
 #include <unistd.h>
-
-// From Linux 5.14, and missing from older headers. Older kernels refuse it.
-enum { POPULATE_WRITE = 23 };
-
-// Dearer than a cache miss, and cheaper than a fault that is worth avoiding.
-enum { SLOW_READ_NANOSECONDS = 1000 };
-
-// mincore would know for sure, but costs as much as decoding 30 KB. A wrong guess only costs time.
-static bool seems_fresh(const volatile char* address) {
-  struct timespec before, after;
-  clock_gettime(CLOCK_MONOTONIC, &before);
-  (void)*address;
-  clock_gettime(CLOCK_MONOTONIC, &after);
-  return after.tv_sec != before.tv_sec || after.tv_nsec - before.tv_nsec > SLOW_READ_NANOSECONDS;
-}
-
-// One call maps all the pages for less than their faults would cost. On mapped pages it is a loss.
-static void map_if_fresh(char* start, size_t size) {
-  const size_t page = (size_t)sysconf(_SC_PAGESIZE), skipped = (0 - (uintptr_t)start) % page;
-  if (size >= 2 * page && seems_fresh(start + size / 2)) {
-    madvise(start + skipped, (size - skipped) / page * page, POPULATE_WRITE);
-  }
-}
-
-void sextet_prepare_pages(void* start, size_t size) {
-  const size_t skipped = sextet_distance_to_huge_page(start);
-  if (size <= SEXTET_HUGE_PAGE) {
-    map_if_fresh(start, size);
-  } else if (size - skipped >= SEXTET_HUGE_PAGE) {
-    const size_t whole = (size - skipped) / SEXTET_HUGE_PAGE * SEXTET_HUGE_PAGE;
-    madvise((char*)start + skipped, whole, MADV_HUGEPAGE);
-  }
-}
-#else
-void sextet_prepare_pages(void* start, size_t size) {
-  (void)start;
-  (void)size;
-}
 #endif
+
+void sextet_ask_for_huge_pages(void* mapping, size_t size) {
+#ifdef __linux__
+  if (size >= SEXTET_HUGE_PAGE) madvise(mapping, size, MADV_HUGEPAGE);
+#else
+  (void)mapping;
+  (void)size;
+#endif
+}
+
+void sextet_prepare_pages(void* allocation, size_t size) {
+#if defined(__linux__) && defined(__GLIBC__)
+  // glibc starts such a mapping with two words: zero, and its size with the flag IS_MMAPPED. They
+  // lie in the allocation's first page, so they can be read whichever allocator it came from.
+  enum { IS_MMAPPED = 2 };
+  size_t header[2];
+  const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+  if ((uintptr_t)allocation % page != sizeof header) return;
+  char* const mapping = (char*)allocation - sizeof header;
+  memcpy(header, mapping, sizeof header);
+  const size_t mapped = header[1] - IS_MMAPPED;
+  if (header[0] == 0 && mapped % page == 0 && mapped > size && mapped - size < 2 * page) {
+    sextet_ask_for_huge_pages(mapping, mapped);
+  }
+#else
+  (void)allocation;
+  (void)size;
+#endif
+}

@@ -21,6 +21,8 @@
 #elif defined(__arm__)
 #define FIRST_GLIBC "GLIBC_2.4"
 #endif
+#endif
+#ifdef FIRST_GLIBC
 __asm__(".symver pthread_create, pthread_create@" FIRST_GLIBC);
 __asm__(".symver pthread_detach, pthread_detach@" FIRST_GLIBC);
 __asm__(".symver pthread_sigmask, pthread_sigmask@" FIRST_GLIBC);
@@ -66,7 +68,7 @@ void* sextet_map(size_t size) {
     start += before;
     munmap(start + size, slack - before);
   }
-  sextet_prepare_pages(start, size);
+  sextet_ask_for_huge_pages(start, size);
   return start;
 }
 

@@ -57,6 +57,7 @@ test('any arguments give a result, a TypeError or a RangeError', () => {
     [addon.finishBuilder, undefined],
     [addon.discardBuilder, undefined],
     [addon.preparePages, abc],
+    [addon.unescapeJson, Buffer.from('QU\\/D'), 0, 5, Buffer.alloc(4), 0, 4],
     ...[kernel, createKernel(4)].flatMap((calls) => [
       [calls.encodeBytes, abc, 1, 0, 0, Buffer.alloc(9), 0],
       [calls.encodeString, abc, 1, 0],
@@ -112,7 +113,7 @@ test.each([
   expect(call).toThrow(RangeError);
 });
 
-test('a text becomes a string only when full, and only once', () => {
+test('a builder becomes a string only when full, and only once', () => {
   const text = addon.createBuilder(8);
   kernel.appendToBuilder(abc, 1, 0, 0, text);
   expect(() => addon.finishBuilder(text)).toThrow(/not complete/);

@@ -1,8 +1,6 @@
-// readJson's limit, sinks and failures, and whole files between two servers.
+// readJson's limit, sinks and failures.
 import { once } from 'node:events';
-import { closeSync, ftruncateSync, openSync, writeSync } from 'node:fs';
 import { request as post } from 'node:http';
-import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,7 +9,6 @@ import { encodeJson, readJson } from 'sextet/json';
 import { expect, test } from 'vitest';
 import { seededBytes } from '../support/data.js';
 import { collector, failureOf, reusing, serve } from '../support/json.js';
-import { runModule, scratchFolder } from '../support/processes.js';
 
 const data = seededBytes(2_000_000);
 const bodyOf = (json) => Readable.from([Buffer.from(json)]);
@@ -132,41 +129,5 @@ test("a sink's own failure, and an abort, reject and release the source", async 
 test('what is no stream of bytes is a TypeError', async () => {
   for (const source of [null, '{}', Buffer.from('{}'), bodyOf('{}').setEncoding('utf8')]) {
     await expect(readJson(source)).rejects.toThrow(TypeError);
-  }
-});
-
-test('a 2 GiB file goes out of one server and into another, in the memory of piping it raw', () => {
-  const path = join(scratchFolder(), 'large');
-  const size = 2 ** 31;
-  const file = openSync(path, 'w');
-  ftruncateSync(file, size);
-  for (let at = size - 4; at > 0; at -= 50_000_017) writeSync(file, 'mark', at);
-  closeSync(file);
-  const relay = (send, take) =>
-    runModule(`
-      import { once } from 'node:events';
-      import { createReadStream, openAsBlob } from 'node:fs';
-      import { createServer, request } from 'node:http';
-      import { Writable } from 'node:stream';
-      import { pipeline } from 'node:stream/promises';
-      import { crc32 } from 'node:zlib';
-      import { readJson, writeJson } from 'sextet/json';
-      const path = ${JSON.stringify(path)};
-      let size = 0, sum = 0;
-      const sink = new Writable({ write: (bytes, _, done) => (size += bytes.length, sum = crc32(bytes, sum), done()) });
-      const server = createServer(async (from, response) => (await ${take}, response.end()));
-      await once(server.listen(0, '127.0.0.1'), 'listening');
-      const to = request({ host: '127.0.0.1', port: server.address().port, method: 'POST' });
-      await Promise.all([${send}, once(to, 'response')]);
-      console.log(JSON.stringify({ size, sum, peak: process.resourceUsage().maxRSS / 1024 }));
-      process.exit();`);
-  const raw = relay('pipeline(createReadStream(path), to)', 'pipeline(from, sink)');
-  for (const content of ['createReadStream(path)', 'await openAsBlob(path)']) {
-    const { peak, ...received } = relay(
-      `writeJson(to, { content: ${content} })`,
-      `readJson(from, { bytes: ['content'], limit: Infinity, sink: () => sink })`,
-    );
-    expect(received).toEqual({ size, sum: raw.sum });
-    expect(peak).toBeLessThan(raw.peak + 64);
   }
 });

@@ -168,6 +168,22 @@ test('a value that holds the marker is written as it is', () => {
   expect(`${encodeJson(value)}`).toBe(stringify(value));
 });
 
+test('long arrays keep their indexes, holes and fields', () => {
+  const item = (_, index) =>
+    index % 700 === 699
+      ? { blob }
+      : [{ toJSON: (key) => key }, undefined, '<sextet>', Buffer.from('A')][index % 4];
+  const long = Array.from({ length: 2000 }, item);
+  for (const value of [
+    long,
+    Array(257),
+    { long, blob },
+    Array.from({ length: 600 }, (_, index) => (index % 300 ? index : long)),
+  ]) {
+    expect(`${encodeJson(value)}` === stringify(value)).toBe(true);
+  }
+});
+
 test('deep values are written, and a shared one is no cycle', () => {
   const shared = { blob };
   let value = [shared, shared];

@@ -5,6 +5,7 @@
 #include <sys/mman.h>
 
 #include "dispatch.h"
+#include "json.h"
 #include "oracle.h"
 #include "parallel.h"
 
@@ -51,7 +52,7 @@ static void check_length(const arena* a, size_t length) {
   check_text(a, expected_text, size, length / 2);
 }
 
-// 260 characters span the widest step of any codec, and the start of the next.
+// 260 characters span the widest decoding step of any codec, and the start of the next.
 static void check_every_byte_in_every_lane(const arena* a) {
   enum { GROUPS = 65 };
   const sextet_encoding work = {data, GROUPS, 0, 0};
@@ -119,10 +120,37 @@ static void check_codec(const sextet_named_codec* codec, arena* a) {
   }
 }
 
+// Each kind of character, at each place in the blocks, in text that ends against a guard page.
+static void check_json(arena* a) {
+  static const struct {
+    const char* written;
+    int character;  // -1 where it must stop
+  } kinds[] = {{"~", '~'},    {" ", ' '},    {"!", '!'},       {"#", '#'},     {"\\/", '/'},
+               {"\\\"", '"'}, {"\\n", '\n'}, {"\\u002B", '+'}, {"\"", -1},     {"\x1f", -1},
+               {"\x80", -1},  {"\\x", -1},   {"\\u0080", -1},  {"\\u00g0", -1}};
+  enum { LENGTH = 200 };
+  snprintf(check_context, sizeof check_context, "JSON");
+  a->at_end = true;
+  uint8_t *json = place(a, a->input, LENGTH), *text = place(a, a->output, LENGTH);
+  for (size_t k = 0; k < sizeof kinds / sizeof kinds[0]; k++) {
+    for (size_t at = 0, size = strlen(kinds[k].written); at < LENGTH; at++) {
+      memset(json, 'A', LENGTH);
+      memcpy(json + at, kinds[k].written, sextet_min(size, LENGTH - at));
+      const bool stops = kinds[k].character < 0 || at + size > LENGTH;
+      const sextet_progress done = sextet_unescape_json(json, LENGTH, text, LENGTH);
+      CHECK(done.read == (stops ? at : LENGTH) && done.written == (stops ? at : LENGTH - size + 1));
+      for (size_t i = 0; i < done.written; i++)
+        CHECK(text[i] == (i == at ? kinds[k].character : 'A'));
+      CHECK(sextet_unescape_json(json, LENGTH, text + LENGTH - at, at).written == at);
+    }
+  }
+}
+
 int main(void) {
   arena a = {guarded_page(), guarded_page(), false};
   uint32_t seed = 1;
   for (size_t i = 0; i < PAGE; i++) data[i] = (uint8_t)next_random(&seed);
+  check_json(&a);
   sextet_named_codec codecs[SEXTET_MOST_CODECS];
   const size_t count = sextet_available_codecs(codecs);
   for (size_t i = 0; i < count; i++) {

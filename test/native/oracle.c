@@ -48,6 +48,8 @@ void set_alphabet(sextet_kernel* kernel, const char* alphabet, skip_kind skip) {
   }
   for (uint8_t value = 0; value < 64; value++) values[(uint8_t)alphabet[value]] = value;
   CHECK(sextet_tables_init(&kernel->tables, (const uint8_t*)alphabet, values));
+  static int16_t pair_values[SEXTET_PAIRS];
+  sextet_tables_add_pair_values(&kernel->tables, pair_values);
 }
 
 size_t oracle_encode(const sextet_kernel* kernel, const sextet_encoding* work, uint8_t* text) {

@@ -1,8 +1,17 @@
 // The C code alone: under sanitizers, against guard pages, and on other CPUs and C libraries.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { availableCodecs } from 'sextet';
 import { expect, test } from 'vitest';
 import { buildFuzzer, buildHarness, SANITIZERS, TOOLCHAINS } from '../../scripts/toolchains.ts';
-import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes.js';
+import {
+  needs,
+  needsLinuxWith,
+  ROOT,
+  run,
+  runProgram,
+  scratchFolder,
+} from '../support/processes.js';
 
 const NATIVE = availableCodecs().slice(0, -1);
 
@@ -25,6 +34,41 @@ test.for([
   if (name === 'armv7') expect(run(command, ['-cpu', 'cortex-r5f', ...args])).toBe('scalar\n');
 });
 
+// qemu cannot emulate AVX-512, so on a machine without it nothing else runs that codec.
+test('avx512 passes on any CPU, through SIMDe', (context) => {
+  needsLinuxWith(context, 'clang-19');
+  needs(context, 'libsimde-dev', existsSync('/usr/include/simde'));
+  const harness = join(scratchFolder(), 'harness');
+  const core = [
+    'codecs/avx512',
+    'codecs/scalar',
+    'decode',
+    'dispatch',
+    'encode',
+    'json',
+    'parallel',
+    'tables',
+    'system/helpers',
+    'system/pages',
+    'system/posix',
+  ];
+  const sources = [
+    ...core.map((name) => `native/${name}.c`),
+    ...['harness', 'oracle', 'simde/cpu'].map((name) => `test/native/${name}.c`),
+  ];
+  const flags = [
+    '-O2',
+    '-Wno-psabi',
+    '-DSEXTET_HAS_AVX512',
+    '-Inative',
+    '-Itest/native/simde',
+    '-pthread',
+  ];
+  run('clang-19', [...flags, ...sources, '-o', harness], { cwd: ROOT });
+  expect(run('objdump', ['-d', harness])).not.toContain('%zmm');
+  expect(run(harness, [])).toBe('avx512\nscalar\n');
+});
+
 test('a missing CPU feature, or register state that the system leaves off, rules its codecs out', (context) => {
   needsLinuxWith(context, TOOLCHAINS['linux-x64'].env.CC);
   expect(run(buildHarness('detection', 'detection.c', TOOLCHAINS['linux-x64']), [])).toMatch(
@@ -37,42 +81,4 @@ test('a short fuzzing run finds nothing', (context) => {
   const args = ['-seed=4648', '-runs=40000', '-max_len=1024', '-len_control=0'];
   const result = runProgram(buildFuzzer(), args, '', { cwd: scratchFolder() });
   expect(result).toMatchObject({ status: 0, stderr: expect.stringMatching(/Done 40000 runs/) });
-});
-
-// No macOS headers are at hand, so this covers the files that need only the compiler's own.
-test.for([
-  ['arm64', ['codecs/neon64.c', []]],
-  [
-    'x86_64',
-    ['codecs/avx512.c', ['-march=icelake-client']],
-    ['codecs/avx2.c', ['-mavx2']],
-    ['codecs/sse41.c', ['-msse4.1']],
-    ['codecs/ssse3.c', []],
-  ],
-])('the codecs compile for macOS on %s', ([arch, ...codecs], context) => {
-  needsLinuxWith(context, 'clang-19');
-  const common = [
-    'codecs/scalar.c',
-    'cpu.c',
-    'decode.c',
-    'dispatch.c',
-    'encode.c',
-    'parallel.c',
-    'tables.c',
-  ];
-  for (const [file, flags] of [...codecs, ...common.map((name) => [name, []])]) {
-    const args = [
-      `--target=${arch}-apple-macos11`,
-      '-ffreestanding',
-      '-Itest/native/freestanding',
-      '-std=c11',
-      '-O1',
-      '-Wall',
-      '-Wextra',
-      '-Werror',
-    ];
-    expect(
-      run('clang-19', [...args, ...flags, '-S', '-o', '-', `native/${file}`], { cwd: ROOT }),
-    ).toMatch(/\.build_version macos/);
-  }
 });

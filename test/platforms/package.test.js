@@ -1,50 +1,41 @@
-// The package as users get it, installed outside the project.
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+// Packing and installing, with each package manager.
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildSync } from 'esbuild';
 import { standard } from 'sextet';
 import { beforeEach, expect, test } from 'vitest';
-import { prebuild } from '../../scripts/prebuild.ts';
+import { bun, nodeOf, runtime } from '../../scripts/runtimes.ts';
+import {
+  copyOfProject,
+  emptyProject,
+  install,
+  NO_COMPILER,
+  packer,
+  PRINT,
+} from '../support/packing.js';
 import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes.js';
 
-const shelf = scratchFolder({ shared: true });
-const NO_COMPILER = { CC: 'false', CXX: 'false' };
-const PRINT = `console.log(sextet.standard.codec, sextet.encodeToBuffer('ABC') + '')`;
+const prebuilt = packer({ isInstalled: true });
+const sourceOnly = packer({ isInstalled: true }, NO_COMPILER);
 
-beforeEach((context) => needsLinuxWith(context, 'git', 'x86_64-linux-gnu-g++'));
+beforeEach((context) => needsLinuxWith(context, 'git', 'g++'));
 
-/** The project's files, as a commit of the working tree would hold them. */
-function copyOfProject() {
-  const folder = scratchFolder();
-  const files = run('git', ['ls-files', '--cached', '--others', '--exclude-standard'], {
-    cwd: ROOT,
-  });
-  for (const file of files.trim().split('\n')) {
-    if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(folder, file));
-  }
-  return folder;
-}
-
-function tarball(kind) {
-  const home = join(shelf, kind);
-  if (!existsSync(home)) {
-    const cwd = copyOfProject();
-    symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
-    if (kind === 'prebuilt') prebuild('linux-x64', cwd, 'packed');
-    mkdirSync(home);
-    run('npm', ['pack', '--pack-destination', home], { cwd });
-  }
-  return join(home, `sextet-${JSON.parse(readFileSync(join(ROOT, 'package.json'))).version}.tgz`);
-}
-
-function install(args, env = {}) {
-  const cwd = scratchFolder();
-  writeFileSync(join(cwd, 'package.json'), '{}');
-  run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...args], {
-    cwd,
-    env: { ...process.env, ...env },
-  });
-  return cwd;
+/** Each manager gets a home of its own, and the registry that npm uses. */
+function managerEnvironment(registryVariable = 'YARN_REGISTRY') {
+  const registry = run('npm', ['config', 'get', 'registry']).trim();
+  const inherited = Object.entries(process.env).filter(([name]) => !/^npm_/.test(name));
+  return {
+    ...Object.fromEntries(inherited),
+    ...NO_COMPILER,
+    HOME: scratchFolder(),
+    npm_config_registry: registry,
+    npm_config_audit: 'false',
+    npm_config_update_notifier: 'false',
+    pnpm_config_registry: registry,
+    pnpm_config_update_notifier: 'false',
+    [registryVariable]: registry,
+    YARN_ENABLE_TELEMETRY: '0',
+    DO_NOT_TRACK: '1',
+  };
 }
 
 function expectToRunOn(codec, cwd) {
@@ -62,24 +53,69 @@ test.each([[[]], [['--ignore-scripts']]])(
   'with a prebuild, install %j needs no compiler',
   (args) => {
     expect(standard.codec).not.toMatch(/scalar|js/);
-    expectToRunOn(standard.codec, install([tarball('prebuilt'), ...args], NO_COMPILER));
+    expectToRunOn(standard.codec, install([prebuilt(), ...args], NO_COMPILER));
   },
 );
 
-test('with no prebuild, install builds from source', () => {
-  expectToRunOn(standard.codec, install([tarball('source')]));
+test.each([
+  ['npm 11', () => [nodeOf(24), runtime('npm@11.21.3', 'bin/npm-cli.js'), 'install']],
+  ['npm 12', () => [nodeOf(24), runtime('npm@12.2.3', 'bin/npm-cli.js'), 'install']],
+  ['pnpm 11', () => [nodeOf(24), runtime('pnpm@11.29.1', 'bin/pnpm.mjs'), 'add']],
+  [
+    'Yarn 1',
+    () => [nodeOf(24), runtime('yarn@1.22.22', 'bin/yarn.js'), '--non-interactive', 'add'],
+  ],
+  ['Bun', () => [bun(), 'add']],
+])('%s installs it with no script to ask about', (_, commandLine) => {
+  const cwd = emptyProject();
+  const [command, ...args] = commandLine();
+  const { status, stdout, stderr } = runProgram(command, [...args, prebuilt()], '', {
+    cwd,
+    env: managerEnvironment(),
+  });
+  expect(status, `${stdout}${stderr}`).toBe(0);
+  expect(`${stdout}${stderr}`).not.toMatch(/script|blocked|approve/i);
+  expectToRunOn(standard.codec, cwd);
 });
 
-test('if that fails, install succeeds and js takes over', () => {
-  expectToRunOn('js', install([tarball('source')], NO_COMPILER));
+test("so does Yarn 4, with Plug'n'Play", () => {
+  const cwd = emptyProject();
+  writeFileSync(join(cwd, 'yarn.lock'), '');
+  const yarn = (...args) =>
+    run(process.execPath, [runtime('@yarnpkg/cli-dist@4.18.1', 'bin/yarn.js'), ...args], {
+      cwd,
+      env: managerEnvironment('YARN_NPM_REGISTRY_SERVER'),
+    });
+  expect(yarn('add', `sextet@${prebuilt()}`)).not.toMatch(/must be built|build scripts/);
+  expect(yarn('node', '-e', `const sextet = require('sextet'); ${PRINT}`)).toBe(
+    `${standard.codec} QUJD\n`,
+  );
 });
 
-test('from a git URL', () => {
+test('packed with no compiler, it runs on js, and the command that it names builds the addon', () => {
+  const cwd = install([sourceOnly()]);
+  expectToRunOn('js', cwd);
+  const [, command] = /run: (.*)/.exec(
+    run(process.execPath, ['-p', `require('sextet').nativeLoadError.message`], { cwd }),
+  );
+  const failed = runProgram('sh', ['-c', command], '', {
+    cwd,
+    env: { ...process.env, ...NO_COMPILER },
+  });
+  expect(failed).toMatchObject({ status: 1, stderr: expect.stringContaining('a C++ compiler') });
+  run('sh', ['-c', command], { cwd });
+  expectToRunOn(standard.codec, cwd);
+});
+
+test.each([
+  ['a', {}, standard.codec],
+  ['no', NO_COMPILER, 'js'],
+])('from a git URL, with %s compiler', (_, env, codec) => {
   const cwd = copyOfProject();
   const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid'];
   for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'test']])
     run('git', args, { cwd });
-  expectToRunOn(standard.codec, install([`git+file://${cwd}`]));
+  expectToRunOn(codec, install([`git+file://${cwd}`], env));
 });
 
 test('on a fresh clone, `npm start --silent` prints only the result', () => {
@@ -93,44 +129,18 @@ test('on a fresh clone, `npm start --silent` prints only the result', () => {
 
 test('the loader is the only dependency that is loaded', () => {
   const source = `require('sextet'); console.log(Object.keys(require.cache).join('\\n'))`;
-  const loaded = run(process.execPath, ['-e', source], { cwd: install([tarball('prebuilt')]) });
+  const loaded = run(process.execPath, ['-e', source], { cwd: install([prebuilt()]) });
   expect(new Set(loaded.match(/(?<=node_modules\/)[^/]+/g))).toEqual(
     new Set(['sextet', 'node-gyp-build']),
   );
 });
 
-test.each([
-  ['esm', 'mjs'],
-  ['cjs', 'cjs'],
-])(
-  'an esbuild %s bundle falls back, or keeps the addon if sextet is external',
-  (format, extension) => {
-    const project = install([tarball('prebuilt')]);
-    const contents = `import 'sextet/register'; import 'sextet/polyfill'; import * as sextet from 'sextet'; ${PRINT}`;
-    const runBundle = (folder, external) => {
-      const outfile = join(folder, `bundle.${extension}`);
-      buildSync({
-        stdin: { contents, resolveDir: project },
-        bundle: true,
-        platform: 'node',
-        logLevel: 'error',
-        format,
-        external,
-        outfile,
-      });
-      return run(process.execPath, [outfile]);
-    };
-    expect(runBundle(scratchFolder(), [])).toBe('js QUJD\n');
-    expect(runBundle(project, ['sextet'])).toBe(`${standard.codec} QUJD\n`);
-  },
-);
-
 test('publint and attw are clean', () => {
   const check = (tool, ...args) =>
     runProgram(join(ROOT, 'node_modules/.bin', tool), args, '', { cwd: ROOT });
   for (const result of [
-    check('publint', 'run', '--strict', tarball('prebuilt')),
-    check('attw', '--no-definitely-typed', tarball('prebuilt')),
+    check('publint', 'run', '--strict', prebuilt()),
+    check('attw', '--no-definitely-typed', prebuilt()),
   ]) {
     expect(result.status, `${result.stdout}${result.stderr}`).toBe(0);
   }

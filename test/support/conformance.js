@@ -1,10 +1,11 @@
 // The conformance cases as a plain program, for runtimes that are too slow or too different for
-// vitest: Node under qemu or wine, and Bun. It runs beside a copy of the package, and writes the
+// vitest: Node under qemu or wine, Bun and Deno. It runs beside a copy of the package, and writes the
 // codecs that passed to the file that it is given.
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { availableCodecs, nativeLoadError, standard } from 'sextet';
+import { decodeJson, encodeJson } from 'sextet/json';
 import { outcomeOf, seededBytes } from './data.js';
 import { oracleEncode } from './oracle.js';
 
@@ -46,6 +47,11 @@ for (const codec of availableCodecs()) {
     assert.equal(scheme.encode(bytes), text);
     assert.ok(scheme.decode(text).equals(bytes));
   }
+  const lines = { scheme: base.with({ lineLength: 76 }) };
+  const field = large.subarray(0, 100_000);
+  assert.ok(
+    decodeJson(encodeJson([field], lines), { bytes: ['0'], scheme: base })[0].equals(field),
+  );
   assert.ok(base.encode(large) === largeText && (await base.encodeAsync(large)) === largeText);
   assert.ok(
     base.decode(largeText).equals(large) && base.decode(base.encodeToBuffer(large)).equals(large),

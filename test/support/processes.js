@@ -8,15 +8,11 @@ import { COMMAND, ROOT, run } from '../../scripts/project.ts';
 export { COMMAND, ROOT, run };
 
 /** Runs an ES module in a process of its own, and returns the JSON that it prints. */
-export function runModule(source, { env = {}, nodeArgs = [], cwd = ROOT, prefix = [] } = {}) {
-  const [command, ...args] = [
-    ...prefix,
-    process.execPath,
-    ...nodeArgs,
-    '--input-type=module',
-    '-e',
-    source,
-  ];
+export function runModule(
+  source,
+  { env = {}, nodeArgs = [], cwd = ROOT, prefix = [], node = process.execPath } = {},
+) {
+  const [command, ...args] = [...prefix, node, ...nodeArgs, '--input-type=module', '-e', source];
   return JSON.parse(run(command, args, { cwd, env: { ...process.env, ...env } }));
 }
 

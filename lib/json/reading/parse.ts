@@ -40,6 +40,14 @@ export function atPath(error: unknown, node: PathNode, keys: Keys): unknown {
   return error;
 }
 
+function keysToVisit(value: object, { onlyKey }: PathNode): Iterable<string | number> {
+  if (Array.isArray(value)) return value.keys();
+  if (onlyKey === undefined) return Object.keys(value);
+  return Object.hasOwn(value, onlyKey) ? [onlyKey] : NO_KEYS;
+}
+
+const NO_KEYS: readonly string[] = [];
+
 function convertAt(value: unknown, node: PathNode, keys: Keys, convert: Convert): unknown {
   if (value === null) return value;
   if (node.field !== undefined) {
@@ -53,7 +61,7 @@ function convertAt(value: unknown, node: PathNode, keys: Keys, convert: Convert)
   if (typeof value !== 'object') return value;
   // Only own keys are assigned to, so "__proto__" is a key like any other.
   const holder = value as Record<string | number, unknown>;
-  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+  for (const key of keysToVisit(value, node)) {
     const child = childOf(node, key);
     if (child === undefined) continue;
     keys.push(key);

@@ -1,5 +1,6 @@
 // The paths that name binary fields, as one tree.
 import { wrongType, wrongValue } from '../../base/errors.js';
+import { RecentResults } from '../../base/recent.js';
 
 /** Keys joined by dots, or an array of keys. `*` is any key or index, and `[]` the whole body. */
 export type Path = string | readonly (string | number)[];
@@ -18,6 +19,8 @@ export interface PathNode {
   readonly named: ReadonlyMap<string, PathNode>;
   /** For keys that are not named. */
   readonly others: PathNode | undefined;
+  /** The key, if just one leads on. */
+  readonly onlyKey: string | undefined;
 }
 
 const ANY = '*';
@@ -54,11 +57,12 @@ function nodeFor(patterns: Pattern[], depth: number): PathNode {
   return {
     field: patterns.find(({ keys }) => keys.length === depth),
     named,
+    onlyKey: named.size === 1 && wild.length === 0 ? longer[0].keys[depth] : undefined,
     others: wild.length > 0 ? nodeFor(wild, depth + 1) : undefined,
   };
 }
 
-export function compilePaths(bytes: unknown, dataUrls: unknown): PathNode {
+function compile(bytes: unknown, dataUrls: unknown): PathNode {
   const bytePatterns = readPatterns('bytes', bytes);
   const urlPatterns = readPatterns('dataUrls', dataUrls);
   for (const pattern of urlPatterns) {
@@ -70,7 +74,20 @@ export function compilePaths(bytes: unknown, dataUrls: unknown): PathNode {
   return nodeFor([...bytePatterns, ...urlPatterns], 0);
 }
 
+// A server passes the same few paths with every request.
+const trees = new RecentResults<PathNode>();
+
+const isStrings = (paths: unknown = []): boolean =>
+  Array.isArray(paths) && paths.every((path) => typeof path === 'string');
+
+export function compilePaths(bytes: unknown, dataUrls: unknown): PathNode {
+  if (!isStrings(bytes) || !isStrings(dataUrls)) return compile(bytes, dataUrls);
+  return trees.get(JSON.stringify([bytes, dataUrls]), () => compile(bytes, dataUrls));
+}
+
 export function childOf(node: PathNode, key: string | number): PathNode | undefined {
+  if (node.onlyKey !== undefined && typeof key === 'string' && key !== node.onlyKey)
+    return undefined;
   return node.named.size === 0 ? node.others : (node.named.get(String(key)) ?? node.others);
 }
 

@@ -20,7 +20,9 @@ import { hasChildren, type PathNode } from './paths.js';
 import { SinkField, type Sink } from './sink.js';
 import { QUOTE } from './strings.js';
 
-const SMALLEST_BODY_TO_CUT = Number(process.env.CUT ?? 16 * 1024);
+// Below this, cutting saves less than it costs. The strings of such bodies also keep V8's cheap young
+// collections coming, without which dead Buffers pile up until they force a full one.
+const SMALLEST_BODY_TO_CUT = 48 * 1024;
 const LONG_STRING = 2048;
 // Well below the longest string, which would otherwise limit the body.
 const LARGEST_WHOLE_BODY = 128 * 1024 * 1024;

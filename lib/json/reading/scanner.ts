@@ -5,7 +5,11 @@ import { childOf, hasChildren, type Keys, type PathNode } from './paths.js';
 import { parse, stringOf } from './parse.js';
 import { closingQuote, isEscaped, QUOTE } from './strings.js';
 
-const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY, COMMA] = Buffer.from('{}[],');
+const COMMA = 0x2c;
+const OPEN_ARRAY = 0x5b;
+const CLOSE_ARRAY = 0x5d;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
 
 // Making a string costs more than all the rest, and the same few keys come again and again.
 const REMEMBERED_KEYS = 64;
@@ -32,12 +36,16 @@ export class Scanner {
 
   /** Returns the place after the quote that opens a field, or -1. Resume after the field's end. */
   nextField(chunk: Buffer, start: number): number {
-    let at = this.isInString ? this.passString(chunk, start) : start;
-    while (at < chunk.length) {
+    let at = start;
+    if (this.isInString) {
+      this.isInString = false;
+      at = this.passString(chunk, start, this.isInEscape ? start + 1 : start);
+    }
+    for (const { length } = chunk; at < length;) {
       const character = chunk[at++];
       if (character === QUOTE) {
         if (this.node?.field !== undefined) return at;
-        at = this.passString(chunk, at);
+        at = this.passString(chunk, at, at);
       } else if (character === COMMA) {
         if (this.idleDepth === 0) this.nextMember();
       } else if (character === OPEN_OBJECT || character === OPEN_ARRAY) {
@@ -73,7 +81,7 @@ export class Scanner {
   }
 
   private nextMember(): void {
-    const key = this.keys.at(-1);
+    const key = this.keys[this.keys.length - 1];
     this.node = undefined;
     this.expectsKey = typeof key === 'string';
     if (typeof key === 'number') this.enter(key + 1);
@@ -86,13 +94,12 @@ export class Scanner {
     this.expectsKey = false;
   }
 
-  /** Returns the place after the string, or the end of the chunk. */
-  private passString(chunk: Buffer, start: number): number {
-    const from = this.isInEscape ? start + 1 : start;
+  /** Returns the place after the string, or the end of the chunk. No escape is open at `from`. */
+  private passString(chunk: Buffer, start: number, from: number): number {
     const quote = closingQuote(chunk, from);
-    this.isInString = quote < 0;
-    this.isInEscape = quote < 0 && isEscaped(chunk, from, chunk.length);
     if (quote < 0) {
+      this.isInString = true;
+      this.isInEscape = isEscaped(chunk, from, chunk.length);
       if (this.expectsKey) this.keyPieces.push(Buffer.from(chunk.subarray(start)));
       return chunk.length;
     }

@@ -25,8 +25,9 @@ export function isEscaped(chunk: Buffer, start: number, at: number): boolean {
 
 /** The place of the quote that ends the string, or -1. No escape is open at `start`. */
 export function closingQuote(chunk: Buffer, start: number): number {
-  for (let at = start; at < chunk.length; at++) {
-    for (const stop = Math.min(at + SEARCH_AFTER, chunk.length); at < stop; at++) {
+  const { length } = chunk;
+  for (let at = start; at < length; at++) {
+    for (const stop = Math.min(at + SEARCH_AFTER, length); at < stop; at++) {
       const character = chunk[at];
       if (character === QUOTE) return at;
       if (character === BACKSLASH) at++;

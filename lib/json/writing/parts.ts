@@ -4,15 +4,16 @@ import { wrongType, wrongValue } from '../../base/errors.js';
 import { dataUrlFormat } from '../../data-url/data-url.js';
 import { encode } from '../../encoding/encode.js';
 import type { Format } from '../../format/format.js';
-import type { Field, Part } from '../../io/send.js';
+import type { Part } from '../../io/send.js';
 import { readSource, type Source } from '../../io/sources.js';
 import { DataUrlField } from './data-url-field.js';
-import { snapshotOf, type Holder } from './snapshot.js';
+import { snapshotOf, WrittenItems, type Holder } from './snapshot.js';
 
 // A field up to this size costs less as a string.
 const MOST_INLINE_BYTES = 512;
 
-interface Slot extends Field {
+interface Slot {
+  readonly part: Part;
   readonly holder: Holder;
   readonly key: string | number;
   readonly prefix: string;
@@ -46,18 +47,27 @@ export function partsOf(value: unknown, format: Format, takesStreams: boolean): 
   }
 
   const root = snapshotOf(value, (binary, holder, key) => {
+    if (binary instanceof WrittenItems) {
+      return void slots.push({ part: binary.json, holder, key, prefix: '' });
+    }
     const isUrl = binary instanceof DataUrlField;
     const source = readSource(isUrl ? binary.data : binary);
     const fieldFormat = isUrl ? dataUrlFormat(format) : format;
     const prefix = isUrl ? binary.header : '';
     if (!isUint8Array(source)) checkStream(source);
     else if (lengthOf(source) <= MOST_INLINE_BYTES) return prefix + encode(fieldFormat, source);
-    slots.push({ source, format: fieldFormat, isInJson: true, holder, key, prefix });
-    return '';
+    slots.push({ part: { source, format: fieldFormat, isInJson: true }, holder, key, prefix });
+    return undefined;
   });
 
   const literals = splitAtSlots(root, slots);
-  const parts: Part[] = [literals[0]];
-  slots.forEach((slot, index) => parts.push(slot, literals[index + 1]));
+  const parts: Part[] = [];
+  for (const [index, { part }] of slots.entries()) {
+    // Written items do not go inside the marker's quotes.
+    const isBare = typeof part === 'string';
+    parts.push(isBare ? literals[index].slice(0, -1) : literals[index], part);
+    if (isBare) literals[index + 1] = literals[index + 1].slice(1);
+  }
+  parts.push(literals[slots.length]);
   return parts;
 }

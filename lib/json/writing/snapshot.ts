@@ -8,8 +8,20 @@ import { DataUrlField } from './data-url-field.js';
 
 export type Holder = Record<string | number, unknown>;
 
-/** Returns what stands at `holder[key]` for a view, a buffer, a Blob, a stream or a data: URL. */
-export type Substitute = (binary: object, holder: Holder, key: string | number) => unknown;
+/**
+ * Takes a view, a buffer, a Blob, a stream, a data: URL or WrittenItems. It returns the string for
+ * `holder[key]`, or undefined to leave a gap there that it fills later.
+ */
+export type Substitute = (
+  special: object,
+  holder: Holder,
+  key: string | number,
+) => string | undefined;
+
+/** Stands for several items of an array, as the engine has already written them. */
+export class WrittenItems {
+  constructor(readonly json: string) {}
+}
 
 const isRawJson = (JSON as { isRawJSON?: (value: unknown) => boolean }).isRawJSON;
 const { getPrototypeOf, prototype: objectPrototype } = Object;
@@ -20,6 +32,10 @@ Bare.prototype = Object.create(null);
 
 // Up to this depth, searching the ancestors for a cycle is faster than keeping them in a Set.
 const SHALLOW = 32;
+
+// The items of a long array are written this many at a time. Their copies then die young, where a
+// copy of the whole would cost the collector more than all the other work.
+const BATCH = 256;
 
 function unbox(boxed: object): unknown {
   if (types.isNumberObject(boxed)) return +boxed;
@@ -37,16 +53,18 @@ class Snapshot {
   private deepAncestors: Set<object> | undefined = undefined;
   /** Of a class whose instances have proved to be ordinary objects. */
   private ordinaryPrototype: unknown = objectPrototype;
+  private gaps = 0;
   private readonly arraysHaveToJson = 'toJSON' in [];
 
   constructor(private readonly substitute: Substitute) {}
 
-  visit(value: unknown, holder: Holder, key: string | number): unknown {
+  /** `value` had the key `name`, and its copy goes to `holder[key]`. */
+  visit(value: unknown, name: string | number, holder: Holder, key: string | number): unknown {
     if (value === null || value === undefined) return value;
     if (!ArrayBuffer.isView(value)) {
       const { toJSON } = value as { toJSON?: unknown };
       if (typeof toJSON === 'function' && this.heedsToJson(value)) {
-        value = toJSON.call(value, String(key));
+        value = toJSON.call(value, String(name));
       }
     }
     if (typeof value !== 'object') return typeof value === 'function' ? undefined : value;
@@ -56,12 +74,18 @@ class Snapshot {
     const isOrdinary = prototype === objectPrototype || prototype === this.ordinaryPrototype;
     if (isOrdinary && !isAsyncIterable(value)) return this.copyObject(value as Holder);
 
-    if (this.isEncodable(value) || isStreamed(value)) return this.substitute(value, holder, key);
+    if (this.isEncodable(value) || isStreamed(value)) return this.standIn(value, holder, key);
     if (isRawJson?.(value)) return value;
     const unboxed = types.isBoxedPrimitive(value) ? unbox(value) : value;
     if (unboxed !== value) return unboxed;
     if (prototype !== null) this.ordinaryPrototype = prototype;
     return this.copyObject(value as Holder);
+  }
+
+  private standIn(value: object, holder: Holder, key: string | number): unknown {
+    const result = this.substitute(value, holder, key);
+    if (result === undefined) this.gaps++;
+    return result;
   }
 
   private isEncodable(value: unknown): boolean {
@@ -94,12 +118,25 @@ class Snapshot {
   private copyArray(array: unknown[]): unknown[] {
     this.enter(array);
     const { length } = array;
-    const copy = new Array<unknown>(length);
-    for (let index = 0; index < length; index++) {
-      const item = array[index];
-      copy[index] = isSimple(item) ? item : this.visit(item, copy as unknown as Holder, index);
+    const copy = new Array<unknown>(length > BATCH ? 0 : length);
+    const holder = copy as unknown as Holder;
+    for (let index = 0, to = 0; index < length;) {
+      const first = to;
+      const { gaps } = this;
+      for (const end = Math.min(index + BATCH, length); index < end; index++, to++) {
+        const item = array[index];
+        copy[to] = isSimple(item) ? item : this.visit(item, index, holder, to);
+      }
+      if (length <= BATCH || this.gaps > gaps) continue;
+      const json = JSON.stringify(this.withoutToJson(copy.splice(first)));
+      copy[first] = this.standIn(new WrittenItems(json.slice(1, -1)), holder, first);
+      to = first + 1;
     }
     this.leave();
+    return this.withoutToJson(copy);
+  }
+
+  private withoutToJson(copy: unknown[]): unknown[] {
     return this.arraysHaveToJson ? Object.defineProperty(copy, 'toJSON', {}) : copy;
   }
 
@@ -111,7 +148,7 @@ class Snapshot {
     for (let at = 0; at < keys.length; at++) {
       const key = keys[at];
       const item = object[key];
-      copy[key] = isSimple(item) ? item : this.visit(item, copy, key);
+      copy[key] = isSimple(item) ? item : this.visit(item, key, copy, key);
       hasIndexes ||= key.charCodeAt(0) <= 0x39;
     }
     this.leave();
@@ -123,6 +160,6 @@ class Snapshot {
 /** The copy is at the key '' of the result, so that it too has a holder. */
 export function snapshotOf(value: unknown, substitute: Substitute): Holder {
   const root: Holder = {};
-  root[''] = new Snapshot(substitute).visit(value, root, '');
+  root[''] = new Snapshot(substitute).visit(value, '', root, '');
   return root;
 }

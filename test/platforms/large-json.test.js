@@ -1,0 +1,47 @@
+import { closeSync, ftruncateSync, openSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { nodeOf } from '../../scripts/runtimes.ts';
+import { runModule, scratchFolder } from '../support/processes.js';
+
+test.each([20, 26])(
+  'on Node %i, a 2 GiB file goes out of one server and into another, in the memory of piping it raw',
+  (major) => {
+    const path = join(scratchFolder(), 'large');
+    const size = 2 ** 31;
+    const file = openSync(path, 'w');
+    ftruncateSync(file, size);
+    for (let at = size - 4; at > 0; at -= 50_000_017) writeSync(file, 'mark', at);
+    closeSync(file);
+    const relay = (send, take) =>
+      runModule(
+        `
+      import { once } from 'node:events';
+      import { createReadStream, openAsBlob } from 'node:fs';
+      import { createServer, request } from 'node:http';
+      import { Writable } from 'node:stream';
+      import { pipeline } from 'node:stream/promises';
+      import { crc32 } from 'node:zlib';
+      import { readJson, writeJson } from 'sextet/json';
+      const path = ${JSON.stringify(path)};
+      let size = 0, sum = 0;
+      const sink = new Writable({ write: (bytes, _, done) => (size += bytes.length, sum = crc32(bytes, sum), done()) });
+      const server = createServer(async (from, response) => (await ${take}, response.end()));
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      const to = request({ host: '127.0.0.1', port: server.address().port, method: 'POST' });
+      await Promise.all([${send}, once(to, 'response')]);
+      console.log(JSON.stringify({ size, sum, peak: process.resourceUsage().maxRSS / 1024 }));
+      process.exit();`,
+        { node: nodeOf(major) },
+      );
+    const raw = relay('pipeline(createReadStream(path), to)', 'pipeline(from, sink)');
+    for (const content of ['createReadStream(path)', 'await openAsBlob(path)']) {
+      const { peak, ...received } = relay(
+        `writeJson(to, { content: ${content} })`,
+        `readJson(from, { bytes: ['content'], limit: Infinity, sink: () => sink })`,
+      );
+      expect(received).toEqual({ size, sum: raw.sum });
+      expect(peak).toBeLessThan(raw.peak + 64);
+    }
+  },
+);

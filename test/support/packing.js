@@ -1,0 +1,53 @@
+// The package as users get it, installed outside the project.
+import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT, run, scratchFolder } from './processes.js';
+
+export const NO_COMPILER = { CC: 'false', CXX: 'false' };
+export const PRINT = `console.log(sextet.standard.codec, sextet.encodeToBuffer('ABC') + '')`;
+
+/** The project's files, as a commit of the working tree would hold them. */
+export function copyOfProject({ isBuilt = false, isInstalled = isBuilt } = {}) {
+  const folder = scratchFolder();
+  const files = run('git', ['ls-files', '--cached', '--others', '--exclude-standard'], {
+    cwd: ROOT,
+  })
+    .trim()
+    .split('\n');
+  // Copied last, so that they are not stale.
+  const built = isBuilt ? ['build/Release/sextet.node', 'dist', '.cache/dist.stamp'] : [];
+  for (const file of [...files, ...built]) {
+    if (!existsSync(join(ROOT, file))) continue;
+    cpSync(join(ROOT, file), join(folder, file), { recursive: true });
+  }
+  if (isInstalled) symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+  return folder;
+}
+
+/** Returns a function that packs a copy of the project, once, and gives the tarball's path. */
+export function packer(copyOptions, env = {}) {
+  const home = join(scratchFolder({ shared: true }), 'packed');
+  return () => {
+    if (!existsSync(home)) {
+      const cwd = copyOfProject(copyOptions);
+      mkdirSync(home);
+      run('npm', ['pack', '--pack-destination', home], { cwd, env: { ...process.env, ...env } });
+    }
+    return join(home, readdirSync(home)[0]);
+  };
+}
+
+export function emptyProject() {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, 'package.json'), '{}');
+  return cwd;
+}
+
+export function install(args, env = {}) {
+  const cwd = emptyProject();
+  run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...args], {
+    cwd,
+    env: { ...process.env, ...env },
+  });
+  return cwd;
+}
