@@ -6,6 +6,9 @@ const shared = {
   setupFiles: ['test/support/setup.js'],
 };
 
+// Hundreds of workers, and gigabytes: too slow for `npm test`.
+const HEAVY = ['test/workers.test.js', 'test/large.test.js'];
+
 export default defineConfig({
   test: {
     maxWorkers: '100%',
@@ -15,10 +18,11 @@ export default defineConfig({
           ...shared,
           name: 'core',
           include: ['test/**/*.test.js'],
-          exclude: ['test/platforms/**'],
+          exclude: ['test/platforms/**', ...HEAVY],
           testTimeout: 180_000,
         },
       },
+      { test: { ...shared, name: 'heavy', include: HEAVY, testTimeout: 300_000 } },
       {
         test: {
           ...shared,

@@ -1,7 +1,6 @@
 #!/usr/bin/env node
-import { writeSync } from 'node:fs';
 import { readArguments } from './command/arguments.js';
-import { describe, isClosedPipe } from './command/failure.js';
+import { describe, isClosedPipe, report } from './command/failure.js';
 
 // What a shell reports for a process that SIGPIPE ended, as it ends GNU base64.
 const CLOSED_PIPE_STATUS = 141;
@@ -17,5 +16,5 @@ async function main(): Promise<void> {
 
 main().catch((error: unknown) => {
   process.exitCode = isClosedPipe(error) ? CLOSED_PIPE_STATUS : 1;
-  if (!isClosedPipe(error)) writeSync(2, `sextet: ${describe(error)}\n`);
+  if (!isClosedPipe(error)) report(describe(error));
 });

@@ -72,8 +72,20 @@ function from(this: unknown, value: unknown, encoding?: unknown, length?: unknow
   return (mayGain && tryFrom(value, encoding)) || nodeFrom.call(this, value, encoding, length);
 }
 
+/** Under each of its names: `toLocaleString` is the same function as `toString`. */
+function replace(home: object, original: object, replacement: object): void {
+  Object.defineProperties(replacement, {
+    name: Object.getOwnPropertyDescriptor(original, 'name') ?? {},
+    length: Object.getOwnPropertyDescriptor(original, 'length') ?? {},
+  });
+  for (const key of Reflect.ownKeys(home)) {
+    if (Object.getOwnPropertyDescriptor(home, key)?.value !== original) continue;
+    Reflect.defineProperty(home, key, { value: replacement });
+  }
+}
+
 // The js codec is never faster than Node.
 if (standard.kernel.codec !== 'js') {
-  prototype.toString = toString;
-  statics.from = from;
+  replace(prototype, nodeToString, toString);
+  replace(statics, nodeFrom, from);
 }

@@ -20,7 +20,7 @@ const [tool, ...args] = process.argv.slice(2);
 const isPacking = tool === '--for-packing';
 
 const ADDON = 'build/Release/sextet.node';
-const ADDON_SOURCES = ['binding.gyp', 'native'];
+const ADDON_SOURCES = ['binding.gypi', 'native'];
 
 /** @type {(path: string) => number} */
 function changedAt(path) {

@@ -57,7 +57,7 @@ export const TOOLCHAINS = {
 } satisfies Record<string, Toolchain>;
 
 /** A fresh copy of the native sources, with `gypFile` as its binding.gyp. Builds that may run at once need different names. */
-export function stage(name: string, gypFile = 'binding.gyp'): string {
+export function stage(name: string, gypFile = 'binding.gypi'): string {
   const folder = join(CACHE, 'builds', name);
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });

@@ -35,6 +35,8 @@ test.each([
   'data:text/plain;base64,QQ%3D%3d',
   'data:text/plain;base64;x=y,QQ==',
   'data:nonsense,a?b',
+  'data:a/b;a="b" x=y,',
+  'data:A/B;X="q\\"; r";x=2;y= 1 ;=z;w;v="";u="open\\,',
   'data:/a/../b,c/../d,e',
 ])('%j reads as fetch reads it', async (url) => {
   expect(fromDataUrl(url)).toEqual(await byFetch(url));
@@ -69,6 +71,21 @@ test('random URLs give the bytes that fetch gives, or fail as it does', async ()
         (await byFetch(url))?.data.toString('hex'),
       );
     }),
+  );
+});
+
+test('random media types read as fetch reads them', async () => {
+  const unit = fc.constantFrom(';', ';a=', ';B=', 'x', '"', '"q"', '\\', ' ', '=', '/', 'é');
+  await fc.assert(
+    fc.asyncProperty(
+      fc.constantFrom('a/b', ' A/b ', ';', 'a/'),
+      fc.string({ unit }),
+      async (type, rest) => {
+        // The standard drops a value that is only spaces, and Node's fetch does not.
+        const url = `data:${type}${rest},`.replace(/= +;/g, '=;');
+        expect(fromDataUrl(url).mediaType).toBe((await byFetch(url)).mediaType);
+      },
+    ),
   );
 });
 

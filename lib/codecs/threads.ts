@@ -16,7 +16,7 @@ if (setting && !/^\d+$/.test(setting)) {
 
 function readOrEmpty(path: string): string {
   try {
-    return fs().readFileSync(path, 'latin1');
+    return fs().readFileSync(path, 'utf8');
   } catch {
     return '';
   }

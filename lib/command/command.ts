@@ -12,8 +12,9 @@ import {
   type Settings,
 } from '../format/options.js';
 import { HELP, type Arguments } from './arguments.js';
-import { decodeFile } from './decode-file.js';
+import { decodeFile } from './decoding/decode-file.js';
 import { encodeFile } from './encode-file.js';
+import { pathOf } from './file-names.js';
 import { openInput } from './input.js';
 import { openOutput, print } from './output.js';
 import { withProgress } from './progress.js';
@@ -50,8 +51,8 @@ function describeCodecs(settings: Settings): string {
 }
 
 async function convert(args: Arguments, settings: Settings): Promise<void> {
-  const file = openInput(args.file);
-  const output = openOutput(args.output);
+  const file = openInput(pathOf(args, 'file'));
+  const output = openOutput(pathOf(args, 'output'));
   const { input, clear } = withProgress(file, output);
   try {
     await (args.decode

@@ -1,3 +1,9 @@
+import { writeSync } from 'node:fs';
+
+export function report(message: string): void {
+  writeSync(2, `sextet: ${message}\n`);
+}
+
 export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }

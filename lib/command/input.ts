@@ -16,12 +16,12 @@ export interface Input {
 
 const readInBackground = promisify(read);
 
-export function openInput(file = '-'): Input {
-  const name = file === '-' ? 'standard input' : file;
+export function openInput(path: Buffer | undefined): Input {
+  const name = path?.toString() ?? 'standard input';
   let fd: number;
   let size: number | undefined;
   try {
-    fd = file === '-' ? 0 : openSync(file, 'r');
+    fd = path === undefined ? 0 : openSync(path, 'r');
     const status = fstatSync(fd);
     if (status.isFile()) size = status.size;
   } catch (error) {

@@ -39,20 +39,26 @@ export function print(text: string): void {
   standardOutput.write(bytes, bytes.length);
 }
 
+/** Runs one of node:path's functions on names that need not be UTF-8. */
+function onBytes(operation: (...paths: string[]) => string, ...paths: Buffer[]): Buffer {
+  return Buffer.from(operation(...paths.map((path) => path.toString('latin1'))), 'latin1');
+}
+
 /** The file that `path` stands for, which need not exist yet. */
-function followLinks(path: string): string {
-  const isLink = fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
-  return isLink
-    ? followLinks(resolve(fs.realpathSync(dirname(path)), fs.readlinkSync(path)))
-    : path;
+function followLinks(path: Buffer): Buffer {
+  if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+  const folder = fs.realpathSync.native(onBytes(dirname, path), 'buffer');
+  return followLinks(onBytes(resolve, folder, fs.readlinkSync(path, 'buffer')));
 }
 
 /** Writes beside the file and renames at the end, so that a failed run leaves it untouched. */
-function replacingOutput(name: string, existing: fs.Stats | undefined): Output {
-  const path = followLinks(name);
+function replacingOutput(file: Buffer, existing: fs.Stats | undefined): Output {
+  const name = file.toString();
+  const path = followLinks(file);
   if (existing) fs.accessSync(path, fs.constants.W_OK);
-  const draft = join(dirname(path), `.sextet-${process.pid}-${Date.now().toString(36)}.tmp`);
-  const discard = (): void => fs.rmSync(draft, { force: true });
+  const draftName = Buffer.from(`.sextet-${process.pid}-${Date.now().toString(36)}.tmp`);
+  const draft = onBytes(join, onBytes(dirname, path), draftName);
+  const discard = (): void => void (fs.existsSync(draft) && fs.unlinkSync(draft));
   for (const signal of SIGNALS) {
     process.once(signal, () => {
       discard();
@@ -76,14 +82,15 @@ function replacingOutput(name: string, existing: fs.Stats | undefined): Output {
   };
 }
 
-export function openOutput(file = '-'): Output {
-  if (file === '-' || file === '/dev/stdout') return standardOutput;
+export function openOutput(file: Buffer | undefined): Output {
+  const name = String(file);
+  if (file === undefined || name === '/dev/stdout') return standardOutput;
   try {
     const existing = fs.statSync(file, { throwIfNoEntry: false });
     // A device or a pipe cannot be replaced.
-    if (existing && !existing.isFile()) return directOutput(file, fs.openSync(file, 'w'));
+    if (existing && !existing.isFile()) return directOutput(name, fs.openSync(file, 'w'));
     return replacingOutput(file, existing);
   } catch (error) {
-    throw fileError(file, error);
+    throw fileError(name, error);
   }
 }

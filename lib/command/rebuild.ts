@@ -1,6 +1,6 @@
 // sextet --rebuild: builds the addon from the sources in the package, for a platform with no prebuild.
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { copyFileSync, existsSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 const NODE_FOLDER = dirname(process.execPath);
@@ -24,10 +24,13 @@ export function rebuild(): void {
   // The headers that came with this Node save a download.
   const prefix = dirname(NODE_FOLDER);
   if (existsSync(join(prefix, 'include/node/node_api.h'))) args.push(`--nodedir=${prefix}`);
-  const { status } = spawnSync(process.execPath, args, {
-    cwd: dirname(__dirname),
-    stdio: ['ignore', 2, 2],
-  });
+  // The package has no binding.gyp, and must not be left with one: package managers would build it.
+  const cwd = dirname(__dirname);
+  const gypFile = join(cwd, 'binding.gyp');
+  const isLent = !existsSync(gypFile);
+  if (isLent) copyFileSync(`${gypFile}i`, gypFile);
+  const { status } = spawnSync(process.execPath, args, { cwd, stdio: ['ignore', 2, 2] });
+  if (isLent) rmSync(gypFile);
   if (status !== 0)
     throw new Error('the addon did not build. It needs Python, make and a C++ compiler');
 }

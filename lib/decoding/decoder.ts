@@ -225,7 +225,8 @@ export class Decoder {
     return true;
   }
 
-  private writeGroup(): void {
+  /** Writes the whole bytes of the open group, whatever is wrong with it. */
+  writeGroup(): void {
     const bits = this.bits << (24 - this.symbols * 6);
     for (let index = 1; index < this.symbols; index++) {
       if (this.target !== undefined) this.target[this.written] = bits >> (24 - index * 8);

@@ -27,6 +27,7 @@ export interface Fault {
 }
 
 const URL_ALPHABET = 'the url alphabet (base64url)';
+const LOST_PLUS = 'a "+" that form decoding turned into a space';
 
 function causeOfCharacter(character: string, offset: number): string | undefined {
   switch (character) {
@@ -51,12 +52,17 @@ function causeOfCharacter(character: string, offset: number): string | undefined
     case '.':
       return 'a whole JWT, whose segments decode one by one';
     case ' ':
-      return 'whitespace, or a "+" that form decoding turned into a space';
+      return `whitespace, or ${LOST_PLUS}`;
     case '\n':
     case '\r':
       return 'line breaks, or a final newline';
     case '\0':
-      return 'UTF-16 text';
+      // UTF-16 has one in its first character.
+      return offset < 2
+        ? 'UTF-16 text, or a stray NUL'
+        : 'a NUL, such as the one that ends a C string';
+    case '&':
+      return 'an XML or HTML character reference, such as "&#13;"';
     case '\ufeff':
       return 'a byte-order mark';
     case '\xef':
@@ -78,7 +84,7 @@ function causeOf(fault: Fault, character: string): string | undefined {
       return 'several padded parts joined together';
     case 'loneSymbol':
     case 'missingPadding':
-      return 'text that was cut short';
+      return `text that was cut short, or ${LOST_PLUS}`;
     default:
       return undefined;
   }

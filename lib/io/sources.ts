@@ -39,7 +39,7 @@ export function isStreamed(value: unknown): value is Streamed {
 }
 
 export function isNodeSource(source: object): source is NodeSource {
-  const { on, pause, readableEnded } = source as NodeSource;
+  const { on, pause, readableEnded } = source as Record<string, unknown>;
   return typeof on === 'function' && typeof pause === 'function' && readableEnded !== undefined;
 }
 

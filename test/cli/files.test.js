@@ -101,3 +101,25 @@ test('long work shows progress on a terminal, and only there', (context) => {
   expect(`${shell(`script -qec '${slow}' /dev/null`).stdout}`).toMatch(/sextet: [\d.]+ MB/);
   expect(shell(slow)).toMatchObject({ status: 0, stderr: '' });
 });
+
+test('names that are not UTF-8 work, through links and in such folders too', (context) => {
+  needsLinuxWith(context, 'bash');
+  const script = `set -e; mkdir $'d\\xfd'; cd $'d\\xfd'; printf ABC > $'in\\xe9'; ln -s $'far\\xfe' link
+    sextet -o $'out\\xff' $'in\\xe9'; sextet -d --output=link $'out\\xff'; sextet -o$'\\xef\\xbf\\xbd' $'far\\xfe'
+    cat $'out\\xff' $'far\\xfe' $'\\xef\\xbf\\xbd'; ls -A | wc -l; cd ..; rm -r ./*`;
+  const { status, stdout, stderr } = shell(script, scratchFolder());
+  expect([status, `${stdout}`, stderr]).toEqual([0, 'QUJD\nABCQUJD\n5\n', '']);
+});
+
+test.for(['NODE_OPTIONS=--title=other', 'npm_lifecycle_script=sextet'])(
+  'where their bytes are lost, as with %s, they are refused',
+  (setting, context) => {
+    needsLinuxWith(context, 'bash');
+    const cwd = scratchFolder();
+    expect(shell(`${setting} sextet -o $'out\\xff'`, cwd)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('not UTF-8'),
+    });
+    expect(fs.readdirSync(cwd)).toEqual([]);
+  },
+);

@@ -1,9 +1,12 @@
+import fc from 'fast-check';
+import { fromDataUrl } from 'sextet';
 import { describe, expect, test } from 'vitest';
-import { decodeFile } from '../../lib/command/decode-file.ts';
+import { decodeFile } from '../../lib/command/decoding/decode-file.ts';
 import { STANDARD_SETTINGS } from '../../lib/format/options.ts';
 import { seededBytes } from '../support/data.js';
 import { ALPHABETS } from '../support/oracle.js';
-import { sextet } from '../support/processes.js';
+import { needsLinuxWith, runProgram, sextet } from '../support/processes.js';
+import { cases } from '../support/saved-files.json';
 
 const armour = (body, label = 'CERTIFICATE') =>
   `-----BEGIN ${label}-----\n${body}\n-----END ${label}-----\n`;
@@ -21,16 +24,33 @@ const SAVED = {
   'a data: URL': (bytes) => `\ufeff data:image/png;charset=x;base64,${bytes.toString('base64')}\n`,
   'PEM armour': (bytes) => armour(wrap(bytes)).trimEnd(),
   'certutil armour in UTF-16': (bytes) => utf16(crlf(armour(wrap(bytes)))),
+  'a percent-encoded data: URL': (bytes) =>
+    `data:;base64,${encodeURIComponent(wrap(bytes))}#fragment`,
+  'a data: URL that is not Base64': (bytes) =>
+    `data:,${bytes.toString('hex').replace(/../g, '%$&')} \n`,
+  'long text around armour': (bytes) =>
+    `${'a -----BEGIN X----- mention\n'.repeat(2000)}${armour(wrap(bytes.subarray(0, 9)))}${'QUJD'.repeat(60_000)}${armour(wrap(bytes.subarray(9)))}bye`,
+  'indented armour with headers': (bytes) =>
+    armour(
+      `Proc-Type: 4,ENCRYPTED\nKey-Info: RSA,\n QUJD\nNote:${'x'.repeat(9000)}\n\n${wrap(bytes)}`,
+    ).replace(/^/gm, '  '),
+  'armour on one line, with spaces': (bytes) => armour(wrap(bytes)).replaceAll('\n', ' '),
+  'an SSH2 block': (bytes) =>
+    crlf(
+      `---- BEGIN SSH2 PUBLIC KEY ----\nComment: a\\\nQUJD\\\nQUJD\nx-b: c\n${wrap(bytes)}\n---- END SSH2 PUBLIC KEY ----\n`,
+    ),
   'several PEM blocks': (bytes) =>
     `${armour(wrap(bytes.subarray(0, 10)), 'X9.42 DH-KEY')}\n${armour(wrap(bytes.subarray(10)))}`,
 };
 
 /** Decodes in this process, from an input that gives `step` bytes at a time, as a slow pipe might. */
-async function decodeInSteps(file, step) {
+async function decodeInSteps(file, step, parts = []) {
   let at = 0;
-  const parts = [];
-  const read = async (buffer, offset) =>
-    file.copy(buffer, offset, Math.min(at, file.length), (at += step));
+  const read = async (buffer, offset) => {
+    const count = file.copy(buffer, offset, at, at + step);
+    at += count;
+    return count;
+  };
   await decodeFile(
     STANDARD_SETTINGS,
     {},
@@ -61,12 +81,17 @@ test.each([
   [utf16('QU\u0141D'), /U\+0141 at offset 6 /],
   [utf16('QUJD').subarray(0, -1), /half a character at offset 8/],
   [Buffer.from('QUJD', 'utf16le'), /offset 1 .*UTF-16/],
-  ['data:text/plain,QUJD', /without ";base64," at offset 0/],
+  ['data:text/plain;base64', /data: URL without .* at offset 0/],
+  ['data:;base64,QU%4A*', /offset 18 /],
+  [utf16('data:,é'), /not ASCII at offset 14/],
   ['-----BEGIN KEY-----\nQUJD\n', /END.* at offset 25.*cut short/],
   ['-----BEGIN KEY-----\nQUJD\n-----END OTHER-----', /matching.* at offset 25/],
   ['-----BEGIN KEY-----\nQUJDQ\n-----END KEY-----', /offset 24 .*cut short/],
-  [`${armour('QUJD', 'A')}QUJD`, /offset 39.*beside PEM/],
-  [`Subject\n${armour('QUJD')}`, /offset 8 .*PEM/],
+  [`${armour('QUJD', 'A')}-----BEGIN B`, /BEGIN line at offset 39/],
+  [armour('QUJD', 'A') + armour('QUJD', 'A').slice(1), /BEGIN line at offset 61/],
+  [armour('Name: value\n  QUJD'), /blank line/],
+  [armour('\nYWJjZA==\n=S2Mr', 'PGP MESSAGE'), /checksum that does not match/],
+  [`${'A'.repeat(70_000)}\n${armour('QUJD')}`, /offset 70001 .*PEM/],
 ])('anything else exits 1 with the offset and the cause: %#', (file, message) => {
   expect(sextet(['-d'], file)).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
 });
@@ -75,4 +100,64 @@ test('text that only looks like a wrapper in its alphabet is decoded as text', (
   expect(ALPHABETS.prefs).toContain(':');
   expect(sextet(['-d', '--alphabet', 'prefs'], 'data:;base64,abc').stdout).toHaveLength(12);
   expect(sextet(['-d', '--url'], '-----BEGINAA').stdout).toHaveLength(9);
+});
+
+test.each(cases)('$about', ({ input, flags = [], output, says, exit = 0 }) => {
+  const { status, stdout, stderr } = sextet(['-d', ...flags], input);
+  expect([status, stderr]).toEqual([exit, says ? expect.stringContaining(says) : '']);
+  if (output !== undefined) expect(`${stdout}`).toBe(output);
+});
+
+test.each([[[]], [['-i']], [['--mime']]])(
+  'a block that has lost its END is an error with %j',
+  (flags) => {
+    expect(
+      sextet(['-d', ...flags], `-----BEGIN A-----\nQUJD\n${armour('QUJD', 'A')}`),
+    ).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/matching.* at offset 23/),
+    });
+  },
+);
+
+test('a space between symbols gives one warning, wherever a read ends', () => {
+  for (const symbols of [4, 192 * 1024 - 4, 192 * 1024]) {
+    const { status, stdout, stderr } = sextet(['-d'], `${'A'.repeat(symbols)}    QUJD QUJD`);
+    expect([status, stdout.length]).toEqual([0, (symbols / 4) * 3 + 6]);
+    expect(stderr).toMatch(new RegExp(`^sextet: warning: .* offset ${symbols} .*"\\+".*\n$`));
+  }
+  expect(sextet(['-d'], 'data:;base64,QU%20JD').stderr).toContain('"+"');
+  expect([sextet(['-d'], 'QQ== QQ==').stderr, sextet(['-di'], 'QU JD').stderr]).toEqual(['', '']);
+});
+
+test('a data: URL gives the bytes that fromDataUrl gives', async () => {
+  const unit = fc.constantFrom('QUJD', 'QUJD', 'Q', '%51', '%', '5', '\n', '#', '\0', '?', 'é');
+  await fc.assert(
+    fc.asyncProperty(
+      fc.constantFrom('data:,', 'DATA:a/b; base64,'),
+      fc.string({ unit }),
+      async (header, body) => {
+        const expected = await (async () => fromDataUrl(header + body).data)().catch(
+          () => 'refused',
+        );
+        expect(await decodeInSteps(Buffer.from(header + body), 1).catch(() => 'refused')).toEqual(
+          expected,
+        );
+      },
+    ),
+  );
+});
+
+test('before a fault it writes every byte that GNU writes', async (context) => {
+  needsLinuxWith(context, 'base64');
+  const unit = fc.constantFrom('QUJD', 'QQ', 'U', '=', '==', '\n', '!');
+  await fc.assert(
+    fc.asyncProperty(fc.string({ unit }), async (text) => {
+      const parts = [];
+      await decodeInSteps(Buffer.from(text), 64, parts).catch(() => undefined);
+      const gnu = runProgram('base64', ['-d'], text).stdout;
+      expect(Buffer.concat(parts).subarray(0, gnu.length)).toEqual(gnu);
+    }),
+    { numRuns: 200 },
+  );
 });

@@ -84,6 +84,9 @@ test.each([
   [standard, 'Pz8\\/', /JSON escape/],
   [standard, 'QQ==QQ==', /joined/],
   [mime, 'QUJDQ', /cut short/],
+  [standard, 'YX5 eHl6eHk=', /cut short, or a "\+"/],
+  [standard, 'QUJD&#10;', /XML/],
+  [standard, 'QUJD\0', /cause: a NUL/],
 ])('the message names the likely cause: %#', (scheme, text, cause) => {
   expect(() => scheme.decode(text)).toThrow(cause);
 });

@@ -11,7 +11,7 @@ const sourcesIn = (text) => [...text.matchAll(/'([\w/]+\.cc?)'/g)].map(([, name]
 
 // The lists are gyp's own, less what is for other systems.
 const core = sourcesIn(read('native/core.gypi')).filter((name) => !name.includes('windows'));
-const [unconditional] = read('binding.gyp').split("'conditions'");
+const [unconditional] = read('binding.gypi').split("'conditions'");
 const defines = [...unconditional.matchAll(/'((?:NAPI|NODE)_[\w=]+)'/g)].map(
   ([, name]) => `-D${name}`,
 );
@@ -24,7 +24,7 @@ test.for([
       avx512: ['-mcpu=icelake_client'],
       avx2: ['-mcpu=haswell'],
       sse41: ['-mcpu=penryn'],
-      ssse3: [],
+      ssse3: ['-mcpu=core2'],
     },
   ],
 ])('the addon compiles and links for macOS on %s', ([cpu, codecs], context) => {

@@ -12,6 +12,7 @@ test.for(others)('the core suite passes on Node %i', (major, context) => {
   const node = nodeOf(major);
   expect(run(node, ['--version'])).toBe(`v${NODE_VERSIONS[major]}\n`);
   const args = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'core'];
+  if (major === others.at(-1)) args.push('--project', 'heavy');
   expect(run(node, args, { cwd: ROOT, env: { ...process.env, NO_COLOR: '1' } })).toMatch(
     /Tests +\d+ passed/,
   );

@@ -74,7 +74,8 @@ test.each([
     env: managerEnvironment(),
   });
   expect(status, `${stdout}${stderr}`).toBe(0);
-  expect(`${stdout}${stderr}`).not.toMatch(/script|blocked|approve/i);
+  // npm lists `prepare` for a tarball, though not for a package from a registry, and runs it for neither.
+  expect(`${stdout}${stderr}`).not.toMatch(/\((pre|post)?install:|ignored build|blocked \d+ post/i);
   expectToRunOn(standard.codec, cwd);
 });
 

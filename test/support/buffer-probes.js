@@ -106,11 +106,35 @@ for (const [v, args] of [
   probe(`from value ${v}`, () => Buffer.from(...args));
 }
 probe('unbound', () => [text].map(Buffer.from)[0]);
-for (const [home, key] of [
-  [Buffer, 'from'],
-  [Buffer.prototype, 'toString'],
-]) {
-  const { value, ...attributes } = Object.getOwnPropertyDescriptor(home, key);
-  results[key] = JSON.stringify([value.name, value.length, attributes]);
+// All that can be seen of each function but its source, and which keys share one.
+for (const [label, home] of Object.entries({ Buffer, prototype: Buffer.prototype })) {
+  const properties = Reflect.ownKeys(home).map((key) => [
+    key,
+    Object.getOwnPropertyDescriptor(home, key),
+  ]);
+  for (const [key, { value, ...attributes }] of properties) {
+    if (typeof value !== 'function') continue;
+    const aliases = properties
+      .filter(([, other]) => other.value === value)
+      .map(([name]) => String(name));
+    // JSON would call the toJSON of Buffer's prototype.
+    const own = Object.entries(Object.getOwnPropertyDescriptors(value)).map(([name, each]) => [
+      name,
+      { ...each, value: Object(each.value) === each.value ? typeof each.value : each.value },
+    ]);
+    results[`${label}.${String(key)}`] = JSON.stringify([
+      attributes,
+      aliases,
+      own,
+      Object.getPrototypeOf(value).name,
+    ]);
+  }
+  results[`keys of ${label}`] = properties.map(([key]) => String(key)).join();
+}
+probe('toLocaleString', () => data.toLocaleString('base64'));
+probe('constructed', () => new Buffer.from(text, 'base64'));
+for (const [t, each] of texts.slice(0, 2).entries()) {
+  const { byteOffset, buffer } = Buffer.from(each, 'base64');
+  results[`memory of ${t}`] = [byteOffset, buffer.byteLength];
 }
 console.log(JSON.stringify(results));

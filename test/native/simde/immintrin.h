@@ -5,6 +5,10 @@
 
 typedef simde__mmask64 __mmask64;
 
+// Debian 12's alias has the wrong arguments.
+#undef _mm512_madd_epi16
+#define _mm512_madd_epi16 simde_mm512_madd_epi16
+
 // What SIMDe lacks. Like the instruction, this load touches no byte that its mask leaves out.
 static inline __m512i _mm512_maskz_loadu_epi8(__mmask64 mask, const void* from) {
   uint8_t bytes[64] = {0};

@@ -1,7 +1,7 @@
 // An input as text, one byte to a character, with a look ahead.
 import { Buffer } from 'node:buffer';
-import { STAND_IN_FOR_WIDE } from '../codecs/kernel.js';
-import { CHUNK_SIZE, type Input } from './input.js';
+import { STAND_IN_FOR_WIDE } from '../../codecs/kernel.js';
+import { CHUNK_SIZE, type Input } from '../input.js';
 
 const BYTE_ORDER_MARKS = [
   { mark: '\xef\xbb\xbf', unit: 1, lowByte: 0 },
@@ -60,9 +60,24 @@ export class TextReader {
     return this.buffer.toString('latin1', this.start, Math.min(this.start + count, this.end));
   }
 
+  /** The characters in hand. */
+  get inHand(): Buffer {
+    return this.buffer.subarray(this.start, this.end);
+  }
+
   skip(count: number): void {
     this.start += count;
     this.offset += count;
+  }
+
+  get isUtf16(): boolean {
+    return this.encoding.unit === 2;
+  }
+
+  /** An error for what stands `ahead` characters on. */
+  invalid(problem: string, cause: string, ahead = 0): Error {
+    const offset = this.fileOffsetOf(this.offset + ahead);
+    return new Error(`invalid input: ${problem} at offset ${offset}. Likely cause: ${cause}.`);
   }
 
   /** Where a character is in the file, in bytes. */
@@ -93,9 +108,10 @@ export class TextReader {
     this.halfUnit = stop - from;
     if (this.halfUnit === 0) return;
     if (this.isAtEnd) {
-      const offset = this.fileOffsetOf(this.offset + this.available);
-      throw new Error(
-        `invalid input: UTF-16 text ends in half a character at offset ${offset}. Likely cause: text that was cut short.`,
+      throw this.invalid(
+        'UTF-16 text ends in half a character',
+        'text that was cut short',
+        this.available,
       );
     }
     buffer[this.end] = buffer[from];
