@@ -112,8 +112,12 @@ test('a stream that nobody reads pushes back', async () => {
   await once(stream.resume(), 'drain');
 });
 
+// On a busy machine the collector's own threads fall behind, and the peak would measure the machine.
+const STEADY = { nodeArgs: ['--single-threaded-gc'] };
+
 function passFiveGibibytes(stages) {
-  return runModule(`
+  return runModule(
+    `
     import { pipeline } from 'node:stream/promises';
     import { Readable, Transform, Writable } from 'node:stream';
     import { mime } from 'sextet';
@@ -128,7 +132,9 @@ function passFiveGibibytes(stages) {
       done();
     } });
     await pipeline(Readable.from(source()), ${stages}, sink);
-    console.log(JSON.stringify({ total, isIntact, peak: process.resourceUsage().maxRSS / 1024 }));`);
+    console.log(JSON.stringify({ total, isIntact, peak: process.resourceUsage().maxRSS / 1024 }));`,
+    STEADY,
+  );
 }
 
 test('5 GiB pass through both streams in constant memory', () => {

@@ -61,6 +61,8 @@ function causeOfCharacter(character: string, offset: number): string | undefined
       return offset < 2
         ? 'UTF-16 text, or a stray NUL'
         : 'a NUL, such as the one that ends a C string';
+    case '\x1b':
+      return "a terminal's colour codes";
     case '&':
       return 'an XML or HTML character reference, such as "&#13;"';
     case '\ufeff':

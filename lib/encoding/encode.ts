@@ -26,14 +26,18 @@ export function checkStringLength(format: Format, byteCount: number, prefixLengt
   }
 }
 
-export function encode(format: Format, source: Uint8Array): string {
-  const length = lengthOf(source);
-  if (length <= format.byBuffer.mostBytes)
-    return encodeByBuffer(source, length, format.settings.padding);
+function encodeByKernel(format: Format, source: Uint8Array, length: number): string {
   checkStringLength(format, length);
   const groups = Math.floor(length / 3);
   const tail = tailOf(format, source, groups * 3, length);
   return format.kernel.encodeString(source, groups, tail, format.byBuffer.encode);
+}
+
+export function encode(format: Format, source: Uint8Array): string {
+  const length = lengthOf(source);
+  return length <= format.byBuffer.mostBytes
+    ? encodeByBuffer(source, length, format.settings.padding)
+    : encodeByKernel(format, source, length);
 }
 
 function encodeBytes(

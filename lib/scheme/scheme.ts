@@ -103,7 +103,7 @@ export function createScheme(settings: Settings): Scheme {
     codec: codecFor(settings.codec),
     with: (options) => createScheme(applyOptions(settings, options)),
 
-    encode: (data) => encode(format(), readData(data)),
+    encode: (data) => encode(created ?? format(), readData(data)),
     encodeToBuffer: (data) => encodeToBuffer(format(), readData(data)),
     encodeInto: (data, target) => encodeInto(format(), readData(data), readBytes('target', target)),
     encodedLength(byteCount): number {
@@ -120,7 +120,7 @@ export function createScheme(settings: Settings): Scheme {
     },
     encodeInt: (n) => extras().encodeInt(format(), n),
 
-    decode: (text) => decode(format(), readText(text)),
+    decode: (text) => decode(created ?? format(), readText(text)),
     decodeText: (text, encoding) =>
       extras().decodeText(format(), readText(text), isAbsent(encoding) ? 'utf-8' : encoding),
     decodeInto: (text, target) => decodeInto(format(), readText(text), readBytes('target', target)),

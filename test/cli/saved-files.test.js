@@ -34,6 +34,8 @@ const SAVED = {
     armour(
       `Proc-Type: 4,ENCRYPTED\nKey-Info: RSA,\n QUJD\nNote:${'x'.repeat(9000)}\n\n${wrap(bytes)}`,
     ).replace(/^/gm, '  '),
+  'headers with CR line ends': (bytes) =>
+    armour(`Name: value\n\n${wrap(bytes)}`).replaceAll('\n', '\r'),
   'armour on one line, with spaces': (bytes) => armour(wrap(bytes)).replaceAll('\n', ' '),
   'an SSH2 block': (bytes) =>
     crlf(
@@ -75,6 +77,7 @@ describe.each(Object.entries(SAVED))('%s', (_, save) => {
 });
 
 test.each([
+  ['QUJD\x1b[0m', /colour codes/],
   ['QUJD-_-_', /offset 4 .*url alphabet/],
   ['\ufeffQUJD%3D', /offset 7 .*percent-encoding/],
   [`${'A'.repeat(400_000)}\\/`, /offset 400000 .*JSON escape/],

@@ -6,15 +6,15 @@ const LOOK_AHEAD = 256;
 
 /** Skips to the start of the next line. Returns whether this one ended in a backslash. */
 async function skipLine(reader: TextReader): Promise<boolean> {
-  let tail = '';
-  while (await reader.fill(1)) {
-    const { inHand } = reader;
-    const length = inHand.indexOf('\n') + 1 || inHand.length;
-    tail = (tail + inHand.toString('latin1', Math.max(length - 3, 0), length)).slice(-3);
+  for (let last = ''; ;) {
+    const ahead = await reader.peek(LOOK_AHEAD);
+    const length = ahead.search(/[\r\n]|$/);
+    last = ahead[length - 1] ?? last;
     reader.skip(length);
-    if (tail.endsWith('\n')) break;
+    if (length === LOOK_AHEAD) continue;
+    reader.skip(/^\r?\n?/.exec(await reader.peek(2))?.[0].length ?? 0);
+    return last === '\\';
   }
-  return /\\\r?\n$/.test(tail);
 }
 
 /** Starts right after the BEGIN line's dashes. A header goes on after a backslash in RFC 4716, and on indented lines in RFC 1421. */
@@ -25,11 +25,11 @@ export async function skipHeaders(
 ): Promise<void> {
   // Where ":" is a symbol, only the space after it marks a header.
   const header = alphabet.includes(':') ? /^[!-9;-~]+: / : /^[!-9;-~]+:/;
-  if (!/^[ \t\r]*\n/.test(await reader.peek(LOOK_AHEAD))) return;
+  if (!/^[ \t]*[\r\n]/.test(await reader.peek(LOOK_AHEAD))) return;
   await skipLine(reader);
   let headerIndent = Infinity;
   for (let wasContinued = false; ;) {
-    const line = (await reader.peek(LOOK_AHEAD)).split('\n', 1)[0];
+    const line = (await reader.peek(LOOK_AHEAD)).split(/[\r\n]/, 1)[0];
     const content = line.trimStart();
     const indent = line.length - content.length;
     if (content === '') return;
