@@ -9,6 +9,8 @@ const moduleEntries = {
   generateBundle(_options, bundle) {
     const emit = (fileName, source) => this.emitFile({ type: 'asset', fileName, source });
     emit('types/package.json', '{ "type": "commonjs" }\n');
+    // Scripts and service files may name the command by this path.
+    emit('cli/main.js', "import '../cli.cjs';\n");
     for (const name of ENTRIES) {
       const names = bundle[`${name}.cjs`].exports.join(', ');
       emit(

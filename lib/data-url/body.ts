@@ -8,6 +8,7 @@ export type TakeRun = (bytes: Buffer, start: number, end: number, offset: number
 const PERCENT = 0x25;
 const HASH = 0x23;
 const SPACE = 0x20;
+const FORM_FEED = 0x0c;
 
 function hexValue(character: number): number {
   const letter = (character | 0x20) - 0x61;
@@ -53,8 +54,12 @@ export class UrlBody {
   }
 
   private holdBlanks(bytes: Buffer, offset: number): void {
+    // In Base64, the first piece that is more than whitespace decides what becomes of the rest.
+    if (this.isBase64 && this.blanks.length > 0) return;
+    const skipsSpaces = this.isBase64 && this.escape.length === 0;
     const isSkipped = (character: number): boolean =>
-      isDroppedFromUrls(character) || (this.isBase64 && character === SPACE && !this.escape.length);
+      isDroppedFromUrls(character) ||
+      (skipsSpaces && (character === SPACE || character === FORM_FEED));
     if (!bytes.every(isSkipped)) this.blanks.push([Buffer.from(bytes), offset]);
   }
 

@@ -1,6 +1,7 @@
 // Writes chunks to any kind of destination, with backpressure.
 import { Buffer } from 'node:buffer';
 import type { ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import { closedEarly, wrongType } from '../base/errors.js';
 import { giveBackChunk } from './chunks.js';
 import { isFinishedAtCallback } from './reuse.js';
@@ -31,10 +32,23 @@ export interface Outlet {
 /** The shape of any Writable, with what an HTTP message adds. */
 type NodeDestination = ServerResponse;
 
+/** Not from Buffer's pool: what lies around it there is other requests', and a reader may detach it. */
 function copyOf(chunk: Buffer, length: number): Buffer {
-  const copy = Buffer.from(chunk.subarray(0, length));
+  const copy = Buffer.allocUnsafeSlow(length);
+  chunk.copy(copy, 0, 0, length);
   giveBackChunk(chunk);
   return copy;
+}
+
+/** Where only the connection's end marks the body's, a plain close would pass for success. */
+function destroy(destination: NodeDestination, error: unknown): void {
+  const socket = destination.req?.httpVersion === '1.0' ? destination.socket : destination;
+  try {
+    (socket as Partial<Socket> | null)?.resetAndDestroy?.();
+  } catch {
+    // Only a TCP socket can be reset.
+  }
+  destination.destroy(error as Error);
 }
 
 class NodeOutlet implements Outlet {
@@ -47,7 +61,7 @@ class NodeOutlet implements Outlet {
     private readonly destination: NodeDestination,
     private readonly transfer: Transfer,
   ) {
-    const forget = transfer.onFailure((error) => destination.destroy(error as Error));
+    const forget = transfer.onFailure((error) => destroy(destination, error));
     const closed = (): void => (this.isFinished ? forget() : this.fail());
     // The listeners stay: `destroy` reports its error later, and would crash a process without one.
     destination.on('error', transfer.fail).on('close', closed);
@@ -128,12 +142,7 @@ function webOutlet(destination: WebDestination, transfer: Transfer): Outlet {
   writer.closed.then(forget, transfer.fail);
   return {
     announce: () => undefined,
-    // Memory of its own, because the reader of a byte stream detaches what it is given.
-    send(chunk, length): Promise<unknown> {
-      const copy = new Uint8Array(chunk.subarray(0, length));
-      giveBackChunk(chunk);
-      return writer.write(copy).catch(transfer.fail);
-    },
+    send: (chunk, length) => writer.write(copyOf(chunk, length)).catch(transfer.fail),
     end: () => writer.close().catch(transfer.fail),
   };
 }

@@ -8,7 +8,7 @@ enum {
   SMALLEST_STEP = 64 << 10,
   // Enough shelves for every block that fits under MOST_SPARE_BYTES.
   SHELVES = 80,
-  // A block up to four times too large will do, or mixed sizes would seldom find a spare one.
+  // A larger block will do, up to two doublings, or mixed sizes would seldom find a spare one.
   SHELVES_SEARCHED = 16,
 };
 
@@ -88,7 +88,8 @@ sextet_block sextet_take_block(size_t size) {
   while (shelf < SHELVES && shelf < wanted.shelf + SHELVES_SEARCHED && !shelves[shelf].newest)
     shelf++;
   spare* const found = shelf < SHELVES ? pop(shelf) : NULL;
-  if (found != NULL) shelves[shelf].used_lately = true;
+  if (found == NULL) shelf = wanted.shelf;
+  if (shelf < SHELVES) shelves[shelf].used_lately = true;
   block.capacity = found != NULL ? found->capacity : wanted.capacity;
   outstanding_bytes += block.capacity;
   sextet_unlock(&mutex);

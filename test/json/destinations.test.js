@@ -227,6 +227,18 @@ test("a source's error destroys the response and the other sources", async () =>
   ]);
 });
 
+test('an HTTP/1.0 client, which reads to the end of the connection, sees a failure as a reset', async () => {
+  const source = new PassThrough();
+  const { port } = await serve((_, response) => failureOf(writeEncoded(response, source)));
+  const client = connect(port, '127.0.0.1');
+  client.write('GET / HTTP/1.0\r\n\r\n');
+  source.write(data);
+  await once(client, 'data');
+  await sleep(50);
+  source.destroy(new Error('disk'));
+  await expect(once(client.resume(), 'end')).rejects.toMatchObject({ code: 'ECONNRESET' });
+});
+
 test('a file that fails before its turn is heard', async () => {
   const missing = fs.createReadStream(join(scratchFolder(), 'missing'));
   await expect(writeJson(collector(), [new PassThrough(), missing])).rejects.toMatchObject({

@@ -9,6 +9,7 @@ import { encodeJson, readJson } from 'sextet/json';
 import { expect, test } from 'vitest';
 import { seededBytes } from '../support/data.js';
 import { collector, failureOf, reusing, serve } from '../support/json.js';
+import { runModule } from '../support/processes.js';
 
 const data = seededBytes(2_000_000);
 const bodyOf = (json) => Readable.from([Buffer.from(json)]);
@@ -61,6 +62,23 @@ test('a Content-Length allocates nothing, and a client that leaves is an error',
   expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(5e6);
   request.destroy();
   expect(await outcome).toMatchObject({ code: 'ECONNRESET' });
+});
+
+test('a body that arrives a byte at a time takes memory in proportion to its size', () => {
+  const source = `
+    import { readJson } from 'sextet/json';
+    const long = 'x'.repeat(200_000);
+    const used = () => (gc(), process.memoryUsage().heapUsed);
+    let growth;
+    async function* trickle() {
+      const before = used();
+      for (const byte of Buffer.from(\`{"\${long}":1,"a":"data:,\${long}\`)) yield Buffer.of(byte);
+      growth = used() - before;
+      yield Buffer.from('"}');
+    }
+    const { a } = await readJson(trickle(), { dataUrls: ['a'] });
+    console.log(JSON.stringify([a.data.length, growth < 3e6]));`;
+  expect(runModule(source, { nodeArgs: ['--expose-gc'] })).toEqual([200_000, true]);
 });
 
 test('a sink takes the fields that it wants, and their values are counts', async () => {

@@ -1,5 +1,6 @@
 // Decodes a field whose size may not be known until it ends.
-import { trim, type Characters, type NewBuffer } from '../../base/bytes.js';
+import type { Characters, NewBuffer } from '../../base/bytes.js';
+import { resultOf } from '../../decoding/decode.js';
 import { Decoder } from '../../decoding/decoder.js';
 import type { Format } from '../../format/format.js';
 import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../io/chunks.js';
@@ -48,12 +49,11 @@ export class Collector {
   /** Call it once, after `finish`. */
   result(): NewBuffer {
     const { decoder, whole } = this;
-    const filled = this.takeFilled();
+    if (whole !== undefined) return resultOf(decoder, whole);
     decoder.throwIfFaulty();
-    if (whole !== undefined) return trim(whole, decoder.written);
     const bytes = this.format.kernel.allocate(decoder.total);
     let offset = 0;
-    for (const [chunk, length] of filled) {
+    for (const [chunk, length] of this.takeFilled()) {
       offset += chunk.copy(bytes, offset, 0, length);
       giveBackChunk(chunk);
     }

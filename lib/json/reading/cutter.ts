@@ -2,10 +2,10 @@
 //
 // Every string at a named path is cut out, and its number put in its place. So once the rest is
 // parsed, each string at such a path is one of our numbers, and nothing in the body can pose as one.
-import { Buffer } from 'node:buffer';
 import { dataUrlFormat } from '../../data-url/data-url.js';
 import type { Format } from '../../format/format.js';
 import { bytesField, DataUrlReader, type FieldReader } from './fields.js';
+import { GrowingBuffer } from './growing-buffer.js';
 import { invalidJson, parseBody, stringOf } from './parse.js';
 import type { Keys, PathNode } from './paths.js';
 import { Scanner } from './scanner.js';
@@ -21,8 +21,7 @@ class Faulty {
 
 export class Cutter {
   private readonly scanner: Scanner;
-  private rest = Buffer.allocUnsafe(1024);
-  private restLength = 0;
+  private readonly rest = new GrowingBuffer();
   private readonly values: unknown[] = [];
   private open: { field: FieldReader; string: StringReader } | undefined = undefined;
   /** Set when `write` stops early. Wait for it before going on. */
@@ -42,7 +41,7 @@ export class Cutter {
     while (at < chunk.length && this.pending === undefined) {
       if (this.open === undefined) {
         const start = this.scanner.nextField(chunk, at);
-        this.keep(chunk, at, start < 0 ? chunk.length : start);
+        this.rest.append(chunk, at, start < 0 ? chunk.length : start);
         if (start < 0) return chunk.length;
         const field = this.readerFor(chunk, (at = start));
         const string = new StringReader(this.format.kernel, (text, length) =>
@@ -61,7 +60,7 @@ export class Cutter {
 
   finish(): unknown {
     if (this.open !== undefined) throw invalidJson(true);
-    return parseBody(stringOf(this.rest, this.restLength), this.paths, (number) => {
+    return parseBody(stringOf(this.rest.bytes), this.paths, (number) => {
       const value = this.values[Number(number)];
       if (value instanceof Faulty) throw value.error;
       return value;
@@ -81,27 +80,12 @@ export class Cutter {
   }
 
   private close(field: FieldReader): void {
-    const end = `${this.values.length}"`;
-    this.reserve(end.length);
-    for (let at = 0; at < end.length; at++) this.rest[this.restLength++] = end.charCodeAt(at);
+    this.rest.appendString(`${this.values.length}"`, 'latin1');
     this.open = this.scanner.node = undefined;
     try {
       this.values.push(field.finish());
     } catch (error) {
       this.values.push(new Faulty(error));
     }
-  }
-
-  private keep(chunk: Buffer, start: number, end: number): void {
-    this.reserve(end - start);
-    this.restLength += chunk.copy(this.rest, this.restLength, start, end);
-  }
-
-  private reserve(count: number): void {
-    const needed = this.restLength + count;
-    if (needed <= this.rest.length) return;
-    const larger = Buffer.allocUnsafe(Math.max(needed + 1024, this.rest.length * 2));
-    this.rest.copy(larger, 0, 0, this.restLength);
-    this.rest = larger;
   }
 }

@@ -7,6 +7,7 @@ import { readDataUrl, type DataUrl } from '../../data-url/data-url.js';
 import { readHeader } from '../../data-url/header.js';
 import type { Format } from '../../format/format.js';
 import { Collector } from './collector.js';
+import { GrowingBuffer } from './growing-buffer.js';
 
 export interface FieldReader {
   take(text: Characters, length: number): void;
@@ -29,7 +30,8 @@ export function bytesField(format: Format, mostCharacters: number | undefined): 
 
 /** A Base64 URL is decoded as it arrives. Any other is gathered, and read whole. */
 export class DataUrlReader implements FieldReader {
-  private gathered = '';
+  /** As UTF-16, because a piece may end in half a surrogate pair. */
+  private readonly gathered = new GrowingBuffer();
   private hasHeader = false;
   private streaming: { mediaType: string; body: UrlBody; collector: Collector } | undefined;
 
@@ -46,7 +48,7 @@ export class DataUrlReader implements FieldReader {
     }
     const piece = typeof text === 'string' ? text : latin1Of(text, length);
     const comma = this.hasHeader ? -1 : piece.indexOf(',');
-    this.gathered += comma < 0 ? piece : piece.slice(0, comma + 1);
+    this.gathered.appendString(comma < 0 ? piece : piece.slice(0, comma + 1), 'utf16le');
     if (comma < 0) return;
     this.hasHeader = true;
     this.startBody();
@@ -54,7 +56,8 @@ export class DataUrlReader implements FieldReader {
   }
 
   finish(): DataUrl {
-    if (this.streaming === undefined) return readDataUrl(this.format, this.gathered);
+    if (this.streaming === undefined)
+      return readDataUrl(this.format, this.gathered.bytes.toString('utf16le'));
     const { mediaType, body, collector } = this.streaming;
     body.finish();
     collector.finish();
@@ -62,10 +65,11 @@ export class DataUrlReader implements FieldReader {
   }
 
   private startBody(): void {
-    const header = readHeader(this.gathered);
+    const head = this.gathered.bytes.toString('utf16le');
+    const header = readHeader(head);
     if (!header?.isBase64 || header.isPath) return;
     const collector = new Collector(this.format, this.mostCharacters);
-    const body = new UrlBody(true, this.gathered.length, (...run) => collector.write(...run));
+    const body = new UrlBody(true, head.length, (...run) => collector.write(...run));
     this.streaming = { mediaType: header.mediaType, body, collector };
   }
 }

@@ -22,9 +22,9 @@ export function parse(json: string): unknown {
   }
 }
 
-export function stringOf(utf8: Buffer, length = utf8.length): string {
+export function stringOf(utf8: Buffer): string {
   try {
-    return utf8.toString('utf8', 0, length);
+    return utf8.toString();
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'ERR_STRING_TOO_LONG') throw error;
     throw stringTooLong('`bytes` for the large fields');

@@ -24,12 +24,16 @@ import { QUOTE } from './strings.js';
 // collections coming, without which dead Buffers pile up until they force a full one.
 const SMALLEST_BODY_TO_CUT = 48 * 1024;
 const LONG_STRING = 2048;
+// A slow client's chunks are shorter than that, so this much with no quote counts at a chunk's end.
+const SHORTEST_SIGN = 512;
+// Each costs memory of its own, which a body sent a byte at a time would multiply.
+const MOST_WAITING_CHUNKS = 4096;
 // Well below the longest string, which would otherwise limit the body.
 const LARGEST_WHOLE_BODY = 128 * 1024 * 1024;
 
 /** It looks at one place in every LONG_STRING bytes, and finds any string of twice that. */
 function hasLongString(chunk: Buffer): boolean {
-  for (let at = 0; at + LONG_STRING <= chunk.length; at += LONG_STRING) {
+  for (let at = 0; at + SHORTEST_SIGN <= chunk.length; at += LONG_STRING) {
     const quote = chunk.indexOf(QUOTE, at);
     if (quote < 0 || quote >= at + LONG_STRING) return true;
   }
@@ -110,7 +114,7 @@ export function readBody(
     const chunk = bufferOver(bytes);
     if ((size += chunk.length) > limit) throw tooLarge(limit);
     if (cutter === undefined) {
-      if (!isWorthCutting(paths, chunk, size)) {
+      if (waiting.length < MOST_WAITING_CHUNKS && !isWorthCutting(paths, chunk, size)) {
         waiting.push(mayKeepChunks ? chunk : Buffer.from(chunk));
         return undefined;
       }

@@ -1,6 +1,6 @@
 // Follows brackets, keys and commas just far enough to know which strings lie at a named path.
 // It judges nothing: on bad JSON its answers do not matter, because the engine refuses the body.
-import { Buffer } from 'node:buffer';
+import { GrowingBuffer } from './growing-buffer.js';
 import { childOf, hasChildren, type Keys, type PathNode } from './paths.js';
 import { parse, stringOf } from './parse.js';
 import { closingQuote, isEscaped, QUOTE } from './strings.js';
@@ -27,7 +27,8 @@ export class Scanner {
   private expectsKey = false;
   private isInString = false;
   private isInEscape = false;
-  private keyPieces: Buffer[] = [];
+  /** What earlier chunks held of the key that is being read. */
+  private readonly keySoFar = new GrowingBuffer();
   private readonly knownKeys: (string | undefined)[] = [];
 
   constructor(paths: PathNode) {
@@ -100,7 +101,7 @@ export class Scanner {
     if (quote < 0) {
       this.isInString = true;
       this.isInEscape = isEscaped(chunk, from, chunk.length);
-      if (this.expectsKey) this.keyPieces.push(Buffer.from(chunk.subarray(start)));
+      if (this.expectsKey) this.keySoFar.append(chunk, start, chunk.length);
       return chunk.length;
     }
     if (this.expectsKey) this.enter(this.keyIn(chunk, start, quote));
@@ -110,15 +111,14 @@ export class Scanner {
   private keyIn(chunk: Buffer, start: number, end: number): string {
     const slot = (chunk[start] * 7 + chunk[end - 1] * 3 + end - start) % REMEMBERED_KEYS;
     const known = this.knownKeys[slot];
-    if (known?.length === end - start && this.keyPieces.length === 0) {
+    if (known?.length === end - start && this.keySoFar.length === 0) {
       let at = 0;
       while (at < known.length && known.charCodeAt(at) === chunk[start + at]) at++;
       if (at === known.length) return known;
     }
-    const last = chunk.subarray(start, end);
-    const written = stringOf(
-      this.keyPieces.length > 0 ? Buffer.concat([...this.keyPieces.splice(0), last]) : last,
-    );
+    this.keySoFar.append(chunk, start, end);
+    const written = stringOf(this.keySoFar.bytes);
+    this.keySoFar.length = 0;
     // Only printable ASCII with no escape reads as it is written.
     if (/^[ -[\]-~]*$/.test(written)) return (this.knownKeys[slot] = written);
     return parse(`"${written}"`) as string;
