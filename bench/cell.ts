@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { readSync, writeSync } from 'node:fs';
 import type * as Sextet from 'sextet';
 import type { CellSpec, Turn } from './measure.js';
-import { fillHeap, sizesIn } from './workload.js';
+import { fillHeap, peakBytes, sizesIn } from './workload.js';
 import { WORKS, type Operation } from './works.js';
 
 const TURN_MILLISECONDS = 40;
@@ -43,12 +43,12 @@ while (readSync(0, Buffer.alloc(1)) > 0) {
     else repeat(batch);
     bytes += batch * roundBytes;
   } while (performance.now() - start < TURN_MILLISECONDS);
-  const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
+  const { userCPUTime, systemCPUTime } = process.resourceUsage();
   const turn: Turn = {
     bytes,
     milliseconds: performance.now() - start,
     cpuMillisecondsSoFar: (userCPUTime + systemCPUTime) / 1000,
-    peakBytes: maxRSS * 1024,
+    peakBytes: peakBytes(),
   };
   writeSync(1, `${JSON.stringify(turn)}\n`);
 }

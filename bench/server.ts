@@ -4,7 +4,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net';
 import { decodeJson, encodeJson, readJson, writeJson } from 'sextet/json';
 import type { ServerSpec, Usage } from './server-load.js';
-import { fillHeap } from './workload.js';
+import { fillHeap, peakBytes } from './workload.js';
 
 const spec = JSON.parse(process.argv[2]) as ServerSpec;
 const noise = randomBytes(spec.band[1]);
@@ -53,12 +53,12 @@ const server = createServer(HANDLERS[spec.handler]);
 server.listen(0, '127.0.0.1', () => {
   process.stdin.on('end', () => process.exit());
   process.stdin.on('data', () => {
-    const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
+    const { userCPUTime, systemCPUTime } = process.resourceUsage();
     const { port } = server.address() as AddressInfo;
     const usage: Usage = {
       port,
       cpuSeconds: (userCPUTime + systemCPUTime) / 1e6,
-      peakBytes: maxRSS * 1024,
+      peakBytes: peakBytes(),
     };
     console.log(JSON.stringify(usage));
   });

@@ -1,4 +1,6 @@
 // What every benchmark draws on: bands of sizes, and a large live heap.
+import { readFileSync } from 'node:fs';
+
 export type Band = readonly [smallest: number, largest: number];
 export type Heap = 'small' | 'large';
 
@@ -31,4 +33,10 @@ export function fillHeap(heap: Heap | undefined): void {
     liveRecords.push({ id, name: `user ${id}`, tags: [id] });
   }
   globalThis.gc?.();
+}
+
+/** On Linux, `maxRSS` would start at the size of the process that spawned this one. */
+export function peakBytes(): number {
+  if (process.platform !== 'linux') return process.resourceUsage().maxRSS * 1024;
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1]) * 1024;
 }

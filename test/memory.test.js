@@ -5,6 +5,7 @@ const PRELUDE = `
   import { readdirSync } from 'node:fs';
   import { setTimeout as sleep } from 'node:timers/promises';
   import * as sextet from 'sextet';
+  import { peakMebibytes } from './test/support/peak.js';
   const MIB = 2 ** 20;
   const rss = () => process.memoryUsage.rss() / MIB;
   const print = (value) => console.log(JSON.stringify(value));`;
@@ -31,7 +32,7 @@ test.each([300_000, 4_000_000])(
       measure(`
       const data = Buffer.alloc(${size}, 1);
       for (let total = 0; total < 5e8; total += data.length) ${expression};
-      print(process.resourceUsage().maxRSS / 1024);`);
+      print(peakMebibytes());`);
     expect(peakOf('sextet.encode(data)')).toBeLessThan(
       1.25 * peakOf(`data.toString('base64')`) + 128,
     );

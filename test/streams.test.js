@@ -112,15 +112,12 @@ test('a stream that nobody reads pushes back', async () => {
   await once(stream.resume(), 'drain');
 });
 
-// On a busy machine the collector's own threads fall behind, and the peak would measure the machine.
-const STEADY = { nodeArgs: ['--single-threaded-gc'] };
-
 function passFiveGibibytes(stages) {
-  return runModule(
-    `
+  return runModule(`
     import { pipeline } from 'node:stream/promises';
     import { Readable, Transform, Writable } from 'node:stream';
     import { mime } from 'sextet';
+    import { peakMebibytes } from './test/support/peak.js';
     const chunk = Buffer.alloc(65536, 'a sixteen-byte s');
     const expected = Buffer.concat([chunk, chunk, chunk]);
     let total = 0, isIntact = true;
@@ -132,9 +129,7 @@ function passFiveGibibytes(stages) {
       done();
     } });
     await pipeline(Readable.from(source()), ${stages}, sink);
-    console.log(JSON.stringify({ total, isIntact, peak: process.resourceUsage().maxRSS / 1024 }));`,
-    STEADY,
-  );
+    console.log(JSON.stringify({ total, isIntact, peak: peakMebibytes() }));`);
 }
 
 test('5 GiB pass through both streams in constant memory', () => {

@@ -23,6 +23,7 @@ test.each([20, 26])(
       import { pipeline } from 'node:stream/promises';
       import { crc32 } from 'node:zlib';
       import { readJson, writeJson } from 'sextet/json';
+      import { peakMebibytes } from './test/support/peak.js';
       const path = ${JSON.stringify(path)};
       let size = 0, sum = 0;
       const sink = new Writable({ write: (bytes, _, done) => (size += bytes.length, sum = crc32(bytes, sum), done()) });
@@ -30,7 +31,7 @@ test.each([20, 26])(
       await once(server.listen(0, '127.0.0.1'), 'listening');
       const to = request({ host: '127.0.0.1', port: server.address().port, method: 'POST' });
       await Promise.all([${send}, once(to, 'response')]);
-      console.log(JSON.stringify({ size, sum, peak: process.resourceUsage().maxRSS / 1024 }));
+      console.log(JSON.stringify({ size, sum, peak: peakMebibytes() }));
       process.exit();`,
         { node: nodeOf(major) },
       );
