@@ -272,7 +272,8 @@ test('a response that is closed, or queued on a connection that closes, rejects'
     .write(requests.join(''));
   await vi.waitUntil(() => outcomes.length === 2, { timeout: 10_000 });
   expect((await Promise.all(outcomes)).map(({ code }) => code)).toEqual(
-    Array(2).fill('ERR_STREAM_PREMATURE_CLOSE'),
+    // From Node 24 the server itself gives a queued response an error.
+    Array(2).fill(expect.stringMatching(/^(ERR_STREAM_PREMATURE_CLOSE|ECONNRESET)$/)),
   );
 });
 

@@ -18,7 +18,9 @@ export function copyOfProject({ isBuilt = false, isInstalled = isBuilt } = {}) {
   const built = isBuilt ? ['build/Release/sextet.node', 'dist', '.cache/dist.stamp'] : [];
   for (const file of [...files, ...built]) {
     if (!existsSync(join(ROOT, file))) continue;
-    cpSync(join(ROOT, file), join(folder, file), { recursive: true });
+    // A lock file that seemed new would have the copy reinstall the node_modules that it shares.
+    const preserveTimestamps = file === 'package-lock.json';
+    cpSync(join(ROOT, file), join(folder, file), { recursive: true, preserveTimestamps });
   }
   if (isInstalled) symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   return folder;
