@@ -17,8 +17,8 @@ const MOST_OUTSTANDING = 96 * MIB;
 const RECENT_RESULTS = 3;
 const FADING = 0.9;
 
-// A full collection takes longer as the heap grows. At about twice this size it costs as much as the
-// page faults that a block saves.
+// A full collection takes longer as the heap grows. With a million live records, about four times
+// this size, it costs more than the page faults that a block saves.
 const LARGEST_CHEAP_HEAP = 32 * MIB;
 const CHARACTERS_PER_SAMPLE = 8 * MIB;
 const SAMPLES = 8;

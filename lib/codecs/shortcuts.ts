@@ -1,5 +1,5 @@
-// The one place that decides who does the work when no codec is pinned. Each threshold is measured:
-// see docs/performance.md.
+// The one place that decides who does the work when no codec is pinned. Each threshold is where the
+// two ways measured level, on mixed sizes.
 import { constants } from 'node:buffer';
 import { ALPHABETS, PAD } from '../base/alphabets.js';
 import { lengthOf } from '../base/bytes.js';
