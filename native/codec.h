@@ -35,10 +35,8 @@ typedef struct {
                              uint8_t* symbols, size_t room);
 } sextet_codec;
 
-static inline sextet_lines sextet_one_line(size_t groups) {
-  const sextet_lines line = {1, groups, 0, {0}};
-  return line;
-}
+// An initialiser. GCC would copy a function's result with wide loads, which stall on the stores.
+#define SEXTET_ONE_LINE(groups) {1, (groups), 0, {0}}
 
 static inline size_t sextet_min(size_t a, size_t b) { return a < b ? a : b; }
 

@@ -30,7 +30,7 @@ static bool may_hold_group(const reader* r) {
 
 // Decodes the unbroken run that follows a gap, and returns its groups.
 static size_t decode_run(reader* r, size_t gap_size) {
-  const sextet_lines line = sextet_one_line(sextet_min((r->length - gap_size) / 4, r->room_groups));
+  const sextet_lines line = SEXTET_ONE_LINE(sextet_min((r->length - gap_size) / 4, r->room_groups));
   const size_t groups = r->codec->decode(r->tables, &line, r->text + gap_size, r->bytes);
   if (groups > 0) advance(r, gap_size + groups * 4, groups);
   return groups;
@@ -38,7 +38,7 @@ static size_t decode_run(reader* r, size_t gap_size) {
 
 // Takes the next gap and line as the pattern. Returns whether more lines kept to it.
 static bool decode_regular_lines(reader* r) {
-  sextet_lines lines = sextet_one_line(0);
+  sextet_lines lines = SEXTET_ONE_LINE(0);
   while (lines.gap_size < sextet_min(r->length, SEXTET_LONGEST_GAP)) {
     const uint8_t character = r->text[lines.gap_size];
     if (r->tables->values[character] != SEXTET_SKIP) break;
@@ -80,7 +80,7 @@ static bool decode_scattered(reader* r) {
   const size_t wanted = sextet_min(r->room_groups, STAGE_SYMBOLS / 4) * 4;
   const sextet_progress gathered = gather_symbols(r, stage, wanted);
   if (gathered.written < 4) return false;
-  const sextet_lines line = sextet_one_line(gathered.written / 4);
+  const sextet_lines line = SEXTET_ONE_LINE(gathered.written / 4);
   const size_t groups = r->codec->decode(r->tables, &line, stage, r->bytes);
 
   // Walks back over the unfinished group, to the last symbol of the one before it.

@@ -33,7 +33,7 @@ static void encode_lines(writer* w, const sextet_lines* lines, uint8_t* text) {
 }
 
 static void encode_on_this_line(writer* w, size_t groups) {
-  const sextet_lines line = sextet_one_line(groups);
+  const sextet_lines line = SEXTET_ONE_LINE(groups);
   encode_lines(w, &line, w->text);
   w->text += groups * 4;
   w->column += (uint64_t)groups * 4;
@@ -77,7 +77,7 @@ static void encode_wrapped(writer* w) {
   // The last line, and lines that cut a group or are narrower than a vector.
   while (w->groups > 0) {
     uint8_t stage[STAGE_GROUPS * 4];
-    const sextet_lines line = sextet_one_line(sextet_min(w->groups, STAGE_GROUPS));
+    const sextet_lines line = SEXTET_ONE_LINE(sextet_min(w->groups, STAGE_GROUPS));
     encode_lines(w, &line, stage);
     copy_wrapped(w, stage, line.groups * 4);
   }

@@ -19,6 +19,8 @@ export interface KernelCalls extends Pick<Kernel, 'encodeBytes' | 'encodeString'
   decodeBytesInParallel: BulkDecode<Uint8Array>;
   /** Sees only the low byte of each character, and only the first 128 Ki of them. */
   decodeString: (text: string, target: Uint8Array, offset: number, limit: number) => Progress;
+  /** Sees whole characters, but only the first 512. It writes from the start of `target`. */
+  decodeShortString: (text: string, target: Uint8Array, limit: number) => Progress;
 }
 
 export interface Addon {

@@ -24,6 +24,9 @@ import { threads } from './threads.js';
 // finding out how many threads there may be.
 const LARGE_CALL = 2 * 1024 * 1024;
 
+// Up to here, copying a string at full width costs less than searching it for wide characters.
+const LONGEST_SHORT_STRING = 512;
+
 const stage = lazy(() => Buffer.allocUnsafeSlow(LONGEST_HEAP_STRING));
 
 function externalBuilder(addon: Addon, calls: KernelCalls, length: number): StringBuilder {
@@ -49,7 +52,7 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
   const calls = bind(1);
   const threadedCalls = lazy(() => bind(threads()));
   const callsFor = (size: number): KernelCalls => (size < LARGE_CALL ? calls : threadedCalls());
-  const { decodeString, decodeBytes, encodeString } = calls;
+  const { decodeString, decodeShortString, decodeBytes, encodeString } = calls;
 
   // Never an external Buffer: its finalizer waits for the event loop, and it cannot be transferred.
   function allocate(size: number): NewBuffer {
@@ -61,11 +64,16 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
   const encodeBytes: Kernel['encodeBytes'] = (source, groups, tail, column, target, offset) =>
     callsFor(groups * 3).encodeBytes(source, groups, tail, column, target, offset);
 
+  const decodeStringWindow: BulkDecode<string> = (text, start, end, target, offset, limit) =>
+    end - start === text.length && end <= LONGEST_SHORT_STRING && offset === 0
+      ? decodeShortString(text, target, limit)
+      : decodeString(narrowSlice(text, start, end), target, offset, limit);
+
   const decodeWith =
     (decodeLarge: KernelCalls['decodeBytes']): BulkDecode =>
     (text, start, end, target, offset, limit) =>
       typeof text === 'string'
-        ? decodeString(narrowSlice(text, start, end), target, offset, limit)
+        ? decodeStringWindow(text, start, end, target, offset, limit)
         : (end - start < LARGE_CALL ? decodeBytes : decodeLarge)(
             text,
             start,

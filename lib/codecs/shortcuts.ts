@@ -22,7 +22,7 @@ function mostBytesForBuffer(codec: CodecName): number {
 }
 
 // Shorter strings decode in JavaScript in less time than a native call takes.
-const SHORTEST_NATIVE_STRING = 64;
+const SHORTEST_NATIVE_STRING = 48;
 
 export interface BufferShortcut {
   /** Data up to this size goes straight to Buffer; -1 if none does. */

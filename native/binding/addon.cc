@@ -74,7 +74,8 @@ Napi::Value CreateKernel(const Napi::CallbackInfo& info) {
                         Bind<AppendToBuilder>(calls, "appendToBuilder", bound) &&
                         Bind<DecodeBytes>(calls, "decodeBytes", bound) &&
                         Bind<DecodeBytesInParallel>(calls, "decodeBytesInParallel", bound) &&
-                        Bind<DecodeString>(calls, "decodeString", bound);
+                        Bind<DecodeString>(calls, "decodeString", bound) &&
+                        Bind<DecodeShortString>(calls, "decodeShortString", bound);
   Release(info.Env(), bound);
   return complete ? calls : Napi::Object();
 }

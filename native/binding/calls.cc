@@ -106,6 +106,25 @@ Napi::Value DecodeOn(size_t threads, const Napi::CallbackInfo& info) {
   });
 }
 
+// Characters above U+00FF become that one, which is never a symbol. Whole blocks compile to vector
+// steps, so it may pass `length`.
+void Narrow(char16_t* __restrict wide, size_t length, uint8_t* __restrict text) {
+  constexpr size_t kBlock = 16;
+  static_assert(kLongestShortString % kBlock == 0, "The last block must fit");
+  const size_t end = (length + kBlock - 1) / kBlock * kBlock;
+  char16_t all = 0;
+  for (size_t i = 0; i < end; i++) {
+    all |= wide[i];
+    text[i] = static_cast<uint8_t>(wide[i]);
+  }
+  if (all <= 0xff) return;
+  for (size_t i = 0; i < length; i++) {
+    if (wide[i] > 0xff) text[i] = 0xff;
+  }
+  // Or what is left here would slow the shorter strings that follow.
+  std::memset(wide, 0, end * sizeof *wide);
+}
+
 }  // namespace
 
 Napi::Value EncodeBytes(const Napi::CallbackInfo& info) {
@@ -174,6 +193,34 @@ Napi::Value DecodeString(const Napi::CallbackInfo& info) {
   if (!ReadTarget(info, 1, &target)) return {};
   return PackProgress(env, length,
                       sextet_decode(&bound.kernel, text, length, target.data, target.size));
+}
+
+// (text, target, limit). The calls to Node-API are most of its time, so it makes as few as it can.
+Napi::Value DecodeShortString(const Napi::CallbackInfo& info) {
+  const napi_env env = info.Env();
+  const BoundKernel& bound = KernelOf(info);
+  char16_t* const wide = bound.scratch->short_string;
+  size_t length, elements;
+  void* target;
+  uint32_t limit;
+  // Any typed array has as many bytes as elements, so its type need not be asked for.
+  if (napi_get_value_string_utf16(env, info[0], wide, kLongestShortString + 1, &length) !=
+          napi_ok ||
+      napi_get_typedarray_info(env, info[1], nullptr, &elements, &target, nullptr, nullptr) !=
+          napi_ok ||
+      napi_get_value_uint32(env, info[2], &limit) != napi_ok) {
+    ThrowTypeError(env, "Expected a string, a typed array and a number");
+    return {};
+  }
+  if (limit > elements) {
+    ThrowRangeError(env, "The target is too small");
+    return {};
+  }
+  uint8_t* const text = bound.scratch->Aligned();
+  Narrow(wide, length, text);
+  return PackProgress(
+      env, length,
+      sextet_decode(&bound.kernel, text, length, static_cast<uint8_t*>(target), limit));
 }
 
 Napi::Value UnescapeJson(const Napi::CallbackInfo& info) {

@@ -15,7 +15,10 @@ namespace sextet {
 // One for each environment, so workers share nothing. It holds a short string on its way to or
 // from the JavaScript heap; the extra byte is for the terminator that Node-API writes.
 constexpr size_t kScratchSize = 128 * 1024;
+// lib/codecs/native.ts has the same.
+constexpr size_t kLongestShortString = 512;
 struct Scratch {
+  char16_t short_string[kLongestShortString + 1] = {};
   uint8_t bytes[kScratchSize + 1 + SEXTET_WIDEST_VECTOR];
 
   uint8_t* Aligned() {
@@ -41,6 +44,7 @@ Napi::Value AppendToBuilder(const Napi::CallbackInfo& info);
 Napi::Value DecodeBytes(const Napi::CallbackInfo& info);
 Napi::Value DecodeBytesInParallel(const Napi::CallbackInfo& info);
 Napi::Value DecodeString(const Napi::CallbackInfo& info);
+Napi::Value DecodeShortString(const Napi::CallbackInfo& info);
 Napi::Value UnescapeJson(const Napi::CallbackInfo& info);
 
 }  // namespace sextet

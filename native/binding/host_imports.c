@@ -39,6 +39,8 @@
   X(napi_get_value_double) \
   X(napi_get_value_external) \
   X(napi_get_value_string_latin1) \
+  X(napi_get_value_string_utf16) \
+  X(napi_get_value_uint32) \
   X(napi_has_property) \
   X(napi_is_exception_pending) \
   X(napi_open_handle_scope) \

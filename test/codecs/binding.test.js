@@ -65,6 +65,7 @@ test('any arguments give a result, a TypeError or a RangeError', () => {
       [calls.decodeBytes, Buffer.from('QUJD'), 0, 4, Buffer.alloc(3), 0, 3],
       [calls.decodeBytesInParallel, Buffer.from('QUJD'), 0, 4, Buffer.alloc(3), 0, 3],
       [calls.decodeString, 'QUJD', Buffer.alloc(3), 0, 3],
+      [calls.decodeShortString, 'QUJD', Buffer.alloc(3), 3],
     ]),
   ];
   let refusals = 0;
@@ -101,6 +102,10 @@ test.each([
   ['a start past the end', () => kernel.decodeBytes(abc, 2, 1, Buffer.alloc(3), 0, 3)],
   ['a limit past the target', () => kernel.decodeString('QUJD', Buffer.alloc(2), 0, 3)],
   [
+    "a limit past a short string's target",
+    () => kernel.decodeShortString('QUJD', Buffer.alloc(2), 3),
+  ],
+  [
     'a codec that this CPU lacks',
     () => addon.createKernel(addon.codecs.length, symbols, values, 0, false, 1),
   ],
@@ -111,6 +116,12 @@ test.each([
   ['a short table', () => addon.createKernel(0, symbols, values.subarray(1), 0, false, 1)],
 ])('%s is a RangeError', (_, call) => {
   expect(call).toThrow(RangeError);
+});
+
+test('a string too long for the short call is cut, not read past the scratch block', () => {
+  const target = Buffer.alloc(3000);
+  expect(kernel.decodeShortString('QUJD'.repeat(1000), target, 3000)).toBe(384);
+  expect(target.toString()).toBe('ABC'.repeat(128).padEnd(3000, '\0'));
 });
 
 test('a builder becomes a string only when full, and only once', () => {

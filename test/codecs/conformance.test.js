@@ -135,7 +135,7 @@ describe.each(EVERY_CODEC)('%s', (_, scheme) => {
   );
 
   test('a wide character whose low byte is a symbol fails at any place', () => {
-    for (const length of [4, 60, 300, 300_000]) {
+    for (const length of [4, 44, 48, 60, 300, 508, 512, 516, 300_000]) {
       for (const offset of [0, 1, length >> 1, length - 2, length - 1]) {
         const text = `${'A'.repeat(offset)}\u0141${'A'.repeat(length - offset - 1)}`;
         expect(outcomeOf(() => scheme.decode(text))).toMatchObject({
@@ -143,6 +143,13 @@ describe.each(EVERY_CODEC)('%s', (_, scheme) => {
           offset,
         });
       }
+    }
+  });
+
+  test('a wide character leaves no mark on a shorter text that follows', () => {
+    for (let length = 48; length < 80; length += 4) {
+      expect(scheme.isValid('\u0141'.repeat(80))).toBe(false);
+      expect(scheme.decode('A'.repeat(length))).toEqual(Buffer.alloc((length / 4) * 3));
     }
   });
 });
