@@ -24,9 +24,9 @@ export interface Usage {
 const SIZES = 13;
 const CONNECTIONS = 4;
 const TURN_MILLISECONDS = 200;
-// Small bodies need the time for V8 to compile the server, on threads whose CPU time counts.
-const warmUpTurnsFor = ([smallest]: Band): number => (smallest < 100e3 ? 6 : 2);
-const COUNTED_TURNS = 3;
+// Time for V8 to compile the server, on threads whose CPU time counts, and for its memory to level off.
+const WARM_UP_TURNS = 6;
+const COUNTED_TURNS = 5;
 
 const inbox = Buffer.alloc(1024 * 1024);
 
@@ -86,7 +86,7 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
   }));
   try {
     await Promise.all(servers.map(({ child }) => child.ask()));
-    for (let turn = -warmUpTurnsFor(specs[0].band); turn < COUNTED_TURNS; turn++) {
+    for (let turn = -WARM_UP_TURNS; turn < COUNTED_TURNS; turn++) {
       for (const server of servers) {
         const { child, requests, total, isUpload } = server;
         const next = (): Request => {
