@@ -13,9 +13,11 @@ import { comparisons } from './comparisons.js';
 import { buildCommit } from './earlier-build.js';
 import { timeLoading } from './loading.js';
 import { measure } from './measure.js';
-import { describe, HEADING, judge, type Measurement, type Result } from './results.js';
+import { describe, HEADING, judge, type Measurement, type Pair, type Result } from './results.js';
 import { serverComparisons } from './server-comparisons.js';
 import { loadServers } from './server-load.js';
+
+const WIDEST_SPREAD = 1.4;
 
 const { values } = parseArgs({
   options: {
@@ -78,19 +80,23 @@ for (const { usual, subjects } of serverComparisons()) {
 const fastest = (rivals: Measurement[]): Measurement =>
   rivals.reduce((best, next) => (next.speed > best.speed ? next : best));
 
+/** Where glibc's trimming sets the pace, two processes on the same code can be twofold apart. */
+async function pairsUntilSure(once: () => Promise<Measurement[]>): Promise<Pair[]> {
+  const more = async (): Promise<Pair[]> =>
+    (await repeat(once)).map(([ours, ...theirs]) => [ours, fastest(theirs)]);
+  const pairs = await more();
+  const ratios = pairs.map(([ours, theirs]) => ours.speed / theirs.speed);
+  if (Math.max(...ratios) <= WIDEST_SPREAD * Math.min(...ratios)) return pairs;
+  return [...pairs, ...(await more()), ...(await more())];
+}
+
 for (const { title, node, subject, rivals, targets } of comparisons(
   nodes,
   against && buildCommit(against),
 )) {
   if (!wanted.test(title)) continue;
-  const all = await repeat(() => measure(nodeOf(node), [subject, ...rivals]));
-  record(
-    judge(
-      title,
-      all.map(([ours, ...theirs]) => [ours, fastest(theirs)]),
-      targets,
-    ),
-  );
+  const pairs = await pairsUntilSure(() => measure(nodeOf(node), [subject, ...rivals]));
+  record(judge(title, pairs, targets));
 }
 
 const eventLoopScript = fileURLToPath(new URL('event-loop.js', import.meta.url));

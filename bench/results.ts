@@ -9,6 +9,8 @@ export interface Measurement {
   peakBytes: number;
 }
 
+export type Pair = [subject: Measurement, rival: Measurement];
+
 export interface Targets {
   /** Ratios over the rival. */
   speed?: number | undefined;
@@ -41,11 +43,7 @@ export function spreadOf(values: number[]): string {
   return `${figure(Math.min(...values))}–${figure(Math.max(...values))}`;
 }
 
-export function judge(
-  title: string,
-  runs: [subject: Measurement, rival: Measurement][],
-  targets: Targets = {},
-): Result {
+export function judge(title: string, runs: Pair[], targets: Targets = {}): Result {
   const cpuRatios = runs.map(([subject, rival]) => rival.cpu / subject.cpu);
   const speed = median(runs.map(([subject, rival]) => subject.speed / rival.speed));
   const cpu = median(cpuRatios);

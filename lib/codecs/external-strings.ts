@@ -14,7 +14,7 @@ const RECYCLES_HEAP_STRINGS = Number.parseInt(process.versions.node) >= 26;
 // turns. V8 starts to collect at 64 MiB, so a lower bound would never be relieved.
 const MOST_OUTSTANDING = 96 * MIB;
 // Beyond that, there is room for the last few results, which no collection has had time to find.
-const RECENT_RESULTS = 3;
+const RECENT_RESULTS = 4;
 const FADING = 0.9;
 
 // A full collection takes longer as the heap grows. With a million live records, about four times
