@@ -98,6 +98,7 @@ function* json(nodes: NodeMajor[]): Generator<Comparison> {
   }
   for (const work of [
     'deep nesting',
+    'deep nesting, by JSON.parse',
     'short fields in',
     'short fields out',
     'all escapes',

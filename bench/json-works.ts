@@ -46,6 +46,8 @@ function scanning(path: string, jsonOf: (size: number) => string): (data: Buffer
   };
 }
 
+const nested = (size: number): string => '['.repeat(size / 2) + ']'.repeat(size / 2);
+
 export const JSON_WORKS = {
   'JSON.stringify of records': writing((value) => Buffer.from(JSON.stringify(value))),
   'encodeJson of records': writing((value) => encodeJson(value)),
@@ -57,7 +59,11 @@ export const JSON_WORKS = {
     reading(body, { ...PATHS, sink: () => undefined }),
   ),
 
-  'deep nesting': scanning('*.a', (size) => '['.repeat(size / 2) + ']'.repeat(size / 2)),
+  'deep nesting': scanning('*.a', nested),
+  'deep nesting, by JSON.parse'({ length }: Buffer): Operation {
+    const body = Buffer.from(nested(length));
+    return () => JSON.parse(body.toString()) as unknown;
+  },
   'short fields in': scanning('*', (size) => `[${'"QQ",'.repeat(size / 5)}null]`),
   'all escapes': scanning('*', (size) => `["${'\\u0041\\/\\n\\u002B\\/'.repeat(size / 18)}"]`),
   'short fields out'(data: Buffer): Operation {

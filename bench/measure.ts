@@ -24,6 +24,7 @@ export interface Turn {
 
 // Where a single round of the sizes outlasts a turn, fewer turns do.
 const LONG_ROUNDS_FROM = 16 * MIB;
+const LONG_TURN_MILLISECONDS = 1000;
 
 // Each core of a shared machine has its own noise. Larger inputs may use helper threads, which would
 // inherit the restriction.
@@ -41,7 +42,7 @@ function summarise(before: Turn, turns: Turn[]): Measurement {
 
 export async function measure(node: string, specs: CellSpec[]): Promise<Measurement[]> {
   const largest = specs[0].band[1];
-  const [warmUps, counted] = largest >= LONG_ROUNDS_FROM ? [1, 3] : [5, 14];
+  let [warmUps, counted] = [5, 14];
   const cells = specs.map((spec) => startChild<Turn>(node, 'cell.js', spec));
   const turns: Turn[][] = specs.map(() => []);
   try {
@@ -51,6 +52,8 @@ export async function measure(node: string, specs: CellSpec[]): Promise<Measurem
         cell.freeze();
         if (round === 0 && largest <= LARGEST_ON_ONE_CORE) cell.keepToOneCore();
       }
+      const isSlow = turns[0][0].milliseconds > LONG_TURN_MILLISECONDS;
+      if (isSlow || largest >= LONG_ROUNDS_FROM) [warmUps, counted] = [1, 3];
     }
   } finally {
     await Promise.all(cells.map((cell) => cell.close()));
