@@ -6,8 +6,8 @@ import type { Operation } from './works.js';
 const CHUNK = 64 * 1024;
 const PATHS = { bytes: ['items.*.photo'] };
 
-function recordsOf({ length }: Buffer): object {
-  const items = Array.from({ length: length / 130 }, (_, id) => ({
+function recordsOf(size: number): object {
+  const items = Array.from({ length: size / 130 }, (_, id) => ({
     id,
     name: `user ${id}`,
     email: `user${id}@example.test`,
@@ -27,12 +27,17 @@ export function chunksOf(bytes: Buffer): Buffer[] {
 export const discard = (): Writable => new Writable({ write: (_chunk, _encoding, done) => done() });
 
 function writing(write: (value: object) => unknown): (data: Buffer) => Operation {
-  return (data) => write.bind(undefined, recordsOf(data));
+  return (data) => write.bind(undefined, recordsOf(data.length));
 }
 
-function parsing(parse: (body: Buffer) => unknown): (data: Buffer) => Operation {
-  return (data) => parse.bind(undefined, Buffer.from(JSON.stringify(recordsOf(data))));
+function parsing(
+  parse: (body: Buffer) => unknown,
+  jsonOf = (size: number): string => JSON.stringify(recordsOf(size)),
+): (data: Buffer) => Operation {
+  return (data) => parse.bind(undefined, Buffer.from(jsonOf(data.length)));
 }
+
+const parseByEngine = (body: Buffer): unknown => JSON.parse(body.toString());
 
 function reading(body: Buffer, options: ReadJsonOptions): Promise<unknown> {
   return readJson(Readable.from(chunksOf(body)), options);
@@ -40,10 +45,7 @@ function reading(body: Buffer, options: ReadJsonOptions): Promise<unknown> {
 
 /** With a sink, every body is scanned. */
 function scanning(path: string, jsonOf: (size: number) => string): (data: Buffer) => Operation {
-  return (data) => {
-    const body = Buffer.from(jsonOf(data.length));
-    return () => reading(body, { bytes: [path], sink: () => undefined });
-  };
+  return parsing((body) => reading(body, { bytes: [path], sink: () => undefined }), jsonOf);
 }
 
 const nested = (size: number): string => '['.repeat(size / 2) + ']'.repeat(size / 2);
@@ -52,7 +54,7 @@ export const JSON_WORKS = {
   'JSON.stringify of records': writing((value) => Buffer.from(JSON.stringify(value))),
   'encodeJson of records': writing((value) => encodeJson(value)),
   'writeJson of records': writing((value) => writeJson(discard(), value)),
-  'JSON.parse of records': parsing((body) => JSON.parse(body.toString())),
+  'JSON.parse of records': parsing(parseByEngine),
   'decodeJson of records': parsing((body) => decodeJson(body, PATHS)),
   'readJson of records': parsing((body) => reading(body, PATHS)),
   'readJson of records, with a sink': parsing((body) =>
@@ -60,10 +62,7 @@ export const JSON_WORKS = {
   ),
 
   'deep nesting': scanning('*.a', nested),
-  'deep nesting, by JSON.parse'({ length }: Buffer): Operation {
-    const body = Buffer.from(nested(length));
-    return () => JSON.parse(body.toString()) as unknown;
-  },
+  'deep nesting, by JSON.parse': parsing(parseByEngine, nested),
   'short fields in': scanning('*', (size) => `[${'"QQ",'.repeat(size / 5)}null]`),
   'all escapes': scanning('*', (size) => `["${'\\u0041\\/\\n\\u002B\\/'.repeat(size / 18)}"]`),
   'short fields out'(data: Buffer): Operation {
