@@ -152,6 +152,15 @@ bool sextet_tables_init(sextet_tables* t, const uint8_t symbols[64], const uint8
 
 void sextet_tables_add_pair_values(sextet_tables* t, int16_t storage[SEXTET_PAIRS]) {
   memset(storage, 0xff, SEXTET_PAIRS * sizeof *storage);
-  for (unsigned bits = 0; bits < 4096; bits++) storage[t->pairs[bits]] = (int16_t)bits;
+  // From `values`, in which two characters may stand for one value.
+  for (unsigned first = 0; first < 128; first++) {
+    for (unsigned second = 0; is_symbol(t, first) && second < 128; second++) {
+      const uint8_t characters[2] = {(uint8_t)first, (uint8_t)second};
+      uint16_t pair;
+      memcpy(&pair, characters, 2);
+      if (is_symbol(t, second))
+        storage[pair] = (int16_t)(t->values[first] << 6 | t->values[second]);
+    }
+  }
   t->pair_values = storage;
 }

@@ -59,7 +59,7 @@ typedef struct {
   // A character's share of three bytes, in memory order, for each place in a group.
   uint32_t placed[4][256];
 
-  // The inverse of `pairs`, and -1 elsewhere. It is large, so only the scalar codec is given one.
+  // The 12 bits of each two symbols, and -1 elsewhere. It is large, so only `scalar` is given one.
   const int16_t* pair_values;
 } sextet_tables;
 

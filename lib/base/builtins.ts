@@ -2,7 +2,10 @@
 import type * as Fs from 'node:fs';
 import type * as Os from 'node:os';
 import type * as Stream from 'node:stream';
+import type * as Zlib from 'node:zlib';
+import { lazy } from './lazy.js';
 
-export const fs = (): typeof Fs => require('node:fs') as typeof Fs;
-export const os = (): typeof Os => require('node:os') as typeof Os;
-export const stream = (): typeof Stream => require('node:stream') as typeof Stream;
+export const fs = lazy(() => require('node:fs') as typeof Fs);
+export const os = lazy(() => require('node:os') as typeof Os);
+export const stream = lazy(() => require('node:stream') as typeof Stream);
+export const zlib = lazy(() => require('node:zlib') as typeof Zlib);

@@ -28,10 +28,24 @@ export class Base64Error extends Error {
   }
 }
 
+function typeOf(value: unknown): string {
+  if (typeof value === 'function') return 'a function';
+  try {
+    return Array.isArray(value) ? 'an array' : value === null ? 'null' : typeof value;
+  } catch {
+    // A revoked Proxy.
+    return 'object';
+  }
+}
+
+/** The sentence that follows an error's own, if there is a cause to name. */
+export function likely(cause: string | undefined): string {
+  return cause === undefined ? '' : ` Likely cause: ${cause}.`;
+}
+
 /** Names only the type, because the value may be a secret. */
 export function wrongType(name: string, expected: string, value: unknown): TypeError {
-  const actual = value === null ? 'null' : typeof value;
-  return Object.assign(new TypeError(`${name} must be ${expected}; received ${actual}`), {
+  return Object.assign(new TypeError(`${name} must be ${expected}; received ${typeOf(value)}`), {
     code: 'ERR_INVALID_ARG_TYPE',
   });
 }

@@ -12,19 +12,29 @@ function trimEnd(value: string): string {
   return value.slice(0, end);
 }
 
+/** The valid parameters in what follows the subtype. Of a repeated name, the first counts. */
+function parametersIn(rest: string): Map<string, string> {
+  const parameters = new Map<string, string>();
+  for (const [, anyCaseName, quoted, bare] of rest.matchAll(PARAMETER)) {
+    const name = anyCaseName.toLowerCase();
+    const value = quoted?.replace(/\\(.)/gs, '$1') ?? (trimEnd(bare ?? '') || undefined);
+    const isValid = value !== undefined && TOKEN.test(anyCaseName) && VALUE.test(value);
+    if (isValid && !parameters.has(name)) parameters.set(name, value);
+  }
+  return parameters;
+}
+
+export function parameterOf(mediaType: string, name: string): string | undefined {
+  return mediaType.includes(';') ? parametersIn(mediaType).get(name) : undefined;
+}
+
 /** The type as `fetch` would report it, or undefined if it is none. */
 export function parseMediaType(written: string): string | undefined {
   const input = trimEnd(written).replace(/^[\t\n\r ]+/, '');
   const [essence = '', type = '', subtype = ''] = ESSENCE.exec(input) ?? [];
   if (!TOKEN.test(type) || !TOKEN.test(trimEnd(subtype))) return undefined;
   let result = trimEnd(essence).toLowerCase();
-  const seen = new Set<string>();
-  for (const [, anyCaseName, quoted, bare] of input.slice(essence.length).matchAll(PARAMETER)) {
-    const name = anyCaseName.toLowerCase();
-    const value = quoted?.replace(/\\(.)/gs, '$1') ?? (trimEnd(bare ?? '') || undefined);
-    if (value === undefined || !TOKEN.test(anyCaseName) || !VALUE.test(value) || seen.has(name))
-      continue;
-    seen.add(name);
+  for (const [name, value] of parametersIn(input.slice(essence.length))) {
     result += `;${name}=${TOKEN.test(value) ? value : `"${value.replace(/["\\]/g, '\\$&')}"`}`;
   }
   return result;

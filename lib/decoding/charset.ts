@@ -8,7 +8,7 @@ import type { Format } from '../format/format.js';
 import { decode } from './decode.js';
 
 // A leading byte-order mark is kept, so that every string survives the round trip.
-const EXACT = { fatal: true, ignoreBOM: true };
+export const EXACT = { fatal: true, ignoreBOM: true };
 
 // Streaming calls below keep state, so only UTF-8 has a shared decoder.
 const utf8 = lazy(() => new TextDecoder('utf-8', EXACT));

@@ -1,5 +1,5 @@
 // What is wrong with a text, and its wording as an error.
-import { Base64Error, type Base64ErrorCode } from '../base/errors.js';
+import { Base64Error, likely, type Base64ErrorCode } from '../base/errors.js';
 
 const PROBLEMS = {
   character: ['ERR_BASE64_CHARACTER', 'is not allowed'],
@@ -107,9 +107,5 @@ export function errorFor(fault: Fault): Base64Error {
       ? `${wording} at offset ${offset}`
       : `${show(character)} at offset ${offset} ${wording}`;
   const cause = causeOf(fault, String.fromCharCode(character ?? 0));
-  return new Base64Error(
-    code,
-    offset,
-    `Invalid Base64: ${what}.${cause ? ` Likely cause: ${cause}.` : ''}`,
-  );
+  return new Base64Error(code, offset, `Invalid Base64: ${what}.${likely(cause)}`);
 }

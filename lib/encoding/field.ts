@@ -33,6 +33,13 @@ function copyEscaped(length: number, target: Uint8Array, offset: number): number
   return offset;
 }
 
+const hasEscapedSymbols = ({ settings }: Format): boolean => /["\\]/.test(settings.alphabet);
+
+/** Whether JSON escapes any of the format's characters. */
+export function needsEscapes(format: Format): boolean {
+  return format.settings.lineLength > 0 || hasEscapedSymbols(format);
+}
+
 export class FieldEncoder {
   private readonly encoder: Encoder;
   private readonly escapesSymbols: boolean;
@@ -43,8 +50,8 @@ export class FieldEncoder {
     isInJson: boolean,
   ) {
     this.encoder = new Encoder(format);
-    this.escapesSymbols = isInJson && /["\\]/.test(format.settings.alphabet);
-    this.escapes = this.escapesSymbols || (isInJson && format.settings.lineLength > 0);
+    this.escapes = isInJson && needsEscapes(format);
+    this.escapesSymbols = this.escapes && hasEscapedSymbols(format);
   }
 
   /** The size of the whole field, or undefined if it depends on what the bytes are. */

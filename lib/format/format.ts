@@ -14,7 +14,7 @@ export interface Format {
   readonly byBuffer: BufferShortcut;
 }
 
-/** `exceptions` is for entry points whose rules are none of the four modes. */
+/** `exceptions` is for entry points whose rules are none of the modes. */
 export function createFormat(settings: Settings, exceptions?: Partial<Rules>): Format {
   const { alphabet, lineLength, lineEnding, codec } = settings;
   const rules = { ...rulesFor(settings), ...exceptions };

@@ -4,7 +4,7 @@ import type { CodecName } from '../codecs/kernel.js';
 import { readCodecName } from '../codecs/registry.js';
 import { checkWholeNumber, wrongType, wrongValue } from '../base/errors.js';
 
-const DECODING_MODES = ['strict', 'forgiving', 'mime', 'buffer'] as const;
+const DECODING_MODES = ['strict', 'forgiving', 'either', 'mime', 'buffer'] as const;
 const LINE_ENDINGS = ['\n', '\r\n'] as const;
 
 export type DecodingMode = (typeof DECODING_MODES)[number];
@@ -81,8 +81,9 @@ export function applyOptions(base: Settings, options: SchemeOptions): Settings {
     if (value !== undefined) Object.assign(settings, { [name]: READERS[name](value) });
   }
   const { decoding, alphabet } = settings;
-  if (decoding === 'buffer' && alphabet !== ALPHABETS.standard && alphabet !== ALPHABETS.url) {
-    throw wrongValue('decoding "buffer" works only with the standard and url alphabets');
+  const takesBoth = decoding === 'buffer' || decoding === 'either';
+  if (takesBoth && alphabet !== ALPHABETS.standard && alphabet !== ALPHABETS.url) {
+    throw wrongValue(`decoding "${decoding}" works only with the standard and url alphabets`);
   }
   return settings;
 }

@@ -22,6 +22,8 @@ export interface Rules {
 
 export const ASCII_WHITESPACE = '\t\n\f\r ';
 
+const BOTH_ALPHABETS = [ALPHABETS.standard, ALPHABETS.url];
+
 /** `skipped` lists the characters to pass over; by default, all but symbols and `=`. */
 export function valuesFor(alphabets: readonly string[], skipped?: string): Uint8Array {
   const values = new Uint8Array(256).fill(skipped === undefined ? SKIP : STOP);
@@ -48,6 +50,8 @@ export function rulesFor(settings: Settings): Rules {
   switch (settings.decoding) {
     case 'forgiving':
       return forgiving;
+    case 'either':
+      return { ...forgiving, values: valuesFor(BOTH_ALPHABETS, ASCII_WHITESPACE) };
     case 'strict':
       return {
         ...forgiving,
@@ -66,7 +70,7 @@ export function rulesFor(settings: Settings): Rules {
     case 'buffer':
       return {
         ...forgiving,
-        values: valuesFor([ALPHABETS.standard, ALPHABETS.url]),
+        values: valuesFor(BOTH_ALPHABETS),
         padding: 'any',
         afterPadding: 'ignored',
         dropLoneSymbol: true,

@@ -3,7 +3,10 @@
 import { Buffer } from 'node:buffer';
 
 export const CHUNK_SIZE = 512 * 1024;
-const MOST_SPARE_CHUNKS = 16;
+export const MOST_SPARE_CHUNKS = 16;
+
+/** A chunk, and how much of it is filled. */
+export type Filled = [chunk: Buffer, length: number];
 
 const spare: Buffer[] = [];
 
@@ -14,4 +17,12 @@ export function takeChunk(): Buffer {
 /** Only for a chunk that nothing will read again. When in doubt, leave it to the collector. */
 export function giveBackChunk(chunk: Buffer): void {
   if (spare.length < MOST_SPARE_CHUNKS) spare.push(chunk);
+}
+
+/** Not from Buffer's pool: what lies around it there is other requests', and a reader may detach it. */
+export function exchangeForCopy(chunk: Buffer, length: number): Buffer {
+  const copy = Buffer.allocUnsafeSlow(length);
+  chunk.copy(copy, 0, 0, length);
+  giveBackChunk(chunk);
+  return copy;
 }

@@ -28,6 +28,9 @@ const isSocketWrite = recogniser(/^[^{]*{\s*this\._writeGeneric\([\w, ']*\);\s*}
 const isSocketWriteGeneric = recogniser(/writevGeneric\(this, data, cb\)/);
 const isHandleWrite = recogniser(/^function write(Buffer|v)\(\) { \[native code\] }$/);
 const isFileWrite = recogniser(/this\[kIsPerformingIO\] = true;\s*writev?All\.call\(this,/);
+const isSystemWrite = recogniser(
+  /req\.oncomplete = wrapper;[^]*binding\.writeBuffers?\(\s*fd, buffer/,
+);
 
 // Other runtimes borrow Node's JavaScript, and put their own layers under it.
 const IS_NODE = process.versions.bun === undefined && process.versions.deno === undefined;
@@ -46,6 +49,7 @@ function isPlainSocket(socket: Methods | undefined): boolean {
 
 function isPlainFile(file: Methods): boolean {
   if (!isFileWrite(file._write) || !isFileWrite(file._writev)) return false;
+  if (!isSystemWrite(fs().write) || !isSystemWrite(fs().writev)) return false;
   // The `fs` option may name any object, which is then given the chunks.
   const option = Object.getOwnPropertySymbols(file).find((key) => key.description === 'kFs');
   return isStreamWrite(file.write) && option !== undefined && file[option] === fs();

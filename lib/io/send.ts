@@ -6,7 +6,7 @@ import { nextTurn } from '../base/slices.js';
 import { writeLatin1 } from '../codecs/node-slices.js';
 import { FieldEncoder } from '../encoding/field.js';
 import type { Format } from '../format/format.js';
-import { CHUNK_SIZE, takeChunk } from './chunks.js';
+import { CHUNK_SIZE, takeChunk, type Filled } from './chunks.js';
 import { openOutlet, type Outlet } from './outlet.js';
 import { openSource, sizeOfStreamed, type Source } from './sources.js';
 import { Transfer } from './transfer.js';
@@ -71,18 +71,20 @@ class Sender {
     return this.bytesSent + this.filled;
   }
 
-  send(): Promise<unknown> | undefined {
+  /** Hands over the chunk, unless it is empty. */
+  takeFilled(): Filled | undefined {
     const { chunk, filled } = this;
     this.transfer.throwIfFailed();
     if (chunk === undefined || filled === 0) return undefined;
     this.chunk = undefined;
     this.filled = 0;
     this.bytesSent += filled;
-    return this.outlet.send(chunk, filled);
+    return [chunk, filled];
   }
 
   async flush(): Promise<void> {
-    await this.send();
+    const filled = this.takeFilled();
+    await (filled && this.outlet.send(...filled));
     if (++this.chunksSent % CHUNKS_PER_TURN === 0) await nextTurn();
     this.transfer.throwIfFailed();
   }
@@ -92,6 +94,8 @@ class Sender {
 interface Step {
   readonly size: number | undefined;
   put(): Promise<void> | undefined;
+  /** In place of `put`, where no body is sent. Other code may be waiting for a stream's bytes. */
+  pass?: (() => Promise<void>) | undefined;
 }
 
 /** Calls `put` from 0 until it reaches `length`, flushing whenever the chunk is full. */
@@ -138,9 +142,14 @@ function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer)
       await sender.flush();
     });
   }
-  steps.push({ size: byteCount === undefined ? undefined : encoder.sizeFor(byteCount), put }, end);
+  const step: Step =
+    byteCount === undefined
+      ? { size: undefined, put, pass: () => read(() => undefined) }
+      : { size: encoder.sizeFor(byteCount), put };
+  steps.push(step, end);
 }
 
+/** It throws, with nothing touched, only if `destination` is unfit. Any other failure rejects. */
 export function sendParts(
   destination: unknown,
   parts: readonly Part[],
@@ -153,17 +162,17 @@ export function sendParts(
   return transfer.run(signal, async () => {
     const steps: Step[] = [];
     for (const part of parts) addSteps(steps, part, sender, transfer);
-    // NaN if any size is unknown.
-    const size = steps.reduce((sum, step) => sum + (step.size ?? NaN), 0);
+    const sum = steps.reduce((total, step) => total + (step.size ?? NaN), 0);
+    const size = Number.isNaN(sum) ? undefined : sum;
+    if (!outlet.takesBody) for (const { pass } of steps) if (pass) await pass();
     transfer.throwIfFailed();
-    outlet.announce(Number.isNaN(size) ? undefined : size, contentType);
+    outlet.announce(size, contentType);
+    if (!outlet.takesBody) return void (await outlet.end());
     for (const step of steps) {
       const waiting = step.put();
       if (waiting !== undefined) await waiting;
     }
-    if (!Number.isNaN(size) && sender.total !== size) throw inputChanged('was changed');
-    // In one tick, so that the last chunk and the end go out together.
-    void sender.send()?.catch(transfer.fail);
-    await outlet.end();
+    if (size !== undefined && sender.total !== size) throw inputChanged('was changed');
+    await outlet.end(sender.takeFilled());
   });
 }

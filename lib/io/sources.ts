@@ -1,9 +1,12 @@
 // Bytes that arrive over time: a Blob, a stream, or any async iterable.
 import type { Blob } from 'node:buffer';
-import type { IncomingMessage } from 'node:http';
+import { clearTimeout, setTimeout } from 'node:timers';
+import { stream } from '../base/builtins.js';
 import { isBytes, lengthOf, readBytes, readData } from '../base/bytes.js';
-import { closedEarly, inputChanged, wrongValue } from '../base/errors.js';
-import type { Transfer } from './transfer.js';
+import { inputChanged, wrongValue } from '../base/errors.js';
+import { nextTurn } from '../base/slices.js';
+import { HeldSource, isNodeSource } from './node-source.js';
+import { Transfer } from './transfer.js';
 
 /** The shapes that Node's types and the DOM's have in common. */
 interface BlobLike {
@@ -22,8 +25,14 @@ export type Source = Uint8Array | Streamed;
 /** Takes the bytes, which may change once it has returned. A promise, if any, holds back the next. */
 export type Consumer = (bytes: Uint8Array) => Promise<unknown> | undefined;
 
-/** The shape of any Readable, with what an HTTP message adds. */
-type NodeSource = IncomingMessage;
+/** Reads a source to its end. After a failure, which goes to the transfer, it may never settle. */
+export type Read = (consume: Consumer) => Promise<void>;
+
+// Node's own `requestTimeout` bounds the discarding of its requests. These do for a Fetch request.
+const MOST_DISCARDED = 256 * 1024 * 1024;
+const LONGEST_DISCARD_MILLISECONDS = 10_000;
+
+type Fail = (error: unknown) => void;
 
 function isBlob(value: object): value is Blob {
   const { [Symbol.toStringTag]: tag, stream } = value as Record<string | symbol, unknown>;
@@ -38,20 +47,24 @@ export function isStreamed(value: unknown): value is Streamed {
   return typeof value === 'object' && value !== null && (isAsyncIterable(value) || isBlob(value));
 }
 
-export function isNodeSource(source: object): source is NodeSource {
-  const { on, pause, readableEnded } = source as Record<string, unknown>;
-  return typeof on === 'function' && typeof pause === 'function' && readableEnded !== undefined;
+export function alreadyRead(): TypeError {
+  return wrongValue('The stream has already been read, or is locked to another reader');
 }
 
-export function isServerRequest(source: object): source is IncomingMessage {
-  return isNodeSource(source) && typeof source.method === 'string' && 'headers' in source;
+/** Whether a web stream was read to its end, or cancelled. One that was read in part is not. */
+function isSpent(source: ReadableStream): boolean {
+  const { Readable, isReadable } = stream();
+  const asStream = source as unknown as NodeJS.ReadableStream;
+  return Readable.isDisturbed(asStream) && isReadable(asStream) === false;
 }
 
 /** A stream that was read before would pass for empty data. */
 export function checkUnread(source: Streamed): Streamed {
-  if (isNodeSource(source) ? source.readableEnded : (source as ReadableStream).locked === true) {
-    throw wrongValue('The stream has already been read, or is locked to another reader');
-  }
+  const web = source as ReadableStream;
+  const isRead = isNodeSource(source)
+    ? source.readableEnded
+    : 'getReader' in source && (web.locked || isSpent(web));
+  if (isRead) throw alreadyRead();
   return source;
 }
 
@@ -67,76 +80,90 @@ function readChunk(chunk: unknown): Uint8Array {
   return readBytes('Each chunk of a stream', chunk);
 }
 
-/** By events, which cost less than iterating, and leave it to us whether to destroy the stream. */
-function pumpNodeSource(source: NodeSource, transfer: Transfer, consume: Consumer): Promise<void> {
-  return new Promise((resolve) => {
-    let pending: Promise<unknown> | undefined;
-    const resume = (): unknown => transfer.hasFailed || source.resume();
-    const take = (chunk: unknown): void => {
-      try {
-        pending = consume(readChunk(chunk));
-        if (pending === undefined) return;
-        source.pause();
-        pending.then(resume, transfer.fail);
-      } catch (error) {
-        transfer.fail(error);
-      }
-    };
-    const closed = (): void => {
-      if (!source.readableEnded) transfer.fail(source.errored ?? closedEarly('source'));
-    };
-    transfer.onFailure(() => source.off('data', take).pause());
-    // A stream that was paused in its last chunk still ends at once.
-    source.on(
-      'end',
-      () => void (pending ? pending.then(() => resolve(), transfer.fail) : resolve()),
-    );
-    source.on('close', closed).on('data', take).resume();
-    if (source.destroyed) closed();
-  });
+/** Cancelling a request's body may take the connection that its answer needs, so that comes last. */
+async function discardWebBody(reader: ReadableStreamDefaultReader): Promise<void> {
+  const cancel = (): Promise<void> => reader.cancel().catch(() => undefined);
+  const timer = setTimeout(() => void cancel(), LONGEST_DISCARD_MILLISECONDS).unref();
+  try {
+    for (let size = 0; size < MOST_DISCARDED; await nextTurn()) {
+      const next = await reader.read();
+      if (next.done) return;
+      size += lengthOf(readChunk(next.value));
+    }
+  } finally {
+    clearTimeout(timer);
+    await cancel();
+  }
 }
 
-function iteratorOf(source: Streamed): AsyncIterator<unknown> {
-  if (isBlob(source)) return iteratorOf(source.stream());
+function iteratorOf(source: Streamed, fail: Fail, isRequest: boolean): AsyncIterator<unknown> {
+  if (isBlob(source)) return iteratorOf(source.stream(), fail, false);
   if (!('getReader' in source)) return (source as AsyncIterable<unknown>)[Symbol.asyncIterator]();
   // A web stream's own iterator would cancel only after the read in progress.
   const reader = (source as ReadableStream).getReader();
+  reader.closed.catch(fail);
   return {
     next: () => reader.read() as Promise<IteratorResult<unknown>>,
-    return: () => reader.cancel() as Promise<never>,
+    return: () => (isRequest ? discardWebBody(reader) : reader.cancel()) as Promise<never>,
   };
 }
 
-function release(iterator: AsyncIterator<unknown>): void {
-  Promise.resolve(iterator.return?.()).catch(() => undefined);
-}
-
-/**
- * Ties a source to the transfer before its turn comes, so that its error cannot go unheard and a
- * failure releases it. Returns the function that reads it to its end.
- */
-export function openSource(
-  source: Streamed,
-  transfer: Transfer,
-  mayDestroy = true,
-): (consume: Consumer) => Promise<void> {
-  if (isNodeSource(source)) {
-    source.on('error', transfer.fail);
-    if (mayDestroy) transfer.onFailure(() => source.destroy());
-    return (consume) => pumpNodeSource(source, transfer, consume);
+function openIterable(source: Streamed, transfer: Transfer, fail: Fail, isRequest: boolean): Read {
+  // Streams from npm, such as readable-stream 3's, are heard and closed only through these.
+  const emitter = source as Partial<NodeJS.ReadStream>;
+  if (typeof emitter.on === 'function' && typeof emitter.destroy === 'function') {
+    emitter.on('error', fail);
+    transfer.onFailure(() => emitter.destroy?.());
   }
   // A Blob holds nothing open until it is read.
-  let iterator = isBlob(source) ? undefined : iteratorOf(source);
-  transfer.onFailure(() => iterator && release(iterator));
+  let iterator = isBlob(source) ? undefined : iteratorOf(source, fail, isRequest);
+  transfer.onFailure(() => void Promise.resolve(iterator?.return?.()).catch(() => undefined));
   return async (consume) => {
-    iterator ??= iteratorOf(source);
+    transfer.throwIfFailed();
+    iterator ??= iteratorOf(source, fail, isRequest);
     let count = 0;
-    for (let next; !(next = await iterator.next()).done; transfer.throwIfFailed()) {
+    for (; ; transfer.throwIfFailed()) {
+      let next;
+      try {
+        next = await iterator.next();
+      } catch (error) {
+        fail(error);
+      }
       transfer.throwIfFailed();
+      if (!next || next.done) break;
       const bytes = readChunk(next.value);
       count += lengthOf(bytes);
       await consume(bytes);
     }
     if (count !== (sizeOfStreamed(source) ?? count)) throw inputChanged('changed its size');
   };
+}
+
+/**
+ * Ties a source to the transfer before its turn comes, so that it is held, its error is heard, and a
+ * failure releases it. A stream's own error goes to `fail`. It never throws, so that the sources after
+ * this one get tied too.
+ */
+export function openSource(
+  source: Streamed,
+  transfer: Transfer,
+  fail = transfer.fail,
+  isRequest = false,
+): Read {
+  try {
+    if (!isNodeSource(source)) return openIterable(source, transfer, fail, isRequest);
+    const held = new HeldSource(source, transfer, fail);
+    return (consume) => held.read((chunk) => consume(readChunk(chunk)));
+  } catch (error) {
+    transfer.fail(error);
+    return () => Promise.resolve().then(() => transfer.throwIfFailed());
+  }
+}
+
+/** For a call that fails before its transfer starts: does what a later failure would. */
+export function releaseSource(source: unknown, error: unknown, isRequest = false): void {
+  if (!isStreamed(source)) return;
+  const transfer = new Transfer();
+  transfer.fail(error);
+  openSource(source, transfer, transfer.fail, isRequest);
 }

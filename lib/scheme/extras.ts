@@ -7,6 +7,6 @@ export { createDecoder } from '../decoding/incremental.js';
 export { encodeAsync } from '../encoding/encode-async.js';
 export { createEncoder } from '../encoding/encoder.js';
 export { sendParts } from '../io/send.js';
-export { readSource } from '../io/sources.js';
+export { readSource, releaseSource } from '../io/sources.js';
 export { decodeInt, encodeInt } from './integers.js';
 export { createStream } from './streams.js';

@@ -115,8 +115,13 @@ export function createScheme(settings: Settings): Scheme {
     createEncoder: () => extras().createEncoder(format()),
     createEncodeStream: () => extras().createStream(extras().createEncoder(format())),
     async writeEncoded(destination, data, options): Promise<void> {
-      const field = { source: extras().readSource(data), format: format(), isInJson: false };
-      return extras().sendParts(destination, [field], undefined, readSignal(options));
+      try {
+        const field = { source: extras().readSource(data), format: format(), isInJson: false };
+        return extras().sendParts(destination, [field], undefined, readSignal(options));
+      } catch (error) {
+        extras().releaseSource(data, error);
+        throw error;
+      }
     },
     encodeInt: (n) => extras().encodeInt(format(), n),
 

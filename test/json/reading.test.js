@@ -1,41 +1,11 @@
-import { Readable } from 'node:stream';
 import fc from 'fast-check';
-import { Base64Error, fromDataUrl, standard } from 'sextet';
+import { fromDataUrl, standard } from 'sextet';
 import { decodeJson, readJson } from 'sextet/json';
 import { describe, expect, test } from 'vitest';
 import { cut, seededBytes } from '../support/data.js';
-import { reusing } from '../support/json.js';
+import { failureOf, reusing } from '../support/json.js';
+import { everyByte, expectEveryWay, outcomeOf, parseUtf8 } from '../support/reading.js';
 import { anyCuts, anyOptionsAndText, EVERY_CODEC } from '../support/schemes.js';
-
-async function outcomeOf(read) {
-  try {
-    return {
-      value: JSON.stringify(await read(), function (key, item) {
-        return Buffer.isBuffer(this[key]) ? { hex: this[key].toString('hex') } : item;
-      }),
-    };
-  } catch (error) {
-    return error instanceof Base64Error
-      ? { code: error.code, offset: error.offset }
-      : { name: error.name };
-  }
-}
-
-/** Every way to read a body. With a sink, even a short one has its fields cut out. */
-async function expectEveryWay(body, cuts, options, expected) {
-  const ways = [
-    () => decodeJson(body, options),
-    () => decodeJson(body.toString(), options),
-    () => decodeJson(Buffer.concat([body, Buffer.alloc(200_000, ' ')]), options),
-    () => readJson(reusing(cut(body, cuts)), options),
-    () => readJson(reusing(cut(body, cuts)), { ...options, sink: () => undefined }),
-    () => readJson(Readable.from([body]), { ...options, sink: () => undefined }),
-  ];
-  const outcome = await outcomeOf(expected);
-  for (const [index, way] of ways.entries())
-    expect(await outcomeOf(way), `way ${index}`).toEqual(outcome);
-  return outcome;
-}
 
 /** A JSON string in which `styles` picks, in turn, how each character is escaped. */
 function quote(text, styles) {
@@ -51,7 +21,6 @@ function quote(text, styles) {
   return `"${text.split('').map(spell).join('')}"`;
 }
 const anyStyles = fc.oneof(fc.constantFrom([0], [1], [2]), fc.array(fc.nat(3), { minLength: 1 }));
-const everyByte = (body) => Array.from(body.keys());
 
 describe.each(EVERY_CODEC)('%s', (_, base) => {
   test('a field reads as `decode` reads its string, whatever its escapes and cuts', async () => {
@@ -138,6 +107,12 @@ const anyDamage = fc.record({
   byte: fc.constantFrom(...Buffer.from('"\\{}[],:u\n\0 '), 0xc3, 0xe2, 0x80, 0xff),
 });
 
+function damaged(json, damage) {
+  const list = [...Buffer.from(json)];
+  for (const { at, drop, byte } of damage) list.splice(at % list.length, drop, byte);
+  return Buffer.from(list);
+}
+
 test('any body reads as JSON.parse reads it, or is refused as it refuses', async () => {
   const seen = new Set();
   await fc.assert(
@@ -147,14 +122,12 @@ test('any body reads as JSON.parse reads it, or is refused as it refuses', async
       fc.array(anyDamage, { maxLength: 1 }),
       anyCuts,
       async (json, bytes, damage, cuts) => {
-        const list = [...Buffer.from(json)];
-        for (const { at, drop, byte } of damage) list.splice(at % list.length, drop, byte);
-        const body = Buffer.from(list);
+        const body = damaged(json, damage);
         const outcome = await expectEveryWay(
           body,
           cuts.length % 2 ? cuts : everyByte(body),
           { bytes },
-          () => convert(JSON.parse(body), bytes),
+          () => convert(parseUtf8(body), bytes),
         );
         seen.add(outcome.name ?? (outcome.code ? 'Base64Error' : outcome.value.includes('"hex"')));
       },
@@ -162,6 +135,101 @@ test('any body reads as JSON.parse reads it, or is refused as it refuses', async
     { numRuns: 2500 },
   );
   expect(seen).toEqual(new Set(['SyntaxError', 'TypeError', 'Base64Error', true, false]));
+});
+
+/** Whether a dotted path, as a list, matches these keys. */
+function matches([step, ...steps], keys) {
+  if (step === undefined) return keys.length === 0;
+  if (step === '**' && matches(steps, keys)) return true;
+  if (keys.length === 0 || !['*', '**', keys[0]].includes(step)) return false;
+  return matches(step === '**' ? [step, ...steps] : steps, keys.slice(1));
+}
+
+/** The contract for `**` and `when`, with no thought for speed. */
+function convertByEntries(holder, key, keys, entries) {
+  const value = holder[key];
+  const here = entries.filter((entry) => matches((entry.path ?? entry).split('.'), keys));
+  const isAlways = here.some(({ when }) => when === undefined);
+  if (typeof value === 'string') {
+    const isBinary = isAlways || here.some(({ when }) => when(holder, value.slice(0, 64)));
+    return isBinary ? standard.decode(value) : value;
+  }
+  if (value !== null && isAlways) throw new TypeError();
+  for (const inner of Object.keys(Object(value))) {
+    value[inner] = convertByEntries(value, inner, [...keys, inner], entries);
+  }
+  return value;
+}
+
+const anyDotted = fc
+  .array(fc.constantFrom('**', '**', '*', 'a', 'b', '0'), { minLength: 1, maxLength: 4 })
+  .map((steps) => steps.join('.'));
+const anyWhen = fc.constantFrom(
+  (_, start) => /^[PQ]/.test(start),
+  (parent) => Array.isArray(parent),
+  (parent) => Object.hasOwn(parent, 'b'),
+);
+const anyEntries = fc.array(fc.oneof(anyDotted, fc.record({ path: anyDotted, when: anyWhen })), {
+  minLength: 1,
+  maxLength: 3,
+});
+
+test('so it does with `**` and `when`, with short fields and long', async () => {
+  const seen = new Set();
+  await fc.assert(
+    fc.asyncProperty(
+      anyJson,
+      anyEntries,
+      fc.array(anyDamage, { maxLength: 1 }),
+      anyCuts,
+      fc.boolean(),
+      async (json, bytes, damage, cuts, isLong) => {
+        const long = json.replace(/QUJD|Pz8\\?\/|é/g, (text) => text.repeat(isLong ? 300 : 1));
+        const body = damaged(long, damage);
+        const outcome = await expectEveryWay(
+          body,
+          cuts.length % 2 || isLong ? cuts : everyByte(body),
+          { bytes },
+          () => convertByEntries({ '': parseUtf8(body) }, '', [], bytes),
+        );
+        seen.add(outcome.name ?? (outcome.code ? 'Base64Error' : outcome.value.includes('"hex"')));
+      },
+    ),
+    { numRuns: 2000 },
+  );
+  expect(seen).toEqual(new Set(['SyntaxError', 'TypeError', 'Base64Error', true, false]));
+});
+
+test("a SyntaxError's offset is the engine's position, in the body's bytes, however it is cut", async () => {
+  let placed = 0;
+  const anyFault = anyDamage.filter(({ byte }) => byte < 0x80);
+  await fc.assert(
+    fc.asyncProperty(anyJson, anyFault, anyCuts, async (json, fault, cuts) => {
+      const body = damaged(`["é",${json},"QUJD"]`, [fault]);
+      const { name, message } = (await failureOf((async () => parseUtf8(body))())) ?? {};
+      fc.pre(name !== undefined && message !== 'not UTF-8');
+      const position = / at position (\d+)/.exec(message)?.[1];
+      const before = position && `${body}`.slice(0, position);
+      const options = { bytes: [{ path: '**', when: () => false }], sink: () => undefined };
+      for (const [mark, encoding] of [
+        ['', 'utf8'],
+        ['\ufeff', 'utf8'],
+        ['\ufeff', 'utf16le'],
+      ]) {
+        const sent = Buffer.from(mark + body, encoding);
+        const errors = await Promise.all(
+          [options, {}].map((each) => failureOf(readJson(reusing(cut(sent, cuts)), each))),
+        );
+        const offset = position && Buffer.byteLength(mark + before, encoding);
+        expect(errors.map((error) => [error.name, error.offset])).toEqual(
+          Array(2).fill([name, offset]),
+        );
+      }
+      if (position) placed++;
+    }),
+    { numRuns: 600 },
+  );
+  expect(placed).toBeGreaterThan(200);
 });
 
 test('any byte in a field, raw or escaped, is judged as the engine judges it', async () => {
@@ -173,7 +241,7 @@ test('any byte in a field, raw or escaped, is judged as the engine judges it', a
         'latin1',
       );
       const read = () => readJson(reusing([body]), { bytes: [[]], scheme, sink: () => undefined });
-      expect(await outcomeOf(read)).toEqual(await outcomeOf(() => scheme.decode(JSON.parse(body))));
+      expect(await outcomeOf(read)).toEqual(await outcomeOf(() => scheme.decode(parseUtf8(body))));
     }
   }
 });

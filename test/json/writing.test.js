@@ -44,6 +44,7 @@ test('the exports are the contract', () => {
     'asDataUrl',
     'decodeJson',
     'encodeJson',
+    'jsonResponse',
     'readJson',
     'writeJson',
   ]);

@@ -46,3 +46,38 @@ test.each([20, 26])(
     }
   },
 );
+
+test.each([20, 26])('on Node %i, a 600 MB HAR is read within 2.5 times its size', (major) => {
+  const { size, peak, wrong } = runModule(
+    `
+    import { readJson } from 'sextet/json';
+    import { seededBytes } from './test/support/data.js';
+    import { peakMebibytes } from './test/support/peak.js';
+    const noise = seededBytes(3e6), page = '<p class="a">Not Found: é</p>\\n'.repeat(40_000);
+    const contentOf = (index) => {
+      const length = [300, 2e4, 3e5, 3e6][index % 4] - index % 7;
+      return index % 3 ? { text: noise.subarray(0, length), encoding: 'base64' } : { text: page.slice(0, length) };
+    };
+    let size = 0;
+    async function* har() {
+      yield Buffer.from('{"log":{"entries":[');
+      for (let index = 0; size < 600e6; index++) {
+        const content = contentOf(index);
+        if (content.encoding) content.text = content.text.toString('base64');
+        const entry = Buffer.from((index ? ',' : '') + JSON.stringify({ response: { content } }));
+        size += entry.length;
+        for (let at = 0; at < entry.length; at += 65536) yield entry.subarray(at, at + 65536);
+      }
+      yield Buffer.from(']}}');
+    }
+    const path = 'log.entries.*.response.content.text';
+    const { log } = await readJson(har(), { bytes: [{ path, when: (content) => content.encoding === 'base64' }], limit: 1e9 });
+    const peak = peakMebibytes() * 2 ** 20;
+    const wrong = log.entries.filter(({ response: { content: { text } } }, index) =>
+      index % 3 ? !text.equals(contentOf(index).text) : text !== contentOf(index).text).length;
+    console.log(JSON.stringify({ size, peak, wrong }));`,
+    { node: nodeOf(major) },
+  );
+  expect(wrong).toBe(0);
+  expect(peak / size).toBeLessThan(2.5);
+});

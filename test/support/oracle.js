@@ -47,6 +47,8 @@ export function oracleDecode(text, options = {}) {
       const isValid = rest.length % 4 !== 1 && symbolsIn(rest).length === rest.length;
       return isValid ? bytesOf([...rest], symbols) : null;
     }
+    case 'either':
+      return oracleDecode(text.replaceAll('-', '+').replaceAll('_', '/'));
     case 'mime': {
       const parts = text.split('=').map(symbolsIn);
       if (parts.some((part) => part.length % 4 === 1)) return null;

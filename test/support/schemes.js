@@ -23,11 +23,11 @@ const anyAlphabet = fc.oneof(
   fc.subarray(PRINTABLE, { minLength: 64, maxLength: 64 }).map((symbols) => symbols.join('')),
 );
 
-export function anyOptions(decodings = MODES) {
+export function anyOptions(decodings = [...MODES, 'either']) {
   return fc.constantFrom(...decodings).chain((decoding) =>
     fc.record({
       decoding: fc.constant(decoding),
-      alphabet: decoding === 'buffer' ? fc.constantFrom('standard', 'url') : anyAlphabet,
+      alphabet: /buffer|either/.test(decoding) ? fc.constantFrom('standard', 'url') : anyAlphabet,
       padding: fc.boolean(),
       lineLength: fc.oneof(fc.constantFrom(0, 0, 0, 64, 76), fc.nat(9), fc.nat(300)),
       lineEnding: fc.constantFrom('\n', '\r\n'),

@@ -3,10 +3,7 @@ import type { Characters, NewBuffer } from '../../base/bytes.js';
 import { resultOf } from '../../decoding/decode.js';
 import { Decoder } from '../../decoding/decoder.js';
 import type { Format } from '../../format/format.js';
-import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../io/chunks.js';
-
-/** A chunk, and how much of it is filled. */
-export type Filled = [chunk: Buffer, length: number];
+import { CHUNK_SIZE, giveBackChunk, takeChunk, type Filled } from '../../io/chunks.js';
 
 /** Decodes into spare chunks, so that the result is allocated once, at its true size. */
 export class Collector {

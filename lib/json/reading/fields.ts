@@ -3,21 +3,32 @@ import { Buffer } from 'node:buffer';
 import type { Characters } from '../../base/bytes.js';
 import { latin1Of } from '../../codecs/node-slices.js';
 import { UrlBody } from '../../data-url/body.js';
-import { readDataUrl, type DataUrl } from '../../data-url/data-url.js';
+import { dataUrlFormat, readDataUrl, type DataUrl } from '../../data-url/data-url.js';
 import { readHeader } from '../../data-url/header.js';
 import type { Format } from '../../format/format.js';
 import { Collector } from './collector.js';
 import { GrowingBuffer } from './growing-buffer.js';
+import type { Pattern } from './path-tree.js';
 
 export interface FieldReader {
   take(text: Characters, length: number): void;
+  /** The same characters, as the body wrote them. */
+  takeRaw?(chunk: Buffer, start: number, end: number): void;
   /** Ends the field, and returns its value or throws. */
   finish(): unknown;
   /** Called between pieces, and after `finish`. A promise holds the body back. */
   flush?(): Promise<unknown> | undefined;
 }
 
-export function bytesField(format: Format, mostCharacters: number | undefined): FieldReader {
+const stringIn = (text: Characters, length: number): string =>
+  typeof text === 'string' ? text : latin1Of(text, length);
+
+export function stringField(): FieldReader {
+  let string = '';
+  return { take: (text, length) => void (string += stringIn(text, length)), finish: () => string };
+}
+
+function bytesField(format: Format, mostCharacters: number | undefined): FieldReader {
   const collector = new Collector(format, mostCharacters);
   return {
     take: (text, length) => collector.write(text, 0, length),
@@ -29,7 +40,7 @@ export function bytesField(format: Format, mostCharacters: number | undefined): 
 }
 
 /** A Base64 URL is decoded as it arrives. Any other is gathered, and read whole. */
-export class DataUrlReader implements FieldReader {
+class DataUrlReader implements FieldReader {
   /** As UTF-16, because a piece may end in half a surrogate pair. */
   private readonly gathered = new GrowingBuffer();
   private hasHeader = false;
@@ -46,7 +57,7 @@ export class DataUrlReader implements FieldReader {
         typeof text === 'string' ? Buffer.from(text) : (text as Buffer).subarray(0, length);
       return this.streaming.body.write(bytes);
     }
-    const piece = typeof text === 'string' ? text : latin1Of(text, length);
+    const piece = stringIn(text, length);
     const comma = this.hasHeader ? -1 : piece.indexOf(',');
     this.gathered.appendString(comma < 0 ? piece : piece.slice(0, comma + 1), 'utf16le');
     if (comma < 0) return;
@@ -72,4 +83,14 @@ export class DataUrlReader implements FieldReader {
     const body = new UrlBody(true, head.length, (...run) => collector.write(...run));
     this.streaming = { mediaType: header.mediaType, body, collector };
   }
+}
+
+export function readerFor(
+  kind: Pattern['kind'],
+  format: Format,
+  mostCharacters: number | undefined,
+): FieldReader {
+  return kind === 'bytes'
+    ? bytesField(format, mostCharacters)
+    : new DataUrlReader(dataUrlFormat(format), mostCharacters);
 }

@@ -1,9 +1,9 @@
-// Follows brackets, keys and commas just far enough to know which strings lie at a named path.
+// Follows brackets, keys and commas just far enough to know which strings are fields.
 // It judges nothing: on bad JSON its answers do not matter, because the engine refuses the body.
 import { GrowingBuffer } from './growing-buffer.js';
-import { childOf, hasChildren, type Keys, type PathNode } from './paths.js';
-import { parse, stringOf } from './parse.js';
 import { closingQuote, isEscaped, QUOTE } from './strings.js';
+import { stringOf, unescaped } from './syntax.js';
+import type { Guide, Keys } from './walk.js';
 
 const COMMA = 0x2c;
 const OPEN_ARRAY = 0x5b;
@@ -14,14 +14,14 @@ const CLOSE_OBJECT = 0x7d;
 // Making a string costs more than all the rest, and the same few keys come again and again.
 const REMEMBERED_KEYS = 64;
 
-export class Scanner {
-  /** What the paths say of the value that comes next. */
-  node: PathNode | undefined;
+export class Scanner<Node extends Guide<Node>> {
+  /** What the guide says of the value that comes next. */
+  node: Node | undefined;
   /** The keys and indexes that lead to it. */
   readonly keys: Keys = [];
 
-  /** The open containers that a path leads into. */
-  private readonly parents: PathNode[] = [];
+  /** The open containers that the guide leads into. */
+  private readonly parents: Node[] = [];
   /** How many others are open inside them. */
   private idleDepth = 0;
   private expectsKey = false;
@@ -31,8 +31,8 @@ export class Scanner {
   private readonly keySoFar = new GrowingBuffer();
   private readonly knownKeys: (string | undefined)[] = [];
 
-  constructor(paths: PathNode) {
-    this.node = paths;
+  constructor(guide: Node) {
+    this.node = guide;
   }
 
   /** Returns the place after the quote that opens a field, or -1. Resume after the field's end. */
@@ -45,7 +45,7 @@ export class Scanner {
     for (const { length } = chunk; at < length;) {
       const character = chunk[at++];
       if (character === QUOTE) {
-        if (this.node?.field !== undefined) return at;
+        if (this.node?.isField) return at;
         at = this.passString(chunk, at, at);
       } else if (character === COMMA) {
         if (this.idleDepth === 0) this.nextMember();
@@ -61,7 +61,7 @@ export class Scanner {
   private open(isArray: boolean): void {
     const { node } = this;
     this.node = undefined;
-    if (node === undefined || node.field !== undefined || !hasChildren(node)) {
+    if (!node?.hasChildren) {
       this.idleDepth++;
       return;
     }
@@ -91,7 +91,7 @@ export class Scanner {
   private enter(key: string | number): void {
     const last = this.keys.length - 1;
     this.keys[last] = key;
-    this.node = childOf(this.parents[last], key);
+    this.node = this.parents[last].childOf(key);
     this.expectsKey = false;
   }
 
@@ -121,6 +121,6 @@ export class Scanner {
     this.keySoFar.length = 0;
     // Only printable ASCII with no escape reads as it is written.
     if (/^[ -[\]-~]*$/.test(written)) return (this.knownKeys[slot] = written);
-    return parse(`"${written}"`) as string;
+    return unescaped(written) ?? '';
   }
 }

@@ -4,9 +4,11 @@ import type { Format } from '../../format/format.js';
 import { openOutlet, type Destination, type Outlet } from '../../io/outlet.js';
 import type { Transfer } from '../../io/transfer.js';
 import { Collector } from './collector.js';
+import { atField } from './convert.js';
 import type { FieldReader } from './fields.js';
-import { atPath } from './parse.js';
-import type { Keys, PathNode } from './paths.js';
+import type { Pattern } from './path-tree.js';
+import { describe } from './paths.js';
+import type { Keys } from './walk.js';
 
 export type Sink = (path: Keys) => Destination | null | undefined | void;
 
@@ -19,7 +21,7 @@ export class SinkField implements FieldReader {
     format: Format,
     destination: unknown,
     private readonly transfer: Transfer,
-    private readonly node: PathNode,
+    private readonly pattern: Pattern,
     private readonly keys: Keys,
   ) {
     this.collector = new Collector(format);
@@ -40,7 +42,7 @@ export class SinkField implements FieldReader {
     try {
       this.collector.decoder.throwIfFaulty();
     } catch (error) {
-      throw atPath(error, this.node, this.keys);
+      throw atField(error, describe(this.pattern), this.keys);
     }
     for (const filled of this.collector.takeFilled()) {
       this.transfer.throwIfFailed();

@@ -3,7 +3,7 @@ import { Buffer } from 'node:buffer';
 import type { Characters } from '../../base/bytes.js';
 import { lazy } from '../../base/lazy.js';
 import { unreadOf, writtenOf, type Kernel } from '../../codecs/kernel.js';
-import { parse } from './parse.js';
+import { firstMalformed, unescaped } from './syntax.js';
 
 export const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
@@ -42,7 +42,7 @@ export function closingQuote(chunk: Buffer, start: number): number {
 function wholeLengthOf(piece: Buffer): number {
   const { length } = piece;
   for (let at = length - 1; at >= 0 && at > length - LONGEST_ESCAPE; at--) {
-    if (piece[at] >= 0xc0 && at >= length - 3) return at;
+    if (piece[at] >= 0xc0 && at >= length - 3) return isEscaped(piece, 0, at) ? at - 1 : at;
     if (piece[at] !== BACKSLASH || isEscaped(piece, 0, at)) continue;
     return at === length - 1 || piece[at + 1] === 'u'.charCodeAt(0) ? at : length;
   }
@@ -58,8 +58,13 @@ const NOTHING = Buffer.alloc(0);
 /** Reads one string. The kernel takes what Base64 is written in, and the engine anything else. */
 export class StringReader {
   isClosed = false;
+  /** How much of it has been read, as it is written: in UTF-8 bytes, and in UTF-16 units. */
+  bytes = 0;
+  units = 0;
+  /** What comes next, once that has proved not to be JSON or UTF-8. Nothing more can be read. */
+  flaw: Buffer | undefined = undefined;
   /** The start of an escape or a character that the end of a chunk cut. */
-  private held = NOTHING;
+  held = NOTHING;
   private step = SHORTEST_STEP;
 
   constructor(
@@ -75,6 +80,8 @@ export class StringReader {
     const progress = unescapeJson(chunk, start, end, stage(), 0, LONGEST_PIECE);
     const stop = end - unreadOf(progress);
     if (stop > start) this.take(stage(), writtenOf(progress));
+    this.bytes += stop - start;
+    this.units += stop - start;
     if (stop - start > this.step) this.step = SHORTEST_STEP;
     if (stop === end) return stop;
     this.isClosed = chunk[stop] === QUOTE;
@@ -89,8 +96,15 @@ export class StringReader {
     const piece = this.held.length > 0 ? Buffer.concat([this.held, fresh]) : fresh;
     const quote = closingQuote(piece, 0);
     const length = quote < 0 ? wholeLengthOf(piece) : quote;
-    const text = parse(`"${piece.toString('utf8', 0, length)}"`) as string;
+    const written = piece.toString('utf8', 0, length);
+    const text = firstMalformed(written, piece) < 0 ? unescaped(written) : undefined;
+    if (text === undefined) {
+      this.flaw = Buffer.concat([piece.subarray(0, length), Buffer.of(QUOTE)]);
+      return end;
+    }
     this.take(text, text.length);
+    this.bytes += length;
+    this.units += written.length;
     this.step = Math.min(this.step * 2, LONGEST_PIECE - LONGEST_ESCAPE);
     this.isClosed = quote >= 0;
     const mustHold = quote < 0 && end === chunk.length;

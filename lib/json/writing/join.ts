@@ -1,9 +1,34 @@
 import { Buffer } from 'node:buffer';
-import type { NewBuffer } from '../../base/bytes.js';
+import { isUint8Array, lengthOf, type NewBuffer } from '../../base/bytes.js';
 import { inputChanged } from '../../base/errors.js';
-import { FieldEncoder } from '../../encoding/field.js';
+import { encode } from '../../encoding/encode.js';
+import { FieldEncoder, needsEscapes } from '../../encoding/field.js';
 import type { Format } from '../../format/format.js';
 import type { Part } from '../../io/send.js';
+
+// Up to here a server does better with a string. Strings die young, where a Buffer for each body
+// brings on full collections, which a large heap makes costly.
+export const MOST_BYTES_FOR_A_STRING = 96 * 1024;
+
+/** The size of the binary fields together, or undefined if one is a Blob or a stream. */
+export function bytesIn(parts: readonly Part[]): number | undefined {
+  let size = 0;
+  for (const part of parts) {
+    if (typeof part === 'string') continue;
+    if (!isUint8Array(part.source)) return undefined;
+    size += lengthOf(part.source);
+  }
+  return size;
+}
+
+/** The parts in one string. None of them may be streamed. */
+export function joinPartsAsString(parts: readonly Part[]): string {
+  return parts.reduce<string>((json, part) => {
+    if (typeof part === 'string') return json + part;
+    const text = encode(part.format, part.source as Uint8Array);
+    return json + (needsEscapes(part.format) ? JSON.stringify(text).slice(1, -1) : text);
+  }, '');
+}
 
 /** The parts in one Buffer. None of them may be streamed. */
 export function joinParts(format: Format, parts: readonly Part[]): NewBuffer {

@@ -4,9 +4,8 @@
 // A replacer function cannot do this. It sees a Buffer only after `toJSON` has made an array of it.
 import { types } from 'node:util';
 import { isAsyncIterable, isStreamed } from '../../io/sources.js';
+import type { Holder } from '../reading/walk.js';
 import { DataUrlField } from './data-url-field.js';
-
-export type Holder = Record<string | number, unknown>;
 
 /**
  * Takes a view, a buffer, a Blob, a stream, a data: URL or WrittenItems. It returns the string for

@@ -1,0 +1,93 @@
+// What HTTP adds to a Node stream.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2Stream, ServerHttp2Stream } from 'node:http2';
+import { stream } from '../base/builtins.js';
+
+/** The shape of any Readable, with what an HTTP message adds. */
+export type NodeSource = IncomingMessage;
+
+/** The shape of any Writable, with what an HTTP message adds. */
+export type NodeDestination = ServerResponse;
+
+/** The stream itself on the core API, or the one under a message of the compatibility API. */
+export function http2StreamOf(message: object): Http2Stream | undefined {
+  const inner = (message as { stream?: object }).stream ?? message;
+  return typeof (inner as Http2Stream).rstCode === 'number' ? (inner as Http2Stream) : undefined;
+}
+
+/** A stream that was reset ends and finishes as a whole one does. */
+export function wasReset(http2: Http2Stream | undefined): boolean {
+  return http2 !== undefined && (http2.aborted || http2.rstCode !== 0);
+}
+
+function isCoreServerStream(value: object): value is ServerHttp2Stream {
+  return typeof (value as ServerHttp2Stream).respond === 'function' && 'rstCode' in value;
+}
+
+export function isServerRequest(source: NodeSource): boolean {
+  return (typeof source.method === 'string' && 'headers' in source) || isCoreServerStream(source);
+}
+
+function statusForbidsBody(status: unknown): boolean {
+  return status === 204 || status === 205 || status === 304;
+}
+
+export function takesBody(destination: NodeDestination): boolean {
+  const core: object = destination;
+  if (!isCoreServerStream(core)) {
+    return destination.req?.method !== 'HEAD' && !statusForbidsBody(destination.statusCode);
+  }
+  const { headRequest, sentHeaders } = core as ServerHttp2Stream & { headRequest: boolean };
+  return !headRequest && !statusForbidsBody(Number(sentHeaders?.[':status']));
+}
+
+/** Sets a message's headers, if it still can. */
+export function announce(
+  message: NodeDestination,
+  length: number | undefined,
+  type: string | undefined,
+): void {
+  if (message.headersSent) return;
+  if (isCoreServerStream(message as object)) {
+    const core = message as unknown as ServerHttp2Stream;
+    return core.respond({ 'content-type': type, 'content-length': length });
+  }
+  if (typeof message.setHeader !== 'function' || statusForbidsBody(message.statusCode)) return;
+  // Wrappers of a request have `getHeader`, and not `hasHeader`.
+  const has = (name: string): boolean => message.getHeader?.(name) !== undefined;
+  if (type !== undefined && !has('content-type')) message.setHeader('Content-Type', type);
+  // Either means chunks, and a message may not have a length as well.
+  if (length !== undefined && !has('transfer-encoding') && !has('trailer')) {
+    message.setHeader('Content-Length', length);
+  }
+}
+
+/**
+ * After an answer with `Connection: close`, Node drops the socket. If the client is still sending,
+ * that resets the connection and loses the answer, so we close in stages (RFC 9112, section 9.6).
+ */
+function lingerUntilRead(request: NodeSource): void {
+  const { socket } = request;
+  if (request.complete || request.httpVersionMajor !== 1 || !socket?.destroySoon) return;
+  if (Object.hasOwn(socket, 'destroySoon')) return;
+  let isClosing = false;
+  socket.destroySoon = (): void => {
+    isClosing = true;
+    socket.end();
+  };
+  stream().finished(request, () => {
+    Reflect.deleteProperty(socket, 'destroySoon');
+    if (isClosing) socket.destroySoon();
+  });
+}
+
+/** Destroying a request would take the connection that its answer needs. */
+export function discardBody(request: NodeSource): void {
+  // Not `resume` alone, which any other `readable` listener would defeat.
+  const discard = (): void => {
+    while (request.read() !== null);
+  };
+  request.on('readable', discard).resume();
+  process.nextTick(discard);
+  lingerUntilRead(request);
+}

@@ -1,0 +1,73 @@
+// Guesses why a text is not JSON. It only ever runs on one that the engine has refused.
+const RECIPES = `read it a record at a time, as "Records" in sextet's docs/recipes.md shows`;
+
+export const CUT_SHORT = 'a body that is empty, or was cut short';
+
+/** By how the text starts. Bytes that are not UTF-8 stand in it as U+FFFD. */
+const OTHER_FORMATS: readonly (readonly [start: RegExp, cause: string])[] = [
+  /* eslint-disable no-control-regex -- these are file signatures */
+  [/^\x1f\ufffd/, 'gzip, with no Content-Encoding header to say so'],
+  [/^x[\x01^\ufffd]/, 'deflate, with no Content-Encoding header to say so'],
+  [/^\(\ufffd\/\ufffd/, 'zstd, with no Content-Encoding header to say so'],
+  /* eslint-enable no-control-regex */
+  [/^\0\0|^[^]\0\0\0|^\0[^\0]\0{3}/, 'UTF-32, or binary data'],
+  [/^[^]?\0/, 'UTF-16 with no byte-order mark'],
+  [/^\s*</, 'an HTML page, or XML'],
+  [/^(?!\s*[[{"])(?:[^\n]*\n)*?[ \t]*(?:```|~~~)/, 'a Markdown fence around the JSON'],
+  [/^\s*(?:data|event|id|retry)?:/, `server-sent events; ${RECIPES}`],
+  [/^--[^\r\n]+\r?\nContent-/i, 'a multipart form'],
+  [/^[\w.%+-]+=/, 'a URL-encoded form'],
+];
+
+const WORDS: readonly (readonly [word: RegExp, cause: string])[] = [
+  [/^(?:\/[/*]|#)/, 'a comment'],
+  [/^(?:NaN|Infinity)\b/, 'NaN or Infinity, which JSON does not have'],
+  [/^undefined\b/, 'undefined, which JSON does not have'],
+  [/^(?:None|True|False)\b/, "Python's None, True or False"],
+  [/^['‘’“”]/, 'single or typographic quotes'],
+  [/^[A-Za-z_$][\w$]*\s*:/, 'a key without quotes'],
+];
+
+const HEAD = 1024;
+const LONGEST_WORD = 64;
+
+/** The first thing up to `last` that people and tools write, and that JSON does not allow. */
+function firstOddity(text: string, last: number): string | undefined {
+  let depth = 0;
+  let previous = '';
+  for (let at = 0; at <= last && at < text.length; at++) {
+    const character = text[at];
+    if (' \t\r\n'.includes(character)) continue;
+    const startsRecord = character === '{' || character === '[';
+    const followsLine = text[at - 1] === '\n' && /["\dtfn-]/.test(character);
+    if (depth === 0 && previous !== '' && (startsRecord || followsLine)) {
+      return `NDJSON (JSON Lines), with several values; ${RECIPES}`;
+    }
+    if (character === '"') {
+      for (at++; at <= last && at < text.length && text[at] !== '"'; at++) {
+        if (text[at] < ' ')
+          return 'a line break or control character that a string does not escape';
+        if (text[at] === '\\' && !'"\\/bfnrtu'.includes(text[++at] ?? '')) {
+          return 'a backslash that is not escaped, as in a Windows path';
+        }
+      }
+    } else if (startsRecord) {
+      depth++;
+    } else if (character === '}' || character === ']') {
+      if (previous === ',') return 'a trailing comma';
+      depth--;
+    } else if (!/[\d,:.]/.test(character)) {
+      const ahead = text.slice(at, at + LONGEST_WORD);
+      const found = WORDS.find(([word]) => word.test(ahead));
+      if (found) return found[1];
+    }
+    previous = character;
+  }
+  return undefined;
+}
+
+/** Nothing past `last` is blamed. */
+export function causeIn(text: string, last: number): string | undefined {
+  const head = text.slice(0, HEAD);
+  return OTHER_FORMATS.find(([start]) => start.test(head))?.[1] ?? firstOddity(text, last);
+}

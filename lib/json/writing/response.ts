@@ -1,0 +1,34 @@
+// A Fetch Response whose body has binary fields.
+import { sendParts, type Part } from '../../io/send.js';
+import type { Format } from '../../format/format.js';
+import { bytesIn, joinParts, joinPartsAsString, MOST_BYTES_FOR_A_STRING } from './join.js';
+
+export const JSON_TYPE = 'application/json';
+
+function withJsonType(init: ResponseInit): ResponseInit {
+  const { status, statusText } = init;
+  // Making a Headers costs as much as the rest of a small response.
+  if (init.headers === undefined) {
+    return { ...init, status, statusText, headers: { 'content-type': JSON_TYPE } };
+  }
+  const headers = new Headers(init.headers);
+  if (!headers.has('content-type')) headers.set('content-type', JSON_TYPE);
+  return { ...init, status, statusText, headers };
+}
+
+function streamedResponse(parts: readonly Part[], init: ResponseInit): Response {
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  const response = new Response(readable, init);
+  // A failure errors the body, so it is the reader who hears of it.
+  sendParts(writable, parts, undefined, undefined).catch(() => undefined);
+  return response;
+}
+
+/** A web stream doubles the cost of a small body, so only a Blob or a stream gets one. */
+export function responseOf(format: Format, parts: readonly Part[], init: ResponseInit): Response {
+  const size = bytesIn(parts);
+  if (size === undefined) return streamedResponse(parts, withJsonType(init));
+  const body =
+    size <= MOST_BYTES_FOR_A_STRING ? joinPartsAsString(parts) : joinParts(format, parts);
+  return new Response(body, withJsonType(init));
+}

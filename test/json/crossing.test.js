@@ -1,0 +1,11 @@
+// A share of the cases, on each Node version. test/platforms/crossing.test.js runs them all.
+import { expect, test } from 'vitest';
+import { needsLinuxWith, ROOT, run } from '../support/processes.js';
+
+test('each source, destination and disturbance comes out as it does in pipeline', (context) => {
+  needsLinuxWith(context, 'cat');
+  const output = run(process.execPath, ['test/support/crossing.js', '0.2'], { cwd: ROOT });
+  const { compared, faults } = JSON.parse(output);
+  expect(faults).toEqual([]);
+  expect(compared).toBeGreaterThan(300);
+});

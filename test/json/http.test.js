@@ -1,0 +1,227 @@
+// Answers that a client can read, over HTTP/1 and HTTP/2.
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { createReadStream, createWriteStream, readFileSync, writeFileSync } from 'node:fs';
+import * as http from 'node:http';
+import * as http2 from 'node:http2';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { PassThrough, Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import followRedirects from 'follow-redirects';
+import { availableCodecs, standard } from 'sextet';
+import { encodeJson, readJson, writeJson } from 'sextet/json';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { seededBytes } from '../support/data.js';
+import { collector, failureOf, serve } from '../support/json.js';
+import { scratchFolder } from '../support/processes.js';
+
+const data = seededBytes(3_000_000);
+const body = encodeJson({ data });
+
+const createCoreServer = (handler) =>
+  http2.createServer().on('stream', (stream) => handler(stream, stream));
+
+function openHttp1(url, method) {
+  const request = http.request(url, { method });
+  const answer = once(request, 'response').then(async ([response]) => ({
+    status: response.statusCode,
+    headers: response.headers,
+    body: await buffer(response),
+  }));
+  return { request, answer };
+}
+
+function openHttp2(url, method) {
+  const session = http2.connect(url);
+  onTestFinished(() => session.destroy());
+  const request = session.request({ ':method': method }, { endStream: false });
+  const answer = once(request, 'response').then(async ([headers]) => ({
+    status: headers[':status'],
+    headers,
+    body: await buffer(request),
+  }));
+  return { request, answer };
+}
+
+function setStatus(response, status) {
+  if (response.respond) response.respond({ ':status': status });
+  else response.statusCode = status;
+  return response;
+}
+
+describe.each([
+  ['HTTP/1', http.createServer, openHttp1],
+  ['HTTP/2, compatibility API', http2.createServer, openHttp2],
+  ['HTTP/2, core API', createCoreServer, openHttp2],
+])('%s', (_, createServer, open) => {
+  /** Returns what the client got, and how the handler's promise settled. */
+  async function exchange(handler, method, sent) {
+    let outcome;
+    const { url } = await serve((...args) => (outcome = failureOf(handler(...args))), createServer);
+    const { request, answer } = open(url, method);
+    request.end(sent);
+    return { ...(await answer), error: await outcome, request };
+  }
+
+  const answerFault = (options) => (request, response) =>
+    readJson(request, options).catch(({ status, name }) =>
+      writeJson(setStatus(response, status), name),
+    );
+
+  test('a real file, hashed as it goes, passes from one server to another', async () => {
+    const [original, copy] = ['original', 'copy'].map((name) => join(scratchFolder(), name));
+    writeFileSync(original, data);
+    const receiver = await serve(async (request, response) => {
+      const options = { bytes: ['file'], sink: () => createWriteStream(copy) };
+      await writeJson(response, await readJson(request, options));
+    }, createServer);
+    const hash = createHash('sha256');
+    const result = await exchange(async (_, response) => {
+      const file = createReadStream(original).on('data', (chunk) => hash.update(chunk));
+      const { request, answer } = open(receiver.url, 'POST');
+      await writeJson(request, { file });
+      await writeJson(response, JSON.parse((await answer).body));
+    }, 'GET');
+    expect([`${result.body}`, result.error]).toEqual([`{"file":${data.length}}`, undefined]);
+    expect(readFileSync(copy).equals(data)).toBe(true);
+    expect(hash.digest('hex')).toBe(createHash('sha256').update(data).digest('hex'));
+    expect([standard.codec, availableCodecs()[0]]).not.toContain('js');
+  });
+
+  test('a POST is answered whole, read or not', async () => {
+    for (const before of [readJson, () => {}]) {
+      const handler = async (from, to) => (await before(from), writeJson(to, { data }));
+      const result = await exchange(handler, 'POST', '{}');
+      expect([result.body.equals(body), result.error]).toEqual([true, undefined]);
+      expect(result.headers['content-type']).toBe('application/json');
+    }
+  });
+
+  test('HEAD gets the headers alone, and a stream still reaches its other reader', async () => {
+    const result = await exchange((_, to) => writeJson(to, { data }), 'HEAD');
+    expect([result.body.length, result.error]).toEqual([0, undefined]);
+    expect(result.headers['content-length']).toBe(`${body.length}`);
+    const [stream, cache] = [Readable.from([data, data]), collector()];
+    const handler = (_, to) => (stream.pipe(cache), writeJson(to, { stream }));
+    expect((await exchange(handler, 'HEAD')).error).toBeUndefined();
+    expect(cache.bytes().length).toBe(2 * data.length);
+  });
+
+  test.each([204, 304])('a %i has no body and no length', async (status) => {
+    const result = await exchange((_, to) => writeJson(setStatus(to, status), { data }), 'GET');
+    expect(result).toMatchObject({ status, body: Buffer.alloc(0), error: undefined });
+    expect(result.headers).not.toHaveProperty('content-length');
+  });
+
+  test.each([
+    [400, 'SyntaxError', Buffer.concat([Buffer.from('{"data":"\n'), body])],
+    [413, 'Base64Error', Buffer.concat([body, body])],
+  ])('a failed request gets its %i, and is read to its end', async (status, name, sent) => {
+    const result = await exchange(answerFault({ bytes: ['data'], limit: 5e6 }), 'POST', sent);
+    expect(result).toMatchObject({ status, body: Buffer.from(`"${name}"`), error: undefined });
+    await vi.waitUntil(() => result.request.destroyed || result.request.writableFinished, 10_000);
+  });
+
+  test('a request that is also logged is read into slow sinks', async () => {
+    const log = collector();
+    const sink = () => collector({ write: (_chunk, _encoding, done) => setTimeout(done, 1) });
+    const handler = async (from, to) => {
+      from.pipe(log);
+      await writeJson(to, await readJson(from, { bytes: ['data'], sink }));
+    };
+    expect(`${(await exchange(handler, 'POST', body)).body}`).toBe(`{"data":${data.length}}`);
+    expect(log.bytes().equals(body)).toBe(true);
+  });
+
+  test('a request that its client gives up is not passed on as whole', async () => {
+    let outcome;
+    const handler = (from) => (outcome = failureOf(writeJson(collector(), from)));
+    const { request, answer } = open((await serve(handler, createServer)).url, 'POST');
+    failureOf(answer);
+    request.on('error', () => {}).write('start');
+    await vi.waitUntil(() => outcome && [outcome]);
+    request.destroy();
+    expect(await outcome).toBeInstanceOf(Error);
+  });
+});
+
+describe.each([
+  ['compatibility', http2.createServer],
+  ['core', createCoreServer],
+])('on the %s API', (_, createServer) => {
+  test.each(['NGHTTP2_CANCEL', 'NGHTTP2_NO_ERROR'])(
+    'a client that sends %s during the last chunk is a failure',
+    async (code) => {
+      let outcome;
+      const handler = (_, to) => (outcome = failureOf(writeJson(to, data.subarray(0, 300_000))));
+      const session = http2.connect((await serve(handler, createServer)).url);
+      onTestFinished(() => session.destroy());
+      const request = session.request();
+      await once(request, 'response');
+      await sleep(20);
+      request.close(http2.constants[code]);
+      expect(await outcome).toBeInstanceOf(Error);
+    },
+  );
+});
+
+test.each(['keep-alive', 'close'])(
+  'a client that sends all before it reads still gets its 413: %s',
+  async (connection) => {
+    const { port } = await serve((request, response) =>
+      readJson(request, { limit: 5e6 }).catch(({ status }) => response.writeHead(status).end()),
+    );
+    const upload = Buffer.alloc(20e6, ' ');
+    for (let count = 0; count < 5; count++) {
+      const client = connect({ port, host: '127.0.0.1', allowHalfOpen: true }).pause();
+      client.write(
+        `POST / HTTP/1.1\r\nHost: a\r\nConnection: ${connection}\r\nContent-Length: ${upload.length}\r\n\r\n`,
+      );
+      expect(await new Promise((resolve) => client.write(upload, resolve))).toBeFalsy();
+      expect(`${await buffer(client.end())}`).toMatch(/^HTTP\/1.1 413/);
+    }
+  },
+);
+
+test('a Trailer header keeps the body in chunks', async () => {
+  const { url } = await serve((_, response) => {
+    response.setHeader('Trailer', 'Digest').addTrailers({ Digest: 'x' });
+    writeJson(response, { data });
+  });
+  const [response] = await once(http.get(url), 'response');
+  expect([(await buffer(response)).equals(body), response.trailers]).toEqual([
+    true,
+    { digest: 'x' },
+  ]);
+});
+
+test.each(['direct', 'late', 'early'])('a follow-redirects request: %s', async (path) => {
+  const { url } = await serve(async (request, response) => {
+    if (request.url === '/direct') return response.end(await buffer(request));
+    if (request.url === '/late') await buffer(request);
+    response.writeHead(307, { Location: '/direct' }).end();
+  });
+  const request = followRedirects.http.request(url + path, { method: 'POST' });
+  const echo = once(request, 'response').then(([response]) => buffer(response));
+  await writeJson(request, { data });
+  expect((await echo).equals(body)).toBe(true);
+});
+
+test('an upload goes on after an early answer', async () => {
+  let received;
+  const { url } = await serve((request, response) => {
+    received = buffer(request);
+    setImmediate(() => response.end());
+  });
+  const request = http.request(url, { method: 'POST' });
+  // Replaced, so that chunks are copied and the call cannot count on callbacks alone.
+  request.write = request.write.bind(request);
+  const source = new PassThrough();
+  const writing = writeJson(request, { data: source });
+  await once(request, 'response');
+  source.end(data);
+  await writing;
+  expect((await received).equals(body)).toBe(true);
+});

@@ -1,0 +1,16 @@
+// Every case of test/support/crossing.js here, and a share of them on the other runtimes.
+import { expect, test } from 'vitest';
+import { bun, deno, DENO_ENV } from '../../scripts/runtimes.ts';
+import { needsLinuxWith, ROOT, run } from '../support/processes.js';
+
+test.for([
+  ['Node', () => [process.execPath], 1],
+  ['Bun', () => [bun()], 0.3],
+  ['Deno', () => [deno(), 'run', '-A'], 0.3],
+])('on %s, each case comes out as it does in pipeline', ([, commandLine, share], context) => {
+  needsLinuxWith(context, 'cat');
+  const [command, ...args] = [...commandLine(), 'test/support/crossing.js', `${share}`];
+  const { compared, faults } = JSON.parse(run(command, args, { cwd: ROOT, env: DENO_ENV }));
+  expect(faults).toEqual([]);
+  expect(compared).toBeGreaterThan(1600 * share);
+});
