@@ -1,4 +1,5 @@
-import { createFormat } from '../../format/format.js';
+import { ALPHABETS } from '../../base/alphabets.js';
+import { createFormat, type Format } from '../../format/format.js';
 import type { Settings } from '../../format/options.js';
 import { ASCII_WHITESPACE, valuesFor } from '../../format/rules.js';
 import type { Arguments } from '../arguments.js';
@@ -7,6 +8,7 @@ import type { Input } from '../input.js';
 import type { Output } from '../output.js';
 import { decodeBlocks, hasArmour } from './armour.js';
 import { Body } from './body.js';
+import { decodeMailPart, mailHeadIn } from './mail.js';
 import { decodeUrl } from './saved-url.js';
 import { SpaceWatcher } from './spaces.js';
 import { TextReader } from './text-reader.js';
@@ -36,6 +38,12 @@ async function strictSettings(
   return isWrapped ? settings : { ...settings, lineLength: 0 };
 }
 
+/** GNU base64 decodes joined parts whole, and with -i still minds the padding. */
+function lenientFormat(settings: Settings, args: Arguments): Format {
+  const skipping = args['ignore-garbage'] ? { values: valuesFor([settings.alphabet]) } : {};
+  return createFormat(settings, { afterPadding: 'decoded', ...skipping });
+}
+
 export async function decodeFile(
   settings: Settings,
   args: Arguments,
@@ -47,20 +55,24 @@ export async function decodeFile(
     const format = createFormat(await strictSettings(settings, args, reader));
     return new Body(format, reader, output).takeAll(settings.lineEnding);
   }
-  // GNU base64 decodes joined parts whole, and with -i still minds the padding.
-  const skipping = args['ignore-garbage'] ? { values: valuesFor([settings.alphabet]) } : {};
-  const format = createFormat(settings, { afterPadding: 'decoded', ...skipping });
+  const format = lenientFormat(settings, args);
   await reader.followByteOrderMark();
   await skipWhitespace(reader);
   if (await hasArmour(reader)) return decodeBlocks(format, reader, output);
 
-  const { alphabet } = settings;
-  const spaces =
-    alphabet.includes('+') && !args['ignore-garbage']
-      ? new SpaceWatcher(format.rules.values, (offset) => warnOfSpace(reader.fileOffsetOf(offset)))
-      : undefined;
-  const createBody = (): Body => new Body(format, reader, output, spaces);
-  // In an alphabet that has ":", this is how some plain texts start.
-  const isUrl = /^data:/i.test(await reader.peek('data:'.length)) && !alphabet.includes(':');
-  return isUrl ? decodeUrl(reader, output, createBody) : createBody().takeAll();
+  function createBody(bodyFormat = format): Body {
+    const warn = (offset: number): void => warnOfSpace(reader.fileOffsetOf(offset));
+    const watches = bodyFormat.settings.alphabet.includes('+') && !args['ignore-garbage'];
+    const spaces = watches ? new SpaceWatcher(bodyFormat.rules.values, warn) : undefined;
+    return new Body(bodyFormat, reader, output, spaces);
+  }
+  // In an alphabet that has ":", some plain texts start as a URL or a header does.
+  if (settings.alphabet.includes(':')) return createBody().takeAll();
+  if (/^data:/i.test(await reader.peek('data:'.length)))
+    return decodeUrl(reader, output, createBody);
+  const head = await mailHeadIn(reader);
+  if (head === undefined) return createBody().takeAll();
+  // Not in `mime` mode, which would decode the letters of a footer or of the next message as data.
+  const part: Settings = { ...settings, alphabet: ALPHABETS.standard, decoding: 'forgiving' };
+  return decodeMailPart(head, reader, () => createBody(lenientFormat(part, args)));
 }

@@ -1,5 +1,6 @@
 // An input as text, one byte to a character, with a look ahead.
 import { Buffer } from 'node:buffer';
+import { likely } from '../../base/errors.js';
 import { STAND_IN_FOR_WIDE } from '../../codecs/kernel.js';
 import { CHUNK_SIZE, type Input } from '../input.js';
 
@@ -77,7 +78,7 @@ export class TextReader {
   /** An error for what stands `ahead` characters on. */
   invalid(problem: string, cause: string, ahead = 0): Error {
     const offset = this.fileOffsetOf(this.offset + ahead);
-    return new Error(`invalid input: ${problem} at offset ${offset}. Likely cause: ${cause}.`);
+    return new Error(`invalid input: ${problem} at offset ${offset}.${likely(cause)}`);
   }
 
   /** Where a character is in the file, in bytes. */
