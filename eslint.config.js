@@ -12,6 +12,7 @@ const LAYERS = [
   ['io', 'data-url'],
   'scheme',
   ['json', 'command'],
+  'frameworks',
 ].map((layer) => [layer].flat());
 
 const oneWayImports = LAYERS.flatMap((layer, height) =>
@@ -19,7 +20,7 @@ const oneWayImports = LAYERS.flatMap((layer, height) =>
     const others = LAYERS.slice(height)
       .flat()
       .filter((other) => other !== folder);
-    const regex = `^(\\.\\./)+((${others.join('|')})/|(index|json|register|polyfill|cli)\\.js)`;
+    const regex = `^(\\.\\./)+((${others.join('|')})/|(index|json|express|fastify|register|polyfill|cli)\\.js)`;
     return {
       files: [`lib/${folder}/**`],
       rules: {

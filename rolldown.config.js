@@ -2,7 +2,26 @@
 // both kinds of program share one instance. Node loads a few files faster than one for each module.
 import { defineConfig } from 'rolldown';
 
-const ENTRIES = ['index', 'json', 'register', 'polyfill'];
+const ENTRIES = ['index', 'json', 'express', 'fastify', 'register', 'polyfill'];
+
+function wrappersOf(name, { exports }) {
+  const [code, types] = [`'./${name}.cjs'`, `'./types/lib/${name}.js'`];
+  // `require` gives such an entry's one export itself, as it does any Fastify plugin.
+  if (exports.includes('default')) {
+    return {
+      js: `export { default } from ${code};\n`,
+      'd.ts': `import entry from ${code};\ndeclare const plugin: typeof entry.default;\nexport default plugin;\n`,
+      'd.cts': `import entry = require(${types});\ndeclare const plugin: typeof entry.default & typeof entry;\nexport = plugin;\n`,
+    };
+  }
+  const js = `import entry from ${code};\nexport const { ${exports.join(', ')} } = entry;\n`;
+  const declarations = `export * from ${types};\n`;
+  return {
+    js: exports.length > 0 ? js : `import ${code};\n`,
+    'd.ts': declarations,
+    'd.cts': declarations,
+  };
+}
 
 const moduleEntries = {
   name: 'module-entries',
@@ -12,15 +31,8 @@ const moduleEntries = {
     // Scripts and service files may name the command by this path.
     emit('cli/main.js', "import '../cli.cjs';\n");
     for (const name of ENTRIES) {
-      const names = bundle[`${name}.cjs`].exports.join(', ');
-      emit(
-        `${name}.js`,
-        names
-          ? `import entry from './${name}.cjs';\nexport const { ${names} } = entry;\n`
-          : `import './${name}.cjs';\n`,
-      );
-      for (const extension of ['d.ts', 'd.cts']) {
-        emit(`${name}.${extension}`, `export * from './types/lib/${name}.js';\n`);
+      for (const [extension, source] of Object.entries(wrappersOf(name, bundle[`${name}.cjs`]))) {
+        emit(`${name}.${extension}`, source);
       }
     }
   },
@@ -60,6 +72,7 @@ export default defineConfig({
     extras: 'lib/scheme/extras.ts',
   },
   platform: 'node',
+  external: ['express'],
   plugins: [moduleEntries, builtinsWithoutRequire, onDemand, plainExports],
   tsconfig: 'tsconfig.json',
   output: {

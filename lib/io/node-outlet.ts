@@ -27,6 +27,13 @@ function isRequestWrapper(destination: object): boolean {
   return typeof setHeader === 'function' && typeof abort === 'function' && !hasHeader;
 }
 
+const failures = new WeakSet<object>();
+
+/** Whether it was the destination that failed. A source's error may have the same code. */
+export function isDestinationFailure(error: unknown): boolean {
+  return failures.has(error as object);
+}
+
 export class NodeOutlet {
   readonly takesBody: boolean;
   private readonly http2: Http2Stream | undefined;
@@ -163,6 +170,10 @@ export class NodeOutlet {
   }
 
   private fail(error?: Error | null): void {
-    this.transfer.fail(error ?? this.destination.errored ?? closedEarly('destination'));
+    // What follows a failure is its echo.
+    if (this.transfer.hasFailed) return;
+    const failure = error ?? this.destination.errored ?? closedEarly('destination');
+    failures.add(Object(failure) as object);
+    this.transfer.fail(failure);
   }
 }

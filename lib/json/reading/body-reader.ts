@@ -16,7 +16,7 @@ import type { Keys } from './walk.js';
 
 // Below this, cutting saves less than it costs. The strings of such bodies also keep V8's cheap young
 // collections coming, without which dead Buffers pile up until they force a full one.
-const SMALLEST_BODY_TO_CUT = 48 * 1024;
+export const SMALLEST_BODY_TO_CUT = 48 * 1024;
 const LONG_STRING = 2048;
 // A slow client's chunks are shorter than that, so this much with no quote counts at a chunk's end.
 const SHORTEST_SIGN = 512;

@@ -11,7 +11,7 @@ import { DataUrlField } from './data-url-field.js';
 import { snapshotOf, WrittenItems } from './snapshot.js';
 
 // A field up to this size costs less as a string.
-const MOST_INLINE_BYTES = 512;
+export const MOST_INLINE_BYTES = 512;
 
 interface Slot {
   readonly part: Part;

@@ -1,0 +1,41 @@
+// `express.json` and `response.json`, with binary fields.
+import type { Response } from 'express';
+import { checkSignal } from './base/arguments.js';
+import { wrongType } from './base/errors.js';
+import { createParser, type Middleware, type ParserOptions } from './frameworks/express/parser.js';
+import { sendValue } from './frameworks/express/send.js';
+import { readFormat, type DecodeJsonOptions, type WriteJsonOptions } from './json/options.js';
+import { compilePaths } from './json/reading/paths.js';
+import { releasingOnError } from './json/writing/release.js';
+
+export type JsonOptions = ParserOptions & DecodeJsonOptions;
+
+/** `express.json`, which also decodes the strings at `bytes` and `dataUrls`. Bad Base64 is a 400. */
+export function json(options: JsonOptions = {}): Middleware {
+  const { bytes, dataUrls, scheme, ...others } = options ?? {};
+  const [format, paths] = [readFormat({ scheme }), compilePaths(bytes, dataUrls)];
+  return createParser(others, { format, paths, leavesOtherTypes: true });
+}
+
+/**
+ * `response.json` with binary fields. It throws where that does. The promise rejects if a source fails
+ * or the signal aborts, and not if the client leaves.
+ */
+export function sendJson(
+  response: Response,
+  value: unknown,
+  options: WriteJsonOptions = {},
+): Promise<void> {
+  const sending = releasingOnError(value, response, (streams) => {
+    if (typeof response?.json !== 'function') {
+      throw wrongType('response', 'an Express response', response);
+    }
+    const format = readFormat(options, ['scheme', 'signal']);
+    const signal = checkSignal(options.signal);
+    signal?.throwIfAborted();
+    return sendValue(response, value, format, signal, streams);
+  });
+  // Express 4 drops a handler's promise, and a rejection would end the process.
+  sending.catch(() => undefined);
+  return sending;
+}
