@@ -3,15 +3,17 @@
 import { randomBytes } from 'node:crypto';
 import { readSync, writeSync } from 'node:fs';
 import type * as Sextet from 'sextet';
-import type { CellSpec, Turn } from './measure.js';
+import type { CellSpec, Operation, Turn } from './specs.js';
 import { fillHeap, peakBytes, sizesIn } from './workload.js';
-import { WORKS, type Operation } from './works.js';
+import { WORKS, type WorkName } from './works.js';
 
 const TURN_MILLISECONDS = 40;
 const SIZES = 7;
 
-const spec = JSON.parse(process.argv[2]) as CellSpec;
-const { standard } = (await import(spec.entry ?? 'sextet')) as typeof Sextet;
+const spec = JSON.parse(process.argv[2]) as CellSpec<WorkName>;
+const { standard } = (await import(
+  spec.build ? `${spec.build}/index.js` : 'sextet'
+)) as typeof Sextet;
 const scheme = standard.with(spec.options ?? {});
 const sizes = sizesIn(spec.band, SIZES);
 const roundBytes = sizes.reduce((sum, size) => sum + size);

@@ -4,11 +4,7 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { ROOT } from '../scripts/project.js';
-
-export interface Launch {
-  env?: Record<string, string>;
-  nodeArgs?: string[];
-}
+import type { Spec } from './specs.js';
 
 export interface Child<Answer> {
   /** Wakes the process, if it is frozen. */
@@ -20,7 +16,7 @@ export interface Child<Answer> {
   close(): Promise<unknown>;
 }
 
-export function startChild<Answer>(node: string, script: string, spec: Launch): Child<Answer> {
+export function startChild<Answer>(node: string, script: string, spec: Spec): Child<Answer> {
   const path = fileURLToPath(new URL(script, import.meta.url));
   const child = spawn(node, ['--expose-gc', ...(spec.nodeArgs ?? []), path, JSON.stringify(spec)], {
     cwd: ROOT,

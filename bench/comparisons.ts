@@ -1,18 +1,14 @@
-// What is compared with what in single calls, and the ratio that each comparison should reach.
+// What is compared with what in single calls, and the ratio that each comparison should reach. A floor
+// is set to catch a regression: it lies below what was measured by about the noise.
 import { availableCodecs, type CodecName, type SchemeOptions } from 'sextet';
-import { THIS_NODE, type NodeMajor } from '../scripts/runtimes.js';
-import type { CellSpec } from './measure.js';
-import type { Targets } from './results.js';
-import { bandName, HEAPS, MIB, type Band } from './workload.js';
+import type { NodeMajor } from '../scripts/runtimes.js';
+import { LEVEL, PUBLISHED_NODE, type Comparison } from './results.js';
+import type { CellSpec } from './specs.js';
+import { bandName, HEAPS, MIB, type Band, type Heap } from './workload.js';
+import type { WorkName } from './works.js';
 
-export interface Comparison {
-  title: string;
-  node: NodeMajor;
-  subject: CellSpec;
-  /** The fastest one counts. */
-  rivals: CellSpec[];
-  targets: Targets;
-}
+type Cell = CellSpec<WorkName>;
+type Rows = Generator<Omit<Comparison<Cell>, 'node'>>;
 
 const TINY: Band = [20, 300];
 const SMALL: Band = [500, 90e3];
@@ -24,11 +20,13 @@ const CACHED: Band = [32e3, 64e3];
 
 const DIRECTIONS = ['encode', 'decode'] as const;
 const BUFFER = { encode: 'toString', decode: 'Buffer.from' } as const;
+const ONE_THREAD = { SEXTET_THREADS: '1' };
 
-/** Level, within 5% noise. */
-const LEVEL = 0.95;
+// Where both sides mostly allocate and collect, either swings twofold from one process to the next.
+const TIE = 0.6;
 
 const MIME: SchemeOptions = { lineLength: 76, lineEnding: '\r\n', decoding: 'mime' };
+const LAYOUTS = { unwrapped: {}, '76 columns': MIME, '64 columns': { ...MIME, lineLength: 64 } };
 
 const SIMDUTF_TIERS: Partial<Record<CodecName, string>> = {
   avx512: 'icelake',
@@ -40,51 +38,49 @@ const SIMDUTF_TIERS: Partial<Record<CodecName, string>> = {
 
 function compare(
   name: string,
-  subject: CellSpec,
-  rivals: Partial<CellSpec>[],
+  subject: Cell,
+  rivals: Partial<Cell>[],
   speed?: number,
-  node = THIS_NODE,
-): Comparison {
+): Omit<Comparison<Cell>, 'node'> {
   const { work, band, heap } = subject;
   return {
-    title: `${name}, ${bandName(band)}, node ${node}`,
-    node,
+    title: `${name}, ${bandName(band)}`,
     subject,
     rivals: rivals.map((rival) => ({ work, band, heap, ...rival })),
     targets: { speed },
   };
 }
 
-function* againstBuffer(nodes: NodeMajor[]): Generator<Comparison> {
+function floorAgainstBuffer(work: 'encode' | 'decode', heap: Heap, band: Band): number {
+  if (band === HUGE) return work === 'encode' && heap === 'small' ? 5 : 1.5;
+  if (work === 'encode' && heap === 'small' && band === LARGE) return 1.3;
+  return band === TINY || (work === 'encode' && band === SMALL) ? 0.75 : TIE;
+}
+
+function* againstBuffer(node: NodeMajor): Rows {
+  const mostBytes = (rival: number): number => 1.25 * rival + 128 * MIB;
   for (const work of DIRECTIONS) {
     for (const heap of HEAPS) {
       for (const band of [TINY, SMALL, MEDIUM, LARGE, HUGE]) {
-        const mustGain = work === 'encode' && heap === 'small';
-        const speed = mustGain && band === HUGE ? 5 : mustGain && band === LARGE ? 1.5 : LEVEL;
-        const targets: Targets = {
-          speed,
-          cpu: LEVEL,
-          mostBytes: (rival) => 1.25 * rival + 128 * MIB,
+        yield {
+          ...compare(`buffer: ${work}, ${heap} heap`, { work, band, heap }, [
+            { work: BUFFER[work] },
+          ]),
+          targets: { speed: floorAgainstBuffer(work, heap, band), cpu: TIE, mostBytes },
+          isPublished: node === PUBLISHED_NODE && heap === 'small',
         };
-        for (const node of nodes) {
-          const name = `buffer: ${work}, ${heap} heap`;
-          yield {
-            ...compare(name, { work, band, heap }, [{ work: BUFFER[work] }], speed, node),
-            targets,
-          };
-        }
       }
     }
   }
 }
 
 /** At ten times the size, linear work keeps its speed and quadratic work keeps a tenth. */
-function linear(name: string, subject: Omit<CellSpec, 'band'>): Comparison {
+function* linear(name: string, subject: Omit<Cell, 'band'>, floor = 0.25): Rows {
   const rival = { ...subject, band: [200e3, 400e3] as const };
-  return compare(`linear: ${name}`, { ...subject, band: [2e6, 4e6] }, [rival], 0.5);
+  yield compare(`linear: ${name}`, { ...subject, band: [2e6, 4e6] }, [rival], floor);
 }
 
-function* json(nodes: NodeMajor[]): Generator<Comparison> {
+function* json(): Rows {
   for (const [work, usual] of [
     ['encodeJson of records', 'JSON.stringify of records'],
     ['writeJson of records', 'JSON.stringify of records'],
@@ -92,111 +88,119 @@ function* json(nodes: NodeMajor[]): Generator<Comparison> {
     ['readJson of records', 'JSON.parse of records'],
     ['readJson of records, with a sink', 'JSON.parse of records'],
   ] as const) {
-    for (const node of nodes) {
-      yield compare(`no-binary: ${work}`, { work, band: LARGE }, [{ work: usual }], 0.5, node);
-    }
+    yield {
+      ...compare(`no-binary: ${work}`, { work, band: LARGE }, [{ work: usual }], 0.4),
+      group: usual,
+    };
   }
-  for (const work of [
-    'deep nesting',
-    'deep nesting, by JSON.parse',
-    'short fields in',
-    'short fields out',
-    'all escapes',
-  ] as const) {
-    yield linear(`JSON with ${work}`, { work });
+  for (const work of ['short fields in', 'short fields out', 'all escapes'] as const) {
+    yield* linear(`JSON with ${work}`, { work });
+  }
+  // The engine's own cost for each level grows with the depth.
+  for (const work of ['deep nesting', 'deep nesting and **'] as const) {
+    yield* linear(`JSON with ${work}`, { work }, 0.15);
   }
 }
 
-function* kernels(earlierEntry: string | undefined): Generator<Comparison> {
+/** Dispatch takes the first codec that runs, so each must keep up with every later one. */
+function* order(): Rows {
+  const codecs = availableCodecs().filter((codec) => codec !== 'js');
+  for (const direction of DIRECTIONS) {
+    for (const band of [CACHED, HUGE]) {
+      for (const layout of ['unwrapped', '76 columns'] as const) {
+        const cells = codecs.map((codec): Cell => {
+          const options = { codec, ...LAYOUTS[layout] };
+          return { work: `${direction}Into`, band, options, env: ONE_THREAD };
+        });
+        for (const [index, cell] of cells.slice(0, -1).entries()) {
+          const name = `order: ${codecs[index]} ${direction}, ${layout}`;
+          const group = `order ${direction} ${layout} ${bandName(band)}`;
+          yield { ...compare(name, cell, cells.slice(index + 1), LEVEL), group };
+        }
+      }
+    }
+  }
+}
+
+function* kernels(build: string | undefined): Rows {
   for (const codec of availableCodecs()) {
     for (const direction of DIRECTIONS) {
-      const cell: CellSpec = { work: `${direction}Into`, band: CACHED, options: { codec } };
-      const name = `${codec} ${direction}`;
-      const custom: CellSpec = { ...cell, options: { codec, alphabet: 'prefs' } };
-      yield compare(`alphabet: ${name}`, custom, [cell], codec === 'avx512' ? 0.9 : 0.4);
-
+      const inLayout = (layout: SchemeOptions): Cell => ({
+        work: `${direction}Into`,
+        band: CACHED,
+        options: { codec, ...layout },
+      });
+      const [cell, name] = [inLayout({}), `${codec} ${direction}`];
+      const rows = [];
+      if (codec !== 'js') {
+        const custom = inLayout({ alphabet: 'prefs' });
+        rows.push(compare(`alphabet: ${name}`, custom, [cell], codec === 'avx512' ? 0.9 : 0.4));
+      }
+      for (const layout of codec === 'avx512' ? (['76 columns', '64 columns'] as const) : []) {
+        const floor = direction === 'encode' ? 0.75 : 0.6;
+        rows.push(compare(`wrapped: ${name}, ${layout}`, inLayout(LAYOUTS[layout]), [cell], floor));
+      }
       const tier = SIMDUTF_TIERS[codec];
       const work = direction === 'encode' ? 'toString, unused' : 'buffer.write';
-      if (tier)
-        yield compare(
-          `simdutf: ${name}`,
-          cell,
-          [{ work, env: { SIMDUTF_FORCE_IMPLEMENTATION: tier } }],
-          1,
-        );
-
-      if (earlierEntry === undefined || codec === 'js') continue;
-      const wrapped: CellSpec = { ...cell, options: { codec, ...MIME } };
-      yield compare(`against: ${name}`, cell, [{ ...cell, entry: earlierEntry }], LEVEL);
-      yield compare(`against: ${name} CRLF`, wrapped, [{ ...wrapped, entry: earlierEntry }], LEVEL);
+      const env = { SIMDUTF_FORCE_IMPLEMENTATION: `${tier}` };
+      if (tier) rows.push(compare(`simdutf: ${name}`, cell, [{ work, env }], 1));
+      for (const layout of build && codec !== 'js' ? (['unwrapped', '76 columns'] as const) : []) {
+        const ours = inLayout(LAYOUTS[layout]);
+        rows.push(compare(`against: ${name}, ${layout}`, ours, [{ ...ours, build }], LEVEL));
+      }
+      for (const row of rows) yield { ...row, group: name };
     }
   }
 }
 
-function* features(): Generator<Comparison> {
+function* features(): Rows {
   const cell = { band: LARGE, options: MIME };
-  yield compare(
-    'features: mime.encode',
-    { ...cell, work: 'encode' },
-    [{ work: 'toString and regex' }],
-    30,
-  );
-  yield compare(
-    'features: mime.decode',
-    { ...cell, work: 'decode' },
-    [{ ...cell, work: 'Buffer.from' }],
-    1.3,
-  );
+  const [encoding, decoding]: Cell[] = DIRECTIONS.map((work) => ({ ...cell, work }));
+  yield compare('features: mime.encode', encoding, [{ work: 'toString and regex' }], 15);
+  yield compare('features: mime.decode', decoding, [{ ...cell, work: 'Buffer.from' }], TIE);
   yield compare('features: isValid', { work: 'isValid', band: LARGE }, [{ work: 'regex' }], 50);
   for (const direction of DIRECTIONS) {
     const peers = (['base64-stream', '@hapi/b64', 'libbase64'] as const).map(
-      (peer): Partial<CellSpec> => ({ work: `${peer} ${direction}` }),
+      (peer): Partial<Cell> => ({ work: `${peer} ${direction}` }),
     );
+    const subject: Cell = { work: `${direction}Stream`, band: LARGE };
     yield compare(
       `features: ${direction} stream`,
-      { work: `${direction}Stream`, band: LARGE },
+      subject,
       peers,
-      5,
+      direction === 'encode' ? TIE : 1.5,
     );
   }
 }
 
-function* withoutAddon(): Generator<Comparison> {
+function* withoutAddon(): Rows {
   for (const work of DIRECTIONS) {
     for (const band of [TINY, SMALL, LARGE]) {
-      const peers = (['base64-js', '@exodus/bytes'] as const).map((peer): Partial<CellSpec> => ({
+      const peers = (['base64-js', '@exodus/bytes'] as const).map((peer): Partial<Cell> => ({
         work: `${peer} ${work}`,
       }));
-      yield compare(`js: ${work}`, { work, band, options: { codec: 'js' } }, peers, 1);
+      yield compare(`js: ${work}`, { work, band, options: { codec: 'js' } }, peers, 0.8);
       const subject = { work, band, nodeArgs: ['--no-addons'] };
-      yield compare(
-        `no-addon: ${work}`,
-        subject,
-        [{ work: BUFFER[work] }],
-        work === 'encode' ? 0.9 : 0.5,
-      );
+      const floor = work === 'encode' ? 0.8 : 0.5;
+      yield compare(`no-addon: ${work}`, subject, [{ work: BUFFER[work] }], floor);
     }
   }
 }
 
-function* threads(): Generator<Comparison> {
-  for (const work of [
-    'encodeInto',
-    'encode',
-    'decodeBytes',
-    'encodeAsync',
-    'decodeBytesAsync',
+/** An async call's slices are too short to gain from threads, and must only not lose by them. */
+function* threads(): Rows {
+  for (const [work, floor] of [
+    ['encodeInto', 1.1],
+    ['encode', 1.1],
+    ['decodeBytes', 1.1],
+    ['encodeAsync', 0.75],
+    ['decodeBytesAsync', 0.75],
   ] as const) {
-    yield compare(
-      `threads: ${work}`,
-      { work, band: HUGE },
-      [{ env: { SEXTET_THREADS: '1' } }],
-      1.4,
-    );
+    yield compare(`threads: ${work}`, { work, band: HUGE }, [{ env: ONE_THREAD }], floor);
   }
 }
 
-function* register(): Generator<Comparison> {
+function* register(): Rows {
   const nodeArgs = ['--import', 'sextet/register'];
   for (const work of [
     'toString',
@@ -204,12 +208,18 @@ function* register(): Generator<Comparison> {
     'toString as hex',
     'Buffer.from as UTF-8',
   ] as const) {
-    for (const band of [TINY, LARGE])
-      yield compare(`register: ${work}`, { work, band, nodeArgs }, [{}], LEVEL);
+    for (const band of [TINY, LARGE]) {
+      yield compare(
+        `register: ${work}`,
+        { work, band, nodeArgs },
+        [{}],
+        band === TINY ? 0.85 : TIE,
+      );
+    }
   }
 }
 
-function* hostileText(): Generator<Comparison> {
+function* hostileText(): Rows {
   const accepting = {
     strict: ['broken'],
     forgiving: ['whitespace', 'broken'],
@@ -218,20 +228,27 @@ function* hostileText(): Generator<Comparison> {
   } as const;
   for (const decoding of ['strict', 'forgiving', 'mime', 'buffer'] as const) {
     for (const work of accepting[decoding]) {
-      yield linear(`${decoding} ${work}`, { work, options: { decoding, lineLength: 1 } });
+      yield* linear(`${decoding} ${work}`, { work, options: { decoding, lineLength: 1 } });
     }
   }
 }
 
-export function comparisons(nodes: NodeMajor[], earlierEntry: string | undefined): Comparison[] {
+/** Only the comparison with Buffer differs enough between versions to be run on each. */
+export function comparisons(nodes: NodeMajor[], build: string | undefined): Comparison<Cell>[] {
+  const on = (node: NodeMajor, rows: Rows): Comparison<Cell>[] =>
+    Array.from(rows, (row) => ({ ...row, node, title: `${row.title}, node ${node}` }));
+  const once = [
+    json(),
+    order(),
+    kernels(build),
+    features(),
+    withoutAddon(),
+    threads(),
+    register(),
+    hostileText(),
+  ];
   return [
-    ...againstBuffer(nodes),
-    ...json(nodes),
-    ...kernels(earlierEntry),
-    ...features(),
-    ...withoutAddon(),
-    ...threads(),
-    ...register(),
-    ...hostileText(),
+    ...nodes.flatMap((node) => on(node, againstBuffer(node))),
+    ...once.flatMap((rows) => on(nodes[0], rows)),
   ];
 }

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { CACHE, ROOT, run } from '../scripts/project.js';
 import { build } from '../scripts/toolchains.js';
 
-/** Builds a commit of this repository, once, and returns the URL to import it from. */
+/** Builds a commit of this repository, once, and returns the URL of its dist/. */
 export function buildCommit(revision: string): string {
   const commit = run('git', ['rev-parse', '--verify', `${revision}^{commit}`], {
     cwd: ROOT,
@@ -20,5 +20,5 @@ export function buildCommit(revision: string): string {
     build(cwd, { arch: process.arch, env: {}, emulator: [] });
     run(join(ROOT, 'node_modules/.bin/rolldown'), ['-c'], { cwd });
   }
-  return pathToFileURL(entry).href;
+  return pathToFileURL(join(cwd, 'dist')).href;
 }

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { decodeAsync, encode, encodeAsync, encodeToBuffer } from 'sextet';
 import { figure, median, spreadOf } from './results.js';
 
-const TARGET_MILLISECONDS = 5;
+const TARGET_MILLISECONDS = 10;
 const RUNS = 7;
 
 async function longestHold(call: () => Promise<unknown>): Promise<number> {

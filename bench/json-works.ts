@@ -1,7 +1,7 @@
 // JSON bodies with no large binary field, and bodies built to be slow. `data` gives only the size.
 import { Readable, Writable } from 'node:stream';
 import { decodeJson, encodeJson, readJson, writeJson, type ReadJsonOptions } from 'sextet/json';
-import type { Operation } from './works.js';
+import type { Operation } from './specs.js';
 
 const CHUNK = 64 * 1024;
 const PATHS = { bytes: ['items.*.photo'] };
@@ -62,7 +62,10 @@ export const JSON_WORKS = {
   ),
 
   'deep nesting': scanning('*.a', nested),
-  'deep nesting, by JSON.parse': parsing(parseByEngine, nested),
+  'deep nesting and **': scanning(
+    '**.a.**.data',
+    (size) => `${'{"a":'.repeat(size / 6)}1${'}'.repeat(size / 6)}`,
+  ),
   'short fields in': scanning('*', (size) => `[${'"QQ",'.repeat(size / 5)}null]`),
   'all escapes': scanning('*', (size) => `["${'\\u0041\\/\\n\\u002B\\/'.repeat(size / 18)}"]`),
   'short fields out'(data: Buffer): Operation {

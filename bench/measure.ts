@@ -1,26 +1,9 @@
 // Measures cells side by side. Each has its own process, and they take short turns, so that a noisy
 // moment hits them all. Speeds are totals over all turns, so rare garbage collections count.
-import type { SchemeOptions } from 'sextet';
-import { startChild, type Launch } from './child.js';
+import { startChild } from './child.js';
 import type { Measurement } from './results.js';
-import { MIB, type Band, type Heap } from './workload.js';
-import type { WorkName } from './works.js';
-
-export interface CellSpec extends Launch {
-  work: WorkName;
-  band: Band;
-  heap?: Heap;
-  options?: SchemeOptions;
-  /** Another build of the package. */
-  entry?: string;
-}
-
-export interface Turn {
-  bytes: number;
-  milliseconds: number;
-  cpuMillisecondsSoFar: number;
-  peakBytes: number;
-}
+import type { CellSpec, Turn } from './specs.js';
+import { MIB } from './workload.js';
 
 // Where a single round of the sizes outlasts a turn, fewer turns do.
 const LONG_ROUNDS_FROM = 16 * MIB;

@@ -1,11 +1,20 @@
 // From several runs of fresh processes to one line of the report.
+import type { NodeMajor } from '../scripts/runtimes.js';
 import { MIB } from './workload.js';
+
+/** The version that the manual's figures are for. */
+export const PUBLISHED_NODE = 24;
+
+/** Level, within 5% noise. */
+export const LEVEL = 0.95;
 
 export interface Measurement {
   /** GB/s of binary data. */
   speed: number;
   /** CPU seconds for each GB, on all threads. */
   cpu: number;
+  /** The part of that spent in the kernel, where it is known. */
+  systemCpu?: number;
   peakBytes: number;
 }
 
@@ -19,12 +28,27 @@ export interface Targets {
   mostBytes?: ((rivalBytes: number) => number) | undefined;
 }
 
+export interface Comparison<Spec> {
+  title: string;
+  node: NodeMajor;
+  subject: Spec;
+  /** The fastest one counts. */
+  rivals: Spec[];
+  targets: Targets;
+  /** Those with the same group share their processes. */
+  group?: string;
+  /** Whether the manual gives its figure, which then takes more runs. */
+  isPublished?: boolean;
+}
+
 /** Each figure is the median of the runs. */
 export interface Result {
   title: string;
   /** How many times faster than the rival, and how many times less CPU. */
   speed: number;
   cpu: number;
+  /** The same where page faults are free: the rival pays no more system time than we do. */
+  leastCpu: number;
   cpuSpread: string;
   gigabytesPerSecond: number;
   peakMebibytes: [subject: number, rival: number];
@@ -43,6 +67,11 @@ export function spreadOf(values: number[]): string {
   return `${figure(Math.min(...values))}–${figure(Math.max(...values))}`;
 }
 
+function withFreeFaults([subject, rival]: Pair): number {
+  const excess = Math.max((rival.systemCpu ?? 0) - (subject.systemCpu ?? 0), 0);
+  return (rival.cpu - excess) / subject.cpu;
+}
+
 export function judge(title: string, runs: Pair[], targets: Targets = {}): Result {
   const cpuRatios = runs.map(([subject, rival]) => rival.cpu / subject.cpu);
   const speed = median(runs.map(([subject, rival]) => subject.speed / rival.speed));
@@ -50,12 +79,13 @@ export function judge(title: string, runs: Pair[], targets: Targets = {}): Resul
   const [ours, theirs] = [0, 1].map((side) => median(runs.map((run) => run[side].peakBytes)));
   const misses = [];
   if (speed < (targets.speed ?? 0)) misses.push(`speed ${targets.speed}×`);
-  if (cpu < (targets.cpu ?? 0)) misses.push(`CPU ${targets.cpu}×`);
+  if (cpu < (targets.cpu ?? 0)) misses.push(`CPU ${figure(targets.cpu ?? 0)}×`);
   if (ours > (targets.mostBytes?.(theirs) ?? Infinity)) misses.push('memory');
   return {
     title,
     speed,
     cpu,
+    leastCpu: median(runs.map(withFreeFaults)),
     cpuSpread: spreadOf(cpuRatios),
     gigabytesPerSecond: median(runs.map(([subject]) => subject.speed)),
     peakMebibytes: [Math.round(ours / MIB), Math.round(theirs / MIB)],
@@ -64,20 +94,29 @@ export function judge(title: string, runs: Pair[], targets: Targets = {}): Resul
 }
 
 function row(cells: string[]): string {
-  const widths = [58, 7, 7, 12, 6, 11];
+  const widths = [66, 7, 7, 8, 12, 6, 11];
   return cells
     .map((cell, index) => cell.padEnd(widths[index] ?? 0))
     .join(' ')
     .trimEnd();
 }
 
-export const HEADING = row(['(over the rival)', 'speed', 'CPU', 'CPU spread', 'GB/s', 'peak MiB']);
+export const HEADING = row([
+  '(over the rival)',
+  'speed',
+  'CPU',
+  'at least',
+  'CPU spread',
+  'GB/s',
+  'peak MiB',
+]);
 
 export function describe(result: Result): string {
   return row([
     result.title,
     `${figure(result.speed)}×`,
     `${figure(result.cpu)}×`,
+    `${figure(result.leastCpu)}×`,
     result.cpuSpread,
     figure(result.gigabytesPerSecond),
     result.peakMebibytes.join(' / '),

@@ -1,7 +1,8 @@
 // The ways to send and take a JSON body, each against the usual one.
-import type { Targets } from './results.js';
-import type { ServerSpec } from './server-load.js';
-import { bandName, HEAPS, type Band } from './workload.js';
+import type { NodeMajor } from '../scripts/runtimes.js';
+import { LEVEL, PUBLISHED_NODE, type Comparison } from './results.js';
+import type { ServerSpec } from './specs.js';
+import { bandName, HEAPS, type Band, type Heap } from './workload.js';
 
 export const SERVER_BANDS: Band[] = [
   [4e3, 90e3],
@@ -9,48 +10,94 @@ export const SERVER_BANDS: Band[] = [
   [1e6, 5e6],
 ];
 
-/** How many times less CPU, at least, in each band. */
-const WRITE_FLOORS = [0.95, 2.5, 6];
-const READ_FLOORS = { small: [0.95, 1.5, 1.5], large: [0.95, 0.95, 0.95] };
+type Setup = Omit<ServerSpec, 'band' | 'heap'>;
 
-export interface ServerComparison {
-  usual: ServerSpec;
-  subjects: { name: string; spec: ServerSpec; targets?: Targets }[];
+/** The floors say how many times less CPU, at least, in the two larger bands with a small heap. */
+type Row = [name: string, setup: Setup, floors?: [medium: number, large: number]];
+
+const NO_LOSS = 0.9;
+const way = 'sextet';
+const upload = 'json';
+
+const ROWS: Row[] = [
+  ['Express out', { framework: 'express', way }, [2.5, 2.5]],
+  ['Express out, ETag off', { framework: 'express', way, variant: 'no ETag' }, [5, 8]],
+  ['Express in', { framework: 'express', way, upload }, [2.5, 2.5]],
+  ['Fastify out', { framework: 'fastify', way }, [5, 8]],
+  ['Fastify out, onSend hook', { framework: 'fastify', way, variant: 'onSend hook' }, [2, 2]],
+  ['Fastify in', { framework: 'fastify', way, upload }, [2, 2]],
+  ['Hono out', { framework: 'hono', way }, [3, 4]],
+  ['Hono in', { framework: 'hono', way, upload }, [1.5, 1.5]],
+  ['writeJson', { framework: 'http', way: 'writeJson' }, [2.5, 6]],
+  ['encodeJson', { framework: 'http', way: 'encodeJson' }],
+  ['register', { framework: 'http', way: 'usual', nodeArgs: ['--import', 'sextet/register'] }],
+  ['readJson', { framework: 'http', way: 'readJson', upload }, [1.5, 1.5]],
+  ['decodeJson', { framework: 'http', way: 'decodeJson', upload }],
+];
+
+function floorOf([, , floors]: Row, band: Band, heap: Heap, node: NodeMajor): number | undefined {
+  const index = SERVER_BANDS.indexOf(band);
+  // Node 26 recycles the memory of strings of that size, which leaves little to gain.
+  const canGain = heap === 'small' && index > (node >= 26 ? 1 : 0);
+  return floors && (canGain ? floors[index - 1] : NO_LOSS);
 }
 
-export function* serverComparisons(): Generator<ServerComparison> {
-  for (const heap of HEAPS) {
-    for (const [index, band] of SERVER_BANDS.entries()) {
-      const compare = (
-        usual: Omit<ServerSpec, 'band' | 'heap'>,
-        ...subjects: [name: string, changes: Partial<ServerSpec>, floor?: number][]
-      ): ServerComparison => ({
-        usual: { ...usual, band, heap },
-        subjects: subjects.map(([name, changes, cpu]) => ({
-          name: `${name}, ${heap} heap, ${bandName(band)}`,
-          spec: { ...usual, band, heap, ...changes },
-          targets: cpu === undefined ? undefined : { cpu, mostBytes: (usualBytes) => usualBytes },
-        })),
-      });
-      yield compare(
-        { handler: 'JSON.stringify' },
-        ['writeJson', { handler: 'writeJson' }, WRITE_FLOORS[index]],
-        ['encodeJson', { handler: 'encodeJson' }],
-        ['register', { nodeArgs: ['--import', 'sextet/register'] }],
-        ['raw bytes out', { handler: 'raw bytes out' }],
-      );
-      yield compare(
-        { handler: 'JSON.parse', upload: 'json' },
-        ['readJson', { handler: 'readJson' }, READ_FLOORS[heap][index]],
-        ['decodeJson', { handler: 'decodeJson' }],
-        ['raw bytes in', { handler: 'raw bytes in', upload: 'raw' }],
-      );
-      if (heap === 'large' || index !== 1) continue;
-      yield compare({ handler: 'JSON.parse', upload: 'escaped json' }, [
-        'readJson of \\/',
-        { handler: 'readJson' },
-        READ_FLOORS[heap][index],
-      ]);
+function compare(
+  name: string,
+  subject: ServerSpec,
+  node: NodeMajor,
+  cpu: number | undefined,
+  changes: Partial<ServerSpec> = { way: 'usual', nodeArgs: undefined },
+): Comparison<ServerSpec> {
+  const rival = { ...subject, ...changes };
+  return {
+    title: `${name}, ${subject.heap} heap, ${bandName(subject.band)}, node ${node}`,
+    node,
+    subject,
+    rivals: [rival],
+    targets: { cpu },
+    group: JSON.stringify([rival, node]),
+    isPublished: node === PUBLISHED_NODE && subject.heap === 'small',
+  };
+}
+
+function* specialCases(node: NodeMajor): Generator<Comparison<ServerSpec>> {
+  const [small, medium, large] = SERVER_BANDS;
+  const http = { framework: 'http', heap: 'small', upload } as const;
+  const escaped = { ...http, way: 'readJson', band: medium, upload: 'escaped json' } as const;
+  yield compare('server: readJson of \\/', escaped, node, node >= 26 ? NO_LOSS : 1.5);
+  for (const path of ['when', '**']) {
+    const subject = { ...http, way: path, band: large };
+    yield compare(`paths: ${path}`, subject, node, 1 / 1.5, { way: 'readJson' });
+  }
+  for (const framework of ['express', 'fastify'] as const) {
+    const subject = {
+      framework,
+      way,
+      variant: 'no binary field',
+      band: small,
+      heap: 'small',
+    } as const;
+    yield compare(`no-binary: ${framework}`, subject, node, NO_LOSS);
+  }
+}
+
+export function* serverComparisons(
+  nodes: NodeMajor[],
+  build: string | undefined,
+): Generator<Comparison<ServerSpec>> {
+  for (const node of nodes) {
+    for (const heap of HEAPS) {
+      for (const band of SERVER_BANDS) {
+        for (const row of ROWS) {
+          const [name, setup, floors] = row;
+          const subject = { ...setup, band, heap };
+          yield compare(`server: ${name}`, subject, node, floorOf(row, band, heap, node));
+          if (!build || setup.framework !== 'http' || !floors) continue;
+          yield compare(`against: ${name}`, subject, node, LEVEL, { build });
+        }
+      }
     }
   }
+  yield* specialCases(nodes[0]);
 }

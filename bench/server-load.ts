@@ -2,30 +2,16 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { startChild, type Launch } from './child.js';
+import { startChild } from './child.js';
 import type { Measurement } from './results.js';
-import type { HandlerName } from './server.js';
-import { sizesIn, type Band, type Heap } from './workload.js';
-
-export interface ServerSpec extends Launch {
-  handler: HandlerName;
-  band: Band;
-  heap: Heap;
-  /** What the client sends. */
-  upload?: 'json' | 'escaped json' | 'raw';
-}
-
-export interface Usage {
-  port: number;
-  cpuSeconds: number;
-  peakBytes: number;
-}
+import type { ServerSpec, Usage } from './specs.js';
+import { sizesIn } from './workload.js';
 
 const SIZES = 13;
 const CONNECTIONS = 4;
-const TURN_MILLISECONDS = 200;
+const TURN_MILLISECONDS = 150;
 // Time for V8 to compile the server, on threads whose CPU time counts, and for its memory to level off.
-const WARM_UP_TURNS = 6;
+const WARM_UP_TURNS = 7;
 const COUNTED_TURNS = 5;
 
 const inbox = Buffer.alloc(1024 * 1024);
@@ -37,13 +23,13 @@ interface Request {
 
 function requestsFor({ band, upload }: ServerSpec): Request[] {
   return sizesIn(band, SIZES).map((size) => {
-    let body = upload ? randomBytes(size) : Buffer.alloc(0);
-    if (upload && upload !== 'raw') {
-      const json = JSON.stringify({ id: 42, name: 'scan.png', data: body.toString('base64') });
-      body = Buffer.from(upload === 'json' ? json : json.replaceAll('/', '\\/'));
-    }
-    const head = `POST /${size} HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n`;
-    return { size, message: Buffer.concat([Buffer.from(head), body]) };
+    const head = `/${size} HTTP/1.1\r\nHost: localhost\r\n`;
+    if (!upload) return { size, message: Buffer.from(`GET ${head}\r\n`) };
+    const data = randomBytes(size).toString('base64');
+    const json = JSON.stringify({ id: 42, name: 'scan.png', data });
+    const body = upload === 'json' ? json : json.replaceAll('/', '\\/');
+    const headers = `Content-Type: application/json\r\nContent-Length: ${body.length}\r\n`;
+    return { size, message: Buffer.from(`POST ${head}${headers}\r\n${body}`) };
   });
 }
 
@@ -55,7 +41,7 @@ async function runConnection(port: number, next: () => Request, isUpload: boolea
   function callback(count: number): boolean {
     if (unread === 0) {
       const start = inbox.toString('latin1', 0, Math.min(count, 512));
-      const head = /^HTTP\/1\.1 200 .*?Content-Length: (\d+).*?\r\n\r\n/s.exec(start);
+      const head = /^HTTP\/1\.1 200 .*?Content-Length: (\d+).*?\r\n\r\n/is.exec(start);
       if (!head || (isUpload ? !start.endsWith(`\n${request.size}`) : +head[1] < request.size)) {
         throw new Error('The server sent an unexpected response');
       }
@@ -82,7 +68,7 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
     isUpload: spec.upload !== undefined,
     requests: requestsFor(spec),
     sent: 0,
-    total: { bytes: 0, seconds: 0, cpuSeconds: 0, peakBytes: 0 },
+    total: { bytes: 0, seconds: 0, userSeconds: 0, systemSeconds: 0, peakBytes: 0 },
   }));
   try {
     await Promise.all(servers.map(({ child }) => child.ask()));
@@ -103,16 +89,18 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
         child.freeze();
         if (turn < 0) continue;
         total.seconds += (performance.now() - start) / 1000;
-        total.cpuSeconds += after.cpuSeconds - before.cpuSeconds;
+        total.userSeconds += after.userSeconds - before.userSeconds;
+        total.systemSeconds += after.systemSeconds - before.systemSeconds;
         total.peakBytes = after.peakBytes;
       }
     }
   } finally {
     await Promise.all(servers.map(({ child }) => child.close()));
   }
-  return servers.map(({ total: { bytes, seconds, cpuSeconds, peakBytes } }) => ({
+  return servers.map(({ total: { bytes, seconds, userSeconds, systemSeconds, peakBytes } }) => ({
     speed: bytes / seconds / 1e9,
-    cpu: cpuSeconds / (bytes / 1e9),
+    cpu: (userSeconds + systemSeconds) / (bytes / 1e9),
+    systemCpu: systemSeconds / (bytes / 1e9),
     peakBytes,
   }));
 }

@@ -5,8 +5,8 @@ import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
 import type { Scheme } from 'sextet';
 import { chunksOf, discard, JSON_WORKS } from './json-works.js';
+import type { Operation } from './specs.js';
 
-export type Operation = () => unknown;
 type Work = (data: Buffer, scheme: Scheme) => Operation | Promise<Operation>;
 
 /** Writes the string out, as a program would, so that a rope pays for being flattened. */

@@ -1,0 +1,17 @@
+import { createServer } from 'node:http';
+import express from 'express';
+import { json, sendJson } from 'sextet/express';
+import { BYTES, LIMIT, recordMaker, sizeOf, type CreateServer, type Upload } from './routes.js';
+
+export const create: CreateServer = (spec) => {
+  const isUsual = spec.way === 'usual';
+  const recordOf = recordMaker(spec);
+  const app = express();
+  if (spec.variant === 'no ETag') app.set('etag', false);
+  app.get('/:size', ({ params }, response) =>
+    isUsual ? response.json(recordOf(params.size)) : sendJson(response, recordOf(params.size)),
+  );
+  const parser = isUsual ? express.json({ limit: LIMIT }) : json({ ...BYTES, limit: LIMIT });
+  app.post('/:size', parser, ({ body }, response) => response.end(sizeOf(body as Upload)));
+  return createServer(app);
+};

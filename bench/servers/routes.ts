@@ -1,0 +1,26 @@
+// What every server does. GET /SIZE sends { id, name, data }. A POST takes one, and answers with the
+// size of its data, which the client checks.
+import { randomBytes } from 'node:crypto';
+import type { Server } from 'node:net';
+import type { ServerSpec } from '../specs.js';
+
+export type CreateServer = (spec: ServerSpec) => Server | Promise<Server>;
+
+export const LIMIT = 50e6;
+export const BYTES = { bytes: ['data'] };
+
+/** The field is bytes for sextet, and Base64 text for the usual way. */
+export type Upload = { data: Buffer | string };
+
+export function sizeOf({ data }: Upload): string {
+  return String((typeof data === 'string' ? Buffer.from(data, 'base64') : data).length);
+}
+
+export function recordMaker({ band, way, variant }: ServerSpec): (size: unknown) => object {
+  const noise = randomBytes(band[1]);
+  const isText = way === 'usual' || variant === 'no binary field';
+  return (size) => {
+    const data = noise.subarray(0, Number(size));
+    return { id: 42, name: 'scan.png', data: isText ? data.toString('base64') : data };
+  };
+}

@@ -1,0 +1,45 @@
+// What the benchmark tells a process under measurement, and what it hears back.
+import type { SchemeOptions } from 'sextet';
+import type { Band, Heap } from './workload.js';
+
+export interface Spec {
+  band: Band;
+  heap?: Heap;
+  /** The `dist/` of another build of the package, as a URL. */
+  build?: string;
+  env?: Record<string, string>;
+  nodeArgs?: string[];
+}
+
+export interface CellSpec<Work extends string = string> extends Spec {
+  work: Work;
+  options?: SchemeOptions;
+}
+
+/** What a cell repeats. */
+export type Operation = () => unknown;
+
+export interface Turn {
+  bytes: number;
+  milliseconds: number;
+  cpuMillisecondsSoFar: number;
+  peakBytes: number;
+}
+
+export interface ServerSpec extends Spec {
+  /** A file in servers/. */
+  framework: 'http' | 'express' | 'fastify' | 'hono';
+  /** `usual` is the framework's own JSON, with `Buffer`. */
+  way: string;
+  /** A setting that the usual way has too. */
+  variant?: 'no ETag' | 'onSend hook' | 'no binary field';
+  /** What the client sends. */
+  upload?: 'json' | 'escaped json';
+}
+
+export interface Usage {
+  port: number;
+  userSeconds: number;
+  systemSeconds: number;
+  peakBytes: number;
+}
