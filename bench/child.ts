@@ -6,6 +6,10 @@ import { fileURLToPath } from 'node:url';
 import { ROOT } from '../scripts/project.js';
 import type { Spec } from './specs.js';
 
+// Each core of a shared machine has its own noise. Larger inputs may use helper threads, which would
+// inherit the restriction.
+export const LARGEST_ON_ONE_CORE = 2 ** 20;
+
 export interface Child<Answer> {
   /** Wakes the process, if it is frozen. */
   ask(): Promise<Answer>;

@@ -1,6 +1,6 @@
 // Measures cells side by side. Each has its own process, and they take short turns, so that a noisy
 // moment hits them all. Speeds are totals over all turns, so rare garbage collections count.
-import { startChild } from './child.js';
+import { LARGEST_ON_ONE_CORE, startChild } from './child.js';
 import type { Measurement } from './results.js';
 import type { CellSpec, Turn } from './specs.js';
 import { MIB } from './workload.js';
@@ -8,10 +8,6 @@ import { MIB } from './workload.js';
 // Where a single round of the sizes outlasts a turn, fewer turns do.
 const LONG_ROUNDS_FROM = 16 * MIB;
 const LONG_TURN_MILLISECONDS = 1000;
-
-// Each core of a shared machine has its own noise. Larger inputs may use helper threads, which would
-// inherit the restriction.
-const LARGEST_ON_ONE_CORE = MIB;
 
 function summarise(before: Turn, turns: Turn[]): Measurement {
   const sum = (key: keyof Turn): number => turns.reduce((total, turn) => total + turn[key], 0);

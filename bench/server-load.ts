@@ -2,17 +2,22 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { startChild } from './child.js';
+import { LARGEST_ON_ONE_CORE, startChild } from './child.js';
 import type { Measurement } from './results.js';
 import type { ServerSpec, Usage } from './specs.js';
 import { sizesIn } from './workload.js';
 
 const SIZES = 13;
 const CONNECTIONS = 4;
-const TURN_MILLISECONDS = 150;
-// Time for V8 to compile the server, on threads whose CPU time counts, and for its memory to level off.
-const WARM_UP_TURNS = 7;
-const COUNTED_TURNS = 5;
+// Short turns, so that a noisy moment hits every server.
+const TURN_MILLISECONDS = 60;
+const COUNTED_TURNS = 12;
+
+/**
+ * Time for V8 to compile the server, on threads whose CPU time counts, and for its memory to level off.
+ * Small bodies need many thousands of requests, since most of their cost is JavaScript.
+ */
+const warmUpMilliseconds = ({ band }: ServerSpec): number => (band[1] < 100e3 ? 2400 : Number(process.env.WARM ?? 700));
 
 const inbox = Buffer.alloc(1024 * 1024);
 
@@ -34,8 +39,8 @@ function requestsFor({ band, upload }: ServerSpec): Request[] {
 }
 
 /** Sends one request after another for a turn. The client reads into one buffer, to cost little. */
-async function runConnection(port: number, next: () => Request, isUpload: boolean): Promise<void> {
-  const deadline = performance.now() + TURN_MILLISECONDS;
+async function runConnection(port: number, next: () => Request, isUpload: boolean, milliseconds: number): Promise<void> {
+  const deadline = performance.now() + milliseconds;
   let request = next();
   let unread = 0;
   function callback(count: number): boolean {
@@ -72,7 +77,8 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
   }));
   try {
     await Promise.all(servers.map(({ child }) => child.ask()));
-    for (let turn = -WARM_UP_TURNS; turn < COUNTED_TURNS; turn++) {
+    // The second turn of warm-up is for waking from the first freeze.
+    for (let turn = -2; turn < Number(process.env.TURNS ?? COUNTED_TURNS); turn++) {
       for (const server of servers) {
         const { child, requests, total, isUpload } = server;
         const next = (): Request => {
@@ -80,13 +86,15 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
           if (turn >= 0) total.bytes += request.size;
           return request;
         };
+        const milliseconds = turn === -2 ? warmUpMilliseconds(specs[0]) : TURN_MILLISECONDS;
         const before = await child.ask();
         const start = performance.now();
         await Promise.all(
-          Array.from({ length: CONNECTIONS }, () => runConnection(before.port, next, isUpload)),
+          Array.from({ length: CONNECTIONS }, () => runConnection(before.port, next, isUpload, milliseconds)),
         );
         const after = await child.ask();
         child.freeze();
+        if (turn === -2 && specs[0].band[1] <= LARGEST_ON_ONE_CORE) child.keepToOneCore();
         if (turn < 0) continue;
         total.seconds += (performance.now() - start) / 1000;
         total.userSeconds += after.userSeconds - before.userSeconds;

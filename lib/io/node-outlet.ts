@@ -1,11 +1,11 @@
-// Writes to a Node stream or an HTTP message. `finished` says when it is done or has failed. What is
-// added here is for HTTP, whose messages also finish when their connection is lost.
+// Writes to a Node stream or an HTTP message. Most of the care here is for HTTP, whose messages
+// also finish when their connection is lost.
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Http2Stream } from 'node:http2';
 import type { Socket } from 'node:net';
-import { stream } from '../base/builtins.js';
 import { closedEarly } from '../base/errors.js';
 import { exchangeForCopy, giveBackChunk, type Filled } from './chunks.js';
+import { whenDone } from './done.js';
 import { announce, http2StreamOf, takesBody, wasReset, type NodeDestination } from './http.js';
 import { isFinishedAtCallback } from './reuse.js';
 import type { Transfer } from './transfer.js';
@@ -94,8 +94,7 @@ export class NodeOutlet {
     watched.on('finish', () => {
       this.hasFinished = this.isEnding && !this.hasLostSocket();
     });
-    // Its listeners stay: `destroy` reports its error later, and would crash a process without one.
-    stream().finished(watched, { readable: false }, (error) => {
+    whenDone(watched, 'finish', (error) => {
       // An HTTP/2 stream may close, with all sent, before it has emitted `finish`.
       const isWhole = this.http2 ? this.isEnding && !wasReset(this.http2) : this.hasFinished;
       if (error || !isWhole) this.fail(error);

@@ -5,7 +5,7 @@ import { stream } from '../base/builtins.js';
 import { isBytes, lengthOf, readBytes, readData } from '../base/bytes.js';
 import { inputChanged, wrongValue } from '../base/errors.js';
 import { nextTurn } from '../base/slices.js';
-import { HeldSource, isNodeSource } from './node-source.js';
+import { isNodeSource, SharedSource } from './node-source.js';
 import { Transfer } from './transfer.js';
 
 /** The shapes that Node's types and the DOM's have in common. */
@@ -33,6 +33,15 @@ const MOST_DISCARDED = 256 * 1024 * 1024;
 const LONGEST_DISCARD_MILLISECONDS = 10_000;
 
 type Fail = (error: unknown) => void;
+
+export interface Opening {
+  /** Takes the source's own error, which otherwise goes to the transfer. */
+  readonly fail?: Fail;
+  /** Whether it will be read in this same tick. */
+  readonly isNext?: boolean;
+  /** Whether it is the body of a Fetch request. */
+  readonly isRequest?: boolean;
+}
 
 function isBlob(value: object): value is Blob {
   const { [Symbol.toStringTag]: tag, stream } = value as Record<string | symbol, unknown>;
@@ -141,19 +150,14 @@ function openIterable(source: Streamed, transfer: Transfer, fail: Fail, isReques
 
 /**
  * Ties a source to the transfer before its turn comes, so that it is held, its error is heard, and a
- * failure releases it. A stream's own error goes to `fail`. It never throws, so that the sources after
- * this one get tied too.
+ * failure releases it. It never throws, so that the sources after this one get tied too.
  */
-export function openSource(
-  source: Streamed,
-  transfer: Transfer,
-  fail = transfer.fail,
-  isRequest = false,
-): Read {
+export function openSource(source: Streamed, transfer: Transfer, opening: Opening = {}): Read {
+  const { fail = transfer.fail, isNext = false, isRequest = false } = opening;
   try {
     if (!isNodeSource(source)) return openIterable(source, transfer, fail, isRequest);
-    const held = new HeldSource(source, transfer, fail);
-    return (consume) => held.read((chunk) => consume(readChunk(chunk)));
+    const shared = new SharedSource(source, transfer, fail, isNext);
+    return (consume) => shared.read((chunk) => consume(readChunk(chunk)));
   } catch (error) {
     transfer.fail(error);
     return () => Promise.resolve().then(() => transfer.throwIfFailed());
@@ -165,5 +169,5 @@ export function releaseSource(source: unknown, error: unknown, isRequest = false
   if (!isStreamed(source)) return;
   const transfer = new Transfer();
   transfer.fail(error);
-  openSource(source, transfer, transfer.fail, isRequest);
+  openSource(source, transfer, { isRequest });
 }

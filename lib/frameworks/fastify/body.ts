@@ -4,7 +4,7 @@
 // only if someone looks, and shows the validator a short stand-in where it could not tell the two apart.
 import type { FastifyRequest } from 'fastify';
 import { withStatus } from '../../json/reading/blame.js';
-import { isWorthCutting, keptField, SMALLEST_BODY_TO_CUT } from '../../json/reading/body-reader.js';
+import { isWorthCutting, keptField } from '../../json/reading/body-reader.js';
 import { atField, decodeField } from '../../json/reading/convert.js';
 import { Cutter, type OpenField } from '../../json/reading/cutter.js';
 import { keepInPlace, KeptText, settle } from '../../json/reading/kept-text.js';
@@ -14,6 +14,9 @@ import { formatAt, strictFormat } from './formats.js';
 import type { BodyInterception, Done, Parse } from './internals.js';
 import { mediaTypeOf, type ByMediaType } from './route-schemas.js';
 import type { SchemaNode } from './schema.js';
+
+// Below this, gathering the bytes into one more Buffer costs more than the string does.
+const SMALLEST_BODY = 128 * 1024;
 
 /** Who is reading the accessors. Validating and decoding are both synchronous. */
 let reader: 'anyone' | 'validator' | 'decoder' = 'anyone';
@@ -41,7 +44,13 @@ class LongField {
     return (reader === 'validator' ? this.standIn() : undefined) ?? this.text.toString();
   }
 
-  decode(format = formatAt(this.node)): unknown {
+  /** Puts the bytes in its place. */
+  settleAt(holder: Holder, key: string | number): void {
+    settle(holder, key, this.decode());
+    this.text.drop();
+  }
+
+  private decode(format = formatAt(this.node)): unknown {
     return (this.bytes ??= decodeField(format, 'bytes', this.text));
   }
 
@@ -96,7 +105,7 @@ export class BodyFields implements BodyInterception {
   constructor(private readonly guides: ByMediaType) {}
 
   wants({ headers }: FastifyRequest): boolean {
-    const isSmall = Number(headers['content-length']) < SMALLEST_BODY_TO_CUT;
+    const isSmall = Number(headers['content-length']) < SMALLEST_BODY;
     return !isSmall || headers['content-encoding'] !== undefined;
   }
 
@@ -125,7 +134,7 @@ export class BodyFields implements BodyInterception {
     const decodeSite = (site: Site<SchemaNode>, value: unknown): void => {
       const { holder, key, node } = site;
       try {
-        if (value instanceof LongField) settle(holder, key, value.decode());
+        if (value instanceof LongField) value.settleAt(holder, key);
         else if (typeof value === 'string')
           holder[key] = decodeField(formatAt(node), 'bytes', value);
       } catch (error) {

@@ -54,7 +54,7 @@ function inflatingWith(create: Create, coding: string, transfer: Transfer, next:
     const error = invalidBody(coding, 'data that was cut short, or is in another coding');
     transfer.fail(Object.assign(error, { cause }));
   };
-  const inflated = openSource(inflater, transfer, fail)((bytes) => next.write(bufferOver(bytes)));
+  const inflated = openSource(inflater, transfer, { fail, isNext: true })((bytes) => next.write(bufferOver(bytes)));
   return {
     write: (chunk) => new Promise((resolve) => inflater.write(chunk, resolve)),
     end: () => (inflater.end(), inflated.then(() => next.end())),

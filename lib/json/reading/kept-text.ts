@@ -57,10 +57,11 @@ export class KeptText implements FieldReader {
   private pieces: Buffer[] = [];
   private size = 0;
   private string: string | undefined = undefined;
+  private look: (() => unknown) | undefined = undefined;
 
   constructor(
     private readonly kernel: Kernel,
-    private readonly keep: Keep,
+    private keep: Keep,
   ) {}
 
   take(text: Characters, length: number): void {
@@ -106,13 +107,20 @@ export class KeptText implements FieldReader {
 
   /** Stands at `holder[key]` as its string, which is made only if someone looks. */
   standAt(holder: Holder, key: string | number, look = (): unknown => this.toString()): void {
-    const set = (value: unknown): void => settle(holder, key, value);
-    Object.defineProperty(holder, key, { get: look, set, configurable: true, enumerable: true });
+    this.look = look;
+    const accessors = { get: KeptText.getterOf(this), set: setterOf(key) };
+    Object.defineProperty(holder, key, { ...accessors, configurable: true, enumerable: true });
   }
 
-  /** Lets its memory go. */
+  /** V8 keeps accessors in its old generation, from where they would keep a body until a full collection. */
   drop(): void {
     this.pieces = [];
+    this.keep = keepInPlace;
+    this.look = this.string = undefined;
+  }
+
+  private static getterOf(text: KeptText): () => unknown {
+    return () => text.look?.();
   }
 
   /** Whether it is ASCII with no escape. */
@@ -125,4 +133,10 @@ export class KeptText implements FieldReader {
 export function settle(holder: Holder, key: string | number, value: unknown): void {
   const attributes = { value, writable: true, configurable: true, enumerable: true };
   Object.defineProperty(holder, key, attributes);
+}
+
+function setterOf(key: string | number): (this: Holder, value: unknown) => void {
+  return function (value) {
+    settle(this, key, value);
+  };
 }

@@ -53,7 +53,7 @@ export function readBody(source: Streamed | FetchMessage, reading: Reading): Pro
 
   return transfer.run(signal, async () => {
     const fail = (error: unknown): void => transfer.fail(blameSender(error));
-    const read = openSource(body, transfer, fail, message.isRequest);
+    const read = openSource(body, transfer, { fail, isNext: true, isRequest: message.isRequest });
     if (length > limit) throw tooLarge(limit);
     const chunks = isNodeSource(body) ? 'given' : 'lent';
     let stage = inCharset(
