@@ -21,6 +21,7 @@ typedef struct {
   // Groups in the codec's narrowest vector step; 2 or more.
   size_t vector_groups;
 
+  // A gap is a line break, of one character or two.
   void (*encode)(const sextet_tables* tables, const sextet_lines* lines, const uint8_t* bytes,
                  uint8_t* text);
 

@@ -153,11 +153,10 @@ SEXTET_INLINE bool decode_wide(const void* d, const uint8_t* text, uint8_t* byte
 }
 
 // MIME's lines. Each is two vectors and a bit, and the two bits share a fifth vector.
-enum { MIME_GROUPS = 19 };
-
-SEXTET_INLINE bool decode_mime_pair(const void* d, const uint8_t* first, const uint8_t* second,
-                                    size_t groups, uint8_t* bytes) {
-  const size_t end = (groups - 4) * 4;
+SEXTET_INLINE bool decode_mime_pair(const void* d, const uint8_t* first, uint8_t* bytes,
+                                    size_t line_size) {
+  const uint8_t* second = first + line_size;
+  const size_t groups = SEXTET_MIME_GROUPS, end = (groups - 4) * 4;
   __m256i flaws = _mm256_setzero_si256();
   const __m256i a = to_values(d, load(first), &flaws), b = to_values(d, load(first + 32), &flaws);
   const __m256i c = to_values(d, load(second), &flaws), e = to_values(d, load(second + 32), &flaws);
@@ -216,14 +215,9 @@ static size_t decode(const sextet_tables* t, const sextet_lines* lines, const ui
   if (t->classes.usable) {
     const decoder d = make_decoder(t, true);
     sextet_lines rest = *lines;
-    size_t paired = 0;
-    if (rest.gap_size > 0 && rest.groups == MIME_GROUPS) {
-      paired = sextet_decode_pairs(decode_mime_pair, MIME_GROUPS, &d, lines, text, bytes);
-      rest.count -= paired;
-      text += paired * (rest.gap_size + MIME_GROUPS * 4);
-      bytes += paired * MIME_GROUPS * 3;
-    }
-    return paired * MIME_GROUPS +
+    const size_t paired =
+        sextet_decode_batches(decode_mime_pair, 2, SEXTET_MIME_GROUPS, &d, &rest, &text, &bytes);
+    return paired +
            sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, &d, t, rest, text, bytes);
   }
   const decoder d = make_decoder(t, false);

@@ -121,28 +121,53 @@ SEXTET_INLINE sextet_gap sextet_gap_of(const sextet_lines* lines) {
   return gap;
 }
 
-SEXTET_INLINE bool sextet_starts_with(sextet_gap gap, const uint8_t* text) {
+// Only the bits of `gap.mask` count.
+SEXTET_INLINE uint64_t sextet_differences(sextet_gap gap, const uint8_t* text) {
   uint64_t found;
   memcpy(&found, text, 8);
-  return ((found ^ gap.characters) & gap.mask) == 0;
+  return found ^ gap.characters;
 }
 
-// As a step, but for two lines of `groups` groups, whose bytes go one after the other.
-typedef bool (*sextet_pair_step)(const void* state, const uint8_t* first, const uint8_t* second,
-                                 size_t groups, uint8_t* bytes);
+// The groups in a line of PEM, and of MIME.
+enum { SEXTET_PEM_GROUPS = 16, SEXTET_MIME_GROUPS = 19 };
 
-// Decodes lines two at a time for as long as it can. Returns the lines done.
-SEXTET_INLINE size_t sextet_decode_pairs(sextet_pair_step step, size_t groups, const void* state,
-                                         const sextet_lines* lines, const uint8_t* text,
-                                         uint8_t* bytes) {
-  const sextet_gap gap = sextet_gap_of(lines);
-  const size_t gap_size = lines->gap_size, line_size = gap_size + groups * 4, count = lines->count;
-  size_t done = 0;
-  for (; done + 2 <= count; done += 2, text += 2 * line_size, bytes += 2 * groups * 3) {
-    if (!sextet_starts_with(gap, text) || !sextet_starts_with(gap, text + line_size)) break;
-    if (!step(state, text + gap_size, text + line_size + gap_size, groups, bytes)) break;
+// As a step, but for a batch of lines whose text starts every `line_size` characters. Their bytes
+// lie one after the other.
+typedef bool (*sextet_batch_step)(const void* state, const uint8_t* from, uint8_t* to,
+                                  size_t line_size);
+
+// Encodes lines of `groups` groups, `batch` at a time, and moves its last three arguments past
+// them. The step writes the gaps between its lines.
+SEXTET_INLINE void sextet_encode_batches(sextet_batch_step step, size_t batch, size_t groups,
+                                         const void* state, sextet_lines* lines,
+                                         const uint8_t** bytes, uint8_t** text) {
+  if (lines->gap_size == 0 || lines->groups != groups) return;
+  const size_t line_size = lines->gap_size + groups * 4;
+  for (; lines->count >= batch; lines->count -= batch) {
+    memcpy(*text, lines->gap, SEXTET_LONGEST_GAP);
+    step(state, *bytes, *text + lines->gap_size, line_size);
+    *bytes += batch * groups * 3;
+    *text += batch * line_size;
   }
-  return done;
+}
+
+// The same for decoding, for as long as it can. Returns the groups done.
+SEXTET_INLINE size_t sextet_decode_batches(sextet_batch_step step, size_t batch, size_t groups,
+                                           const void* state, sextet_lines* lines,
+                                           const uint8_t** text, uint8_t** bytes) {
+  if (lines->gap_size == 0 || lines->groups != groups) return 0;
+  const sextet_gap gap = sextet_gap_of(lines);
+  const size_t line_size = lines->gap_size + groups * 4, count = lines->count;
+  for (; lines->count >= batch; lines->count -= batch) {
+    uint64_t differences = 0;
+    for (size_t line = 0; line < batch; line++) {
+      differences |= sextet_differences(gap, *text + line * line_size);
+    }
+    if ((differences & gap.mask) || !step(state, *text + lines->gap_size, *bytes, line_size)) break;
+    *text += batch * line_size;
+    *bytes += batch * groups * 3;
+  }
+  return (count - lines->count) * groups;
 }
 
 SEXTET_INLINE size_t sextet_decode_loop(sextet_step wide, size_t wide_groups, sextet_step narrow,
@@ -154,7 +179,7 @@ SEXTET_INLINE size_t sextet_decode_loop(sextet_step wide, size_t wide_groups, se
     const sextet_gap gap = sextet_gap_of(&lines);
     size_t line = 0;
     for (; line < lines.count; line++) {
-      if (!sextet_starts_with(gap, text)) break;
+      if (sextet_differences(gap, text) & gap.mask) break;
       text += lines.gap_size;
       if (!sextet_cover(narrow, narrow_groups, state, text, 4, bytes, 3, 0, groups)) break;
       text += groups * 4;

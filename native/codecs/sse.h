@@ -22,6 +22,11 @@ SEXTET_INLINE int load_word(const uint8_t* from) {
   return word;
 }
 
+// Not by pinsrd, which is slower from memory than these two instructions.
+SEXTET_INLINE __m128i load_twelve(const uint8_t* from) {
+  return _mm_unpacklo_epi64(load_half(from), _mm_cvtsi32_si128(load_word(from + 8)));
+}
+
 SEXTET_INLINE void store_word(uint8_t* to, int word) { memcpy(to, &word, 4); }
 
 typedef struct {

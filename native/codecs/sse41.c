@@ -1,5 +1,5 @@
 // SSE4.1: the arithmetic of sse.h, with one instruction to validate (ptest), byte blends
-// (pblendvb), and direct moves of a vector's third word (pinsrd, pextrd).
+// (pblendvb), and a direct store of a vector's third word (pextrd).
 #include <smmintrin.h>
 
 #include "sse.h"
@@ -23,8 +23,7 @@ SEXTET_INLINE __m128i to_symbols(const encoder* e, __m128i lanes) {
 }
 
 SEXTET_INLINE bool encode_narrow(const void* e, const uint8_t* bytes, uint8_t* text) {
-  store(text,
-        to_symbols(e, spread(_mm_insert_epi32(load_half(bytes), load_word(bytes + 8), 2), 0)));
+  store(text, to_symbols(e, spread(load_twelve(bytes), 0)));
   return true;
 }
 

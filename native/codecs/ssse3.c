@@ -9,9 +9,7 @@ SEXTET_INLINE __m128i to_symbols(const encoder* e, __m128i lanes) {
 }
 
 SEXTET_INLINE bool encode_narrow(const void* e, const uint8_t* bytes, uint8_t* text) {
-  const __m128i twelve =
-      _mm_unpacklo_epi64(load_half(bytes), _mm_cvtsi32_si128(load_word(bytes + 8)));
-  store(text, to_symbols(e, spread(twelve, 0)));
+  store(text, to_symbols(e, spread(load_twelve(bytes), 0)));
   return true;
 }
 

@@ -52,16 +52,17 @@ static void check_length(const arena* a, size_t length) {
   check_text(a, expected_text, size, length / 2);
 }
 
-// 260 characters span the widest decoding step of any codec, and the start of the next.
+// This spans the widest decoding step of any codec, and the start of the next. Lines are batched
+// only from the third on.
 static void check_every_byte_in_every_lane(const arena* a) {
-  enum { GROUPS = 65 };
-  const sextet_encoding work = {data, GROUPS, 0, 0};
+  const size_t groups = kernel.line_length > 0 ? (size_t)kernel.line_length / 4 * 6 + 1 : 65;
+  const sextet_encoding work = {data, groups, 0, 0};
   const size_t size = oracle_encode(&kernel, &work, expected_text);
   for (size_t lane = 0; lane < size; lane++) {
     const uint8_t original = expected_text[lane];
     for (unsigned byte = 0; byte < 256; byte++) {
       expected_text[lane] = (uint8_t)byte;
-      check_text(a, expected_text, size, GROUPS * 3);
+      check_text(a, expected_text, size, groups * 3);
     }
     expected_text[lane] = original;
   }
@@ -96,7 +97,7 @@ static void check_codec(const sextet_named_codec* codec, arena* a) {
       {0, SKIP_NOTHING, 0, false, true, true},
       {4, SKIP_GARBAGE, 0, false, true, false},
       {0, SKIP_WHITESPACE, 76, true, true, true},
-      {1, SKIP_WHITESPACE, 64, false, false, false},
+      {1, SKIP_WHITESPACE, 64, false, true, false},
       {2, SKIP_GARBAGE, 75, true, false, true},
       {3, SKIP_WHITESPACE, 1, false, false, false},
       {4, SKIP_WHITESPACE, 8, true, false, false},

@@ -3,21 +3,14 @@
 #define SIMDE_NO_NATIVE
 #include <simde/x86/avx512.h>
 
+typedef simde__mmask16 __mmask16;
 typedef simde__mmask64 __mmask64;
 
 // Debian 12's alias has the wrong arguments.
 #undef _mm512_madd_epi16
 #define _mm512_madd_epi16 simde_mm512_madd_epi16
 
-// What SIMDe lacks. Like the instruction, this load touches no byte that its mask leaves out.
-static inline __m512i _mm512_maskz_loadu_epi8(__mmask64 mask, const void* from) {
-  uint8_t bytes[64] = {0};
-  for (int i = 0; i < 64; i++) {
-    if (mask >> i & 1) bytes[i] = ((const uint8_t*)from)[i];
-  }
-  return _mm512_loadu_si512(bytes);
-}
-
+// What SIMDe lacks.
 static inline __m512i _mm512_mask_compress_epi8(__m512i rest, __mmask64 mask, __m512i vector) {
   uint8_t from[64], to[64];
   _mm512_storeu_si512(from, vector);
