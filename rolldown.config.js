@@ -65,6 +65,9 @@ const plainExports = {
     ),
 };
 
+// Not a `browser` condition in `exports`, which Jest's jsdom and Cloudflare's bundler also choose.
+const NOT_IN_BROWSERS = `if (typeof process === "undefined") throw new Error("sextet runs on servers, and not in browsers. Use Uint8Array.fromBase64 and toBase64 there.");`;
+
 export default defineConfig({
   input: {
     ...Object.fromEntries([...ENTRIES, 'cli'].map((name) => [name, `lib/${name}.ts`])),
@@ -83,6 +86,7 @@ export default defineConfig({
     // All that `sextet` itself imports is one file.
     codeSplitting: { groups: [{ name: 'core', test: /lib[\\/]scheme[\\/]presets/ }] },
     strict: true,
+    intro: ({ name }) => (ENTRIES.includes(name) ? NOT_IN_BROWSERS : ''),
     comments: false,
     // V8 inlines calls through a `const`, and not through a `var`.
     topLevelVar: false,

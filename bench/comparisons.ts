@@ -136,6 +136,9 @@ function* kernels(build: string | undefined): Rows {
         const custom = inLayout({ alphabet: 'prefs' });
         rows.push(compare(`alphabet: ${name}`, custom, [cell], codec === 'avx512' ? 0.9 : 0.4));
       }
+      if (codec !== 'js' && direction === 'decode') {
+        rows.push(compare(`either: ${name}`, inLayout({ decoding: 'either' }), [cell], 0.4));
+      }
       for (const layout of codec === 'avx512' ? (['76 columns', '64 columns'] as const) : []) {
         const floor = direction === 'encode' ? 0.75 : 0.6;
         rows.push(compare(`wrapped: ${name}, ${layout}`, inLayout(LAYOUTS[layout]), [cell], floor));

@@ -92,6 +92,8 @@ export function* serverComparisons(
         for (const row of ROWS) {
           const [name, setup, floors] = row;
           const subject = { ...setup, band, heap };
+          // A row with no floor is there only for its figure.
+          if (!floors && node !== nodes[0]) continue;
           yield compare(`server: ${name}`, subject, node, floorOf(row, band, heap, node));
           if (!build || setup.framework !== 'http' || !floors) continue;
           yield compare(`against: ${name}`, subject, node, LEVEL, { build });

@@ -17,7 +17,8 @@ const COUNTED_TURNS = 12;
  * Time for V8 to compile the server, on threads whose CPU time counts, and for its memory to level off.
  * Small bodies need many thousands of requests, since most of their cost is JavaScript.
  */
-const warmUpMilliseconds = ({ band }: ServerSpec): number => (band[1] < 100e3 ? 2400 : Number(process.env.WARM ?? 700));
+const warmUpMilliseconds = ({ band }: ServerSpec): number =>
+  band[1] < 100e3 ? 2400 : band[1] < 1e6 ? 1200 : 600;
 
 const inbox = Buffer.alloc(1024 * 1024);
 
@@ -39,7 +40,12 @@ function requestsFor({ band, upload }: ServerSpec): Request[] {
 }
 
 /** Sends one request after another for a turn. The client reads into one buffer, to cost little. */
-async function runConnection(port: number, next: () => Request, isUpload: boolean, milliseconds: number): Promise<void> {
+async function runConnection(
+  port: number,
+  next: () => Request,
+  isUpload: boolean,
+  milliseconds: number,
+): Promise<void> {
   const deadline = performance.now() + milliseconds;
   let request = next();
   let unread = 0;
@@ -78,7 +84,7 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
   try {
     await Promise.all(servers.map(({ child }) => child.ask()));
     // The second turn of warm-up is for waking from the first freeze.
-    for (let turn = -2; turn < Number(process.env.TURNS ?? COUNTED_TURNS); turn++) {
+    for (let turn = -2; turn < COUNTED_TURNS; turn++) {
       for (const server of servers) {
         const { child, requests, total, isUpload } = server;
         const next = (): Request => {
@@ -90,7 +96,9 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
         const before = await child.ask();
         const start = performance.now();
         await Promise.all(
-          Array.from({ length: CONNECTIONS }, () => runConnection(before.port, next, isUpload, milliseconds)),
+          Array.from({ length: CONNECTIONS }, () =>
+            runConnection(before.port, next, isUpload, milliseconds),
+          ),
         );
         const after = await child.ask();
         child.freeze();

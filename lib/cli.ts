@@ -9,6 +9,8 @@ async function main(): Promise<void> {
   const args = readArguments(process.argv.slice(2));
   // Before the addon is loaded, which would lock its file on Windows.
   if (args.rebuild) return (await import('./command/rebuild.js')).rebuild();
+  // Codecs are compared on one core, as a memory copy runs.
+  if (args.bench) process.env.SEXTET_THREADS ||= '1';
   // Loaded here, so that a bad SEXTET_CODEC is reported like any other failure.
   const { runCommand } = await import('./command/command.js');
   await runCommand(args);

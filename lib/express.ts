@@ -32,7 +32,6 @@ export function sendJson(
     }
     const format = readFormat(options, ['scheme', 'signal']);
     const signal = checkSignal(options.signal);
-    signal?.throwIfAborted();
     return sendValue(response, value, format, signal, streams);
   });
   // Express 4 drops a handler's promise, and a rejection would end the process.

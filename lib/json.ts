@@ -33,7 +33,7 @@ const READ_OPTIONS = ['bytes', 'dataUrls', 'scheme', 'limit', 'sink', 'signal'];
 /** What `JSON.stringify` writes, as UTF-8, with each view or buffer as its Base64 string. */
 export function encodeJson(value: unknown, options: EncodeJsonOptions = {}): NewBuffer {
   const format = readFormat(options, ['scheme']);
-  return joinParts(format, partsOf(value, format));
+  return joinParts(partsOf(value, format), format.kernel.allocate);
 }
 
 /** Writes what `encodeJson` returns, and ends the destination. A field may be a Blob or a stream. */

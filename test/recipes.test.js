@@ -19,7 +19,7 @@ const folder = scratchFolder({ shared: true });
 writeFileSync(join(folder, 'blob.bin'), seededBytes(3_000_001));
 mkdirSync(join(folder, 'node_modules'));
 symlinkSync(ROOT, join(folder, 'node_modules/sextet'), 'junction');
-for (const name of ['express', 'fastify', 'postal-mime']) {
+for (const name of ['eventsource-parser', 'postal-mime']) {
   symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), 'junction');
 }
 

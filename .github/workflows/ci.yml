@@ -68,6 +68,7 @@ jobs:
           path: prebuilds
       - run: npm ci --ignore-scripts && npm run compile
       - run: node test/support/conformance.js passed.json && cat passed.json
+      - run: bash .ci/summarise-speed node
 
   # The same for musl and ARMv7. JavaScript actions do not run in these images.
   conformance-in-containers:
@@ -93,6 +94,10 @@ jobs:
       - run: >-
           docker run --rm --platform ${{ matrix.platform }} -v "$PWD:/sextet" -w /sextet
           ${{ matrix.image }} node test/support/conformance.js passed.json
+      - run: >-
+          bash .ci/summarise-speed
+          docker run --rm --platform ${{ matrix.platform }} -v "$PWD:/sextet" -w /sextet
+          ${{ matrix.image }} node
 
   # `sextet --rebuild` by MSVC, on the Node whose build options have tripped it up.
   from-source:
@@ -104,3 +109,4 @@ jobs:
           node-version: 26
       - run: npm run build
       - run: node test/support/conformance.js passed.json
+      - run: bash .ci/summarise-speed node

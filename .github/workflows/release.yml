@@ -33,4 +33,14 @@ jobs:
         run: test "$GITHUB_REF_NAME" = "v$(node -p 'require("./package.json").version')"
       - name: Name the repository, as provenance requires
         run: npm pkg set repository.type=git "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
-      - run: npm publish --provenance --access public
+      - run: npm run prepublishOnly && npm pack
+      # The first release is published from this by hand; see "Releasing" in docs/platforms.md.
+      - uses: actions/upload-artifact@v6
+        with:
+          name: package
+          path: sextet-*.tgz
+          if-no-files-found: error
+      - name: Publish, and keep a prerelease away from "latest"
+        run: npm publish ./sextet-*.tgz --provenance --access public --tag "$DIST_TAG"
+        env:
+          DIST_TAG: ${{ contains(github.ref_name, '-') && 'next' || 'latest' }}

@@ -44,16 +44,21 @@ export interface Addon {
   preparePages(aboutToBeWritten: Uint8Array): void;
 }
 
+const BUNDLED =
+  'sextet is bundled, and no installed copy lies beside the bundle. Leave it out of the bundle: ' +
+  'in Next.js, list it in serverExternalPackages';
+
 /** A bundle cannot hold the addon, so it looks for an installed copy of the package. */
 function loadInstalledCopy(): unknown {
-  // A bundle that is an ES module has no __filename, and is usually the program itself.
-  const bundle = typeof __filename === 'string' ? __filename : process.argv[1];
-  const load = createRequire(fs().realpathSync(bundle));
-  let manifest;
+  let load, manifest;
   try {
+    // A bundle that is an ES module has no __filename, and is usually the program itself. Turbopack's
+    // has one that does not exist.
+    const bundle = typeof __filename === 'string' ? __filename : process.argv[1];
+    load = createRequire(fs().realpathSync(bundle));
     manifest = load.resolve('sextet/package.json');
   } catch (cause) {
-    throw new Error('sextet is bundled, and no installed copy lies beside the bundle', { cause });
+    throw new Error(BUNDLED, { cause });
   }
   return load(manifest.replace(/package\.json$/, 'addon.cjs'));
 }

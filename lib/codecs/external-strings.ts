@@ -1,5 +1,6 @@
 // Whether a long result should be an external string in one of the addon's blocks. Such a string is
 // quick to make, but only a full garbage collection gives its block back.
+import { NODE_MAJOR } from '../base/runtime.js';
 import type { Addon } from './addon.js';
 
 const MIB = 2 ** 20;
@@ -8,7 +9,7 @@ const MIB = 2 ** 20;
 export const LONGEST_HEAP_STRING = 1_031_912;
 
 // Up to that length, older versions map fresh pages for each string. Node 26 recycles them.
-const RECYCLES_HEAP_STRINGS = Number.parseInt(process.versions.node) >= 26;
+export const RECYCLES_HEAP_STRINGS = NODE_MAJOR >= 26;
 
 // Telling the engine of a block is only a hint, and Bun and Deno give none back until the event loop
 // turns. V8 starts to collect at 64 MiB, so a lower bound would never be relieved.
@@ -39,7 +40,8 @@ function heapSize(): number {
   }
 }
 
-function areCollectionsCheap(length: number): boolean {
+/** `length` is the size of the work in hand, which paces the sampling. */
+export function areCollectionsCheap(length: number): boolean {
   if ((untilSample -= length) < 0) {
     untilSample = CHARACTERS_PER_SAMPLE;
     const latest = heapSize();

@@ -19,7 +19,8 @@ Without FILE, or when FILE is -, read standard input.
       --strict            decode only what the same options would write
       --codec=NAME        run on this codec
       --codecs            list this machine's codecs, and mark the one in use
-      --bench [--json]    measure each codec
+      --bench [--json]    measure each codec, in the format that the options name, on FILE or
+                            on random bytes
       --rebuild           build the addon from source, where no prebuild fits
       --help              show this help
       --version           show the version

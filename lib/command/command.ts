@@ -74,9 +74,7 @@ export async function runCommand(args: Arguments): Promise<void> {
   } else if (args.codecs) {
     print(describeCodecs(settings));
   } else if (args.bench) {
-    const { measureCodecs, tabulate } = await import('./throughput.js');
-    const report = measureCodecs(settings.codec ? [settings.codec] : availableCodecs());
-    print(args.json ? `${JSON.stringify(report, null, 2)}\n` : tabulate(report));
+    await (await import('./bench/bench.js')).runBench(args, settings);
   } else {
     await convert(args, settings);
   }

@@ -11,6 +11,11 @@ function megabytes(bytes: number): string {
   return `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
+/** One line on standard error that each text replaces, if that is a terminal. No text clears it. */
+export function showStatus(text?: string): void {
+  if (isatty(2)) writeSync(2, text === undefined ? CLEAR_LINE : `${CLEAR_LINE}sextet: ${text}`);
+}
+
 /** Returns an input that reports on standard error as it is read, if someone is there to watch. */
 export function withProgress(input: Input, output: Output): { input: Input; clear: () => void } {
   // The report would mix with typed input, or with output on the same screen.
@@ -26,14 +31,14 @@ export function withProgress(input: Input, output: Output): { input: Input; clea
       const share = input.size
         ? ` of ${megabytes(input.size)} (${Math.floor((total / input.size) * 100)}%)`
         : '';
-      writeSync(2, `${CLEAR_LINE}sextet: ${megabytes(total)}${share}`);
+      showStatus(`${megabytes(total)}${share}`);
       shown = true;
       due = Date.now() + UPDATE_MILLISECONDS;
     }
     return count;
   }
   function clear(): void {
-    if (shown) writeSync(2, CLEAR_LINE);
+    if (shown) showStatus();
   }
   return { input: { ...input, read }, clear };
 }

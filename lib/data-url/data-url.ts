@@ -26,11 +26,15 @@ export interface DataUrl {
 }
 
 const standard = lazy(() => createFormat(STANDARD_SETTINGS));
+const derived = new WeakMap<Format, Format>();
 
 /** A data: URL is always standard Base64, so it takes only a scheme's codec and limit. */
-export function dataUrlFormat({ settings: { codec, maxBytes } }: Format): Format {
+export function dataUrlFormat(format: Format): Format {
+  const { codec, maxBytes } = format.settings;
   if (codec === undefined && maxBytes === Infinity) return standard();
-  return createFormat({ ...STANDARD_SETTINGS, codec, maxBytes });
+  if (!derived.has(format))
+    derived.set(format, createFormat({ ...STANDARD_SETTINGS, codec, maxBytes }));
+  return derived.get(format) as Format;
 }
 
 export function toDataUrl(data: Input, mediaType: string): string {

@@ -8,7 +8,6 @@ import type { Field, Part } from '../io/send.js';
 import { isStreamed, type Source } from '../io/sources.js';
 import type { Guide, Holder } from '../json/reading/walk.js';
 import { DataUrlField } from '../json/writing/data-url-field.js';
-import { MOST_BYTES_FOR_A_STRING } from '../json/writing/join.js';
 import { MOST_INLINE_BYTES } from '../json/writing/parts.js';
 
 const INDEX_DIGITS = 8;
@@ -55,14 +54,14 @@ export class Draft<Node extends DraftGuide<Node>> {
     return this.root[''];
   }
 
-  /** Gives each field its text or a marker, and returns whether any has a marker. */
-  fill(mayMarkBytes: boolean): boolean {
+  /** Gives each field its text, or a marker if they are over `mostBytes`. Returns whether any has one. */
+  fill(mostBytes = Infinity): boolean {
     const size = this.slots.reduce(
       (sum, { field: { source }, mayBeMarked }) =>
         sum + (!mayBeMarked ? 0 : isUint8Array(source) ? lengthOf(source) : Infinity),
       0,
     );
-    const marksBytes = mayMarkBytes && size > MOST_BYTES_FOR_A_STRING;
+    const marksBytes = size > mostBytes;
     this.marked = [];
     for (const { holder, key, field, mayBeMarked } of this.slots) {
       const { source, format, prefix } = field;
@@ -94,7 +93,9 @@ export class Draft<Node extends DraftGuide<Node>> {
 
   private place(holder: Holder, key: string | number, item: unknown): void {
     holder[key] = item;
-    if (item instanceof Slot) Object.assign(item, { holder, key });
+    if (!(item instanceof Slot)) return;
+    item.holder = holder;
+    item.key = key;
   }
 
   private slotFor(binary: object, node: Node): Slot {
@@ -159,5 +160,6 @@ function copyOf(value: Holder, declared: readonly string[]): Holder {
   const copy = { ...value };
   // Read from the original, since a getter may need its private fields.
   for (const key of declared) if (key in value && !Object.hasOwn(copy, key)) copy[key] = value[key];
-  return Object.setPrototypeOf(copy, Object.getPrototypeOf(value) as object | null) as Holder;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return prototype === Object.prototype ? copy : (Object.setPrototypeOf(copy, prototype) as Holder);
 }

@@ -41,6 +41,16 @@ export function takesBody(destination: NodeDestination): boolean {
   return !headRequest && !statusForbidsBody(Number(sentHeaders?.[':status']));
 }
 
+/** Wrappers of a request have `getHeader`, and not `hasHeader`. */
+function has(message: NodeDestination, name: string): boolean {
+  return message.getHeader?.(name) !== undefined;
+}
+
+/** Such a message may not have a length as well. */
+export function isChunked(message: NodeDestination): boolean {
+  return has(message, 'transfer-encoding') || has(message, 'trailer');
+}
+
 /** Sets a message's headers, if it still can. */
 export function announce(
   message: NodeDestination,
@@ -48,18 +58,13 @@ export function announce(
   type: string | undefined,
 ): void {
   if (message.headersSent) return;
-  if (isCoreServerStream(message as object)) {
+  if (isCoreServerStream(message)) {
     const core = message as unknown as ServerHttp2Stream;
     return core.respond({ 'content-type': type, 'content-length': length });
   }
   if (typeof message.setHeader !== 'function' || statusForbidsBody(message.statusCode)) return;
-  // Wrappers of a request have `getHeader`, and not `hasHeader`.
-  const has = (name: string): boolean => message.getHeader?.(name) !== undefined;
-  if (type !== undefined && !has('content-type')) message.setHeader('Content-Type', type);
-  // Either means chunks, and a message may not have a length as well.
-  if (length !== undefined && !has('transfer-encoding') && !has('trailer')) {
-    message.setHeader('Content-Length', length);
-  }
+  if (type !== undefined && !has(message, 'content-type')) message.setHeader('Content-Type', type);
+  if (length !== undefined && !isChunked(message)) message.setHeader('Content-Length', length);
 }
 
 /**

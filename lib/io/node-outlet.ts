@@ -56,7 +56,8 @@ export class NodeOutlet {
     this.forget = transfer.onFailure((error) => destroy(destination, error));
     // Node ends the stream of a bodiless HTTP/2 answer by itself, so there is nothing to wait for.
     if (this.http2 && !this.takesBody) {
-      this.http2.on('error', transfer.fail);
+      const closed = (): unknown => this.isEnding || (wasReset(this.http2) && this.fail());
+      this.http2.on('error', (error: Error) => this.fail(error)).on('close', closed);
       return;
     }
     this.watch(this.http2 ?? destination);

@@ -5,6 +5,7 @@
 // identity proves nothing. Each is known by the private names that its source calls. If a later Node
 // changes one, chunks are copied, which only costs time.
 import { fs } from '../base/builtins.js';
+import { IS_NODE } from '../base/runtime.js';
 
 type Methods = Record<string | symbol, unknown>;
 
@@ -32,9 +33,6 @@ const isSystemWrite = recogniser(
   /req\.oncomplete = wrapper;[^]*binding\.writeBuffers?\(\s*fd, buffer/,
 );
 
-// Other runtimes borrow Node's JavaScript, and put their own layers under it.
-const IS_NODE = process.versions.bun === undefined && process.versions.deno === undefined;
-
 function isPlainSocket(socket: Methods | undefined): boolean {
   const handle = socket?._handle as Methods | undefined;
   return (
@@ -57,6 +55,7 @@ function isPlainFile(file: Methods): boolean {
 
 export function isFinishedAtCallback(destination: object): boolean {
   const methods = destination as Methods;
+  // Other runtimes borrow Node's JavaScript, and put their own layers under it.
   if (!IS_NODE) return false;
   if (!isMessageWrite(methods.write)) return isPlainSocket(methods) || isPlainFile(methods);
   return (

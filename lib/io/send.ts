@@ -8,7 +8,8 @@ import { FieldEncoder } from '../encoding/field.js';
 import type { Format } from '../format/format.js';
 import { CHUNK_SIZE, takeChunk, type Filled } from './chunks.js';
 import { openOutlet, type Outlet } from './outlet.js';
-import { openSource, sizeOfStreamed, type Source } from './sources.js';
+import { openSource } from './open-source.js';
+import { sizeOfStreamed, type Source } from './sources.js';
 import { Transfer } from './transfer.js';
 
 export interface Field {

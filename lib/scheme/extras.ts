@@ -7,6 +7,7 @@ export { createDecoder } from '../decoding/incremental.js';
 export { encodeAsync } from '../encoding/encode-async.js';
 export { createEncoder } from '../encoding/encoder.js';
 export { sendParts } from '../io/send.js';
-export { readSource, releaseSource } from '../io/sources.js';
+export { releaseSource } from '../io/open-source.js';
+export { readSource } from '../io/sources.js';
 export { decodeInt, encodeInt } from './integers.js';
 export { createStream } from './streams.js';

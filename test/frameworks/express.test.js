@@ -175,6 +175,33 @@ describe.each([
     expect(Math.max(...strings.map((string) => `${string}`.length))).toBeLessThan(10_000);
   });
 
+  test('the bytes that `verify` keeps stay whole', async () => {
+    let kept;
+    const verify = (_request, _response, bytes) => (kept = bytes);
+    const url = await start((app) => app.use(ADAPTED.parser({ limit, verify }), echo(ADAPTED)));
+    await exchange(url, { body: bodyOf(LARGE) });
+    expect(`${kept}` === bodyOf(LARGE)).toBe(true);
+  });
+
+  test('dataUrls, `when`, a scheme and a signal are taken too', async () => {
+    const scheme = require('sextet').url;
+    const bytes = [{ path: 'content', when: ({ name }) => name === 'bytes' }];
+    let aborted;
+    const url = await start((app) => {
+      app.post('/', json({ bytes, dataUrls: ['icon'], scheme }), ({ body }, response) =>
+        sendJson(response, [body.content.length, body.content, body.icon.data], { scheme }),
+      );
+      app.get(
+        '/',
+        (_, response) => void (aborted = sendJson(response, 1, { signal: AbortSignal.abort() })),
+      );
+    });
+    const body = '{"content":"-_8","icon":"data:,A","name":"bytes"}';
+    expect((await exchange(url, { body })).body).toBe('[2,"-_8","QQ"]');
+    await expect(exchange(url, { method: 'GET' })).rejects.toThrow();
+    await expect(aborted).rejects.toMatchObject({ name: 'AbortError' });
+  });
+
   class Owner {
     secret = 'hidden';
     constructor(content) {

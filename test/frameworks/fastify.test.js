@@ -321,7 +321,7 @@ describe.each(SIZES.map((blob) => [blob.length, blob]))('with fields of %i bytes
 test('a large field is never a string, in or out, even with hooks that do not look at it', async () => {
   const body = Buffer.from(bodyOf(BLOBS[2]));
   const app = await create(ADAPTED, (each) => {
-    const limited = object({ content: { type: 'string', format: 'byte', maxLength: 1e6 } });
+    const limited = object({ content: { type: 'string', format: 'byte', maxLength: 2e6 } });
     each.addHook('preHandler', async ({ body }) => expect(body.name).toBe('é'));
     each.post('/', { schema: { body: limited, response: { 200: scan } } }, echo(ADAPTED));
   });
@@ -394,4 +394,21 @@ test('a stream in a reply is an error, and not "[object Object]"', async () => {
     statusCode: 500,
     message: expect.stringMatching(/not a Blob/),
   });
+});
+
+test("a body is freed only once nothing can read it, and never the caller's own", async () => {
+  const text = BLOBS[2].toString('base64');
+  const payload = Buffer.from(JSON.stringify({ a: { b: text }, content: text }));
+  const build = (app) => {
+    const preHandler = async ({ body }) => void ([body.moved, body.a] = [body.a, undefined]);
+    const body = object({ a: object({ b: field }), content: field });
+    app.post(
+      '/',
+      { schema: { body }, preHandler },
+      async (request) => request.body.moved.b === text,
+    );
+  };
+  const app = await create(ADAPTED, build, { bodyLimit: 5e6 });
+  const { body } = await app.inject({ method: 'POST', url: '/', headers: JSON_HEADERS, payload });
+  expect([body, payload.length > 0]).toEqual(['true', true]);
 });

@@ -159,8 +159,9 @@ test.each([
   ['[].data', /Write "\*\.data"/],
   ['a.[*]', /Write "a\.\*"/],
   [{ path: 'a' }, /when must be a function/],
+  [{ path: [], when: async () => false }, /not with a promise/],
   [{ when: byFlag }, /Each path/],
   [{ path: 'a', if: byFlag }, /Unknown option "if"/],
 ])('the path %j is refused', (path, message) => {
-  expect(() => decodeJson('{}', { bytes: [path] })).toThrow(message);
+  expect(() => decodeJson('""', { bytes: [path] })).toThrow(message);
 });

@@ -9,7 +9,7 @@ import { seededBytes } from './data.js';
 export const JSON_HEADERS = { 'content-type': 'application/json' };
 
 /** One for each way that a field can take: inline, as a string, and with no string. */
-export const BLOBS = [3, 5000, 700_001].map((size) => seededBytes(size));
+export const BLOBS = [3, 5000, 780_001].map((size) => seededBytes(size));
 
 /** A long body is given by its hash, so that a failure stays readable. */
 export async function exchange(url, { method = 'POST', headers = JSON_HEADERS, body, isChunked }) {

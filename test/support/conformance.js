@@ -47,6 +47,8 @@ for (const codec of availableCodecs()) {
     assert.equal(scheme.encode(bytes), text);
     assert.ok(scheme.decode(text).equals(bytes));
   }
+  const mixed = base.with({ decoding: 'either' }).decode('+/-_'.repeat(200));
+  assert.equal(mixed.toString('hex'), 'fbffbf'.repeat(200));
   const lines = { scheme: base.with({ lineLength: 76 }) };
   const field = large.subarray(0, 100_000);
   assert.ok(

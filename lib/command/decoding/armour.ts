@@ -85,7 +85,7 @@ async function decodeBlock(
   begin: Boundary,
   format: Format,
   reader: TextReader,
-  output: Output,
+  output: Pick<Output, 'write'>,
 ): Promise<void> {
   const isPgp = begin.label?.startsWith('PGP ');
   let sum = CRC24_START;
@@ -139,7 +139,7 @@ async function decodeBlock(
 export async function decodeBlocks(
   format: Format,
   reader: TextReader,
-  output: Output,
+  output: Pick<Output, 'write'>,
 ): Promise<void> {
   for (let begin; (begin = await nextBlock(reader));)
     await decodeBlock(begin, format, reader, output);

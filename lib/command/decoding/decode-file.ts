@@ -48,7 +48,7 @@ export async function decodeFile(
   settings: Settings,
   args: Arguments,
   input: Input,
-  output: Output,
+  output: Pick<Output, 'write'>,
 ): Promise<void> {
   const reader = new TextReader(input);
   if (args.strict) {

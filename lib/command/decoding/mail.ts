@@ -19,8 +19,8 @@ export interface MailHead {
 
 export async function mailHeadIn(reader: TextReader): Promise<MailHead | undefined> {
   const [head, headers] = HEAD.exec(await reader.peek(LONGEST_HEAD)) ?? [];
-  if (head === undefined || !MAIL_HEADER.test(headers as string)) return undefined;
-  return { length: head.length, headers: headers as string };
+  if (head === undefined || !MAIL_HEADER.test(headers)) return undefined;
+  return { length: head.length, headers: headers };
 }
 
 /** The value's first word, in lower case. */

@@ -12,7 +12,7 @@ const LONGEST_HEADER = 64 * 1024;
 type UrlOutput = Pick<Body, 'write' | 'flush'>;
 
 /** For a URL that is only percent-encoded. */
-function plainOutput(output: Output): UrlOutput {
+function plainOutput(output: Pick<Output, 'write'>): UrlOutput {
   const bytes = Buffer.allocUnsafeSlow(CHUNK_SIZE);
   let length = 0;
   const flush = (): void => {
@@ -32,7 +32,7 @@ function plainOutput(output: Output): UrlOutput {
 
 export async function decodeUrl(
   reader: TextReader,
-  output: Output,
+  output: Pick<Output, 'write'>,
   createBody: () => Body,
 ): Promise<void> {
   const head = await reader.peek(LONGEST_HEADER);

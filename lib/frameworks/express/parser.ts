@@ -3,13 +3,10 @@
 import type { IncomingMessage } from 'node:http';
 import { json as expressJson } from 'express';
 import { withStatus } from '../../json/reading/blame.js';
-import {
-  BodyReader,
-  isWorthCutting,
-  SMALLEST_BODY_TO_CUT,
-} from '../../json/reading/body-reader.js';
+import { BodyReader } from '../../json/reading/body-reader.js';
 import { convertFields, type Conversion } from '../../json/reading/convert.js';
 import { IN_UTF8 } from '../../json/reading/syntax.js';
+import { free, hasLongFields, mayBeLarge } from '../raw-body.js';
 
 export type ParserOptions = NonNullable<Parameters<typeof expressJson>[0]>;
 export type Middleware = ReturnType<typeof expressJson>;
@@ -27,7 +24,7 @@ class AlreadyParsed extends Error {
 
 /** Undefined for anything but a sound object or array. Express then deals with it in its own way. */
 function parseWithoutString(body: Buffer, conversion: Conversion): object | undefined {
-  if (conversion.paths.root.isField || !isWorthCutting(body, body.length)) return undefined;
+  if (conversion.paths.root.isField || !hasLongFields(body)) return undefined;
   try {
     const reader = new BodyReader(conversion, IN_UTF8, 'whole');
     void reader.write(body);
@@ -42,7 +39,9 @@ function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): Mi
   const verify: ParserOptions['verify'] = (request, response, body, encoding) => {
     if (options.verify) options.verify(request, response, body, encoding);
     const value = encoding === 'utf-8' ? parseWithoutString(body, conversion) : undefined;
-    if (value !== undefined) throw new AlreadyParsed(value);
+    if (value === undefined) return;
+    if (!options.verify) free(body);
+    throw new AlreadyParsed(value);
   };
   return expressJson({ ...options, verify });
 }
@@ -72,10 +71,9 @@ export function createParser(options: ParserOptions, conversion: Conversion): Mi
   }
 
   return function jsonParser(request: Request, response, next): void {
-    const { 'content-length': length, 'content-encoding': coding } = request.headers;
-    const isSmall = Number(length) < SMALLEST_BODY_TO_CUT && coding === undefined;
+    const { headers } = request;
     // With `verify`, Express would judge another charset before the limit.
-    const isOther = isSmall || OTHER_CHARSET.test(request.headers['content-type'] ?? '');
+    const isOther = !mayBeLarge(headers) || OTHER_CHARSET.test(headers['content-type'] ?? '');
     (isOther ? parse : parseLarge)(request, response, (outcome: unknown) => {
       if (!(outcome instanceof AlreadyParsed)) return next(outcome ?? decodeFields(request));
       request.body = outcome.value;

@@ -1,13 +1,16 @@
 // `response.json` serialises the value, and `response.send` sets the headers and judges freshness.
 // Where fields have markers, we step in before `send`, for the ETag, and after it, for the body.
+import { Buffer } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import type { Response } from 'express';
 import type { NewBuffer } from '../../base/bytes.js';
 import type { Format } from '../../format/format.js';
-import { takesBody } from '../../io/http.js';
+import { isChunked, takesBody } from '../../io/http.js';
 import { isDestinationFailure } from '../../io/node-outlet.js';
 import { sendParts, type Part } from '../../io/send.js';
-import { releaseSource, type Source } from '../../io/sources.js';
+import { releaseSource } from '../../io/open-source.js';
+import type { Source } from '../../io/sources.js';
+import { MOST_BYTES_BEFORE_A_BUFFER, MOST_BYTES_BEFORE_CHUNKS } from '../../json/thresholds.js';
 import { bytesIn, joinParts } from '../../json/writing/join.js';
 import { readField } from '../../json/writing/parts.js';
 import { Draft, type DraftGuide } from '../draft.js';
@@ -25,6 +28,17 @@ const EVERYWHERE: Everywhere = {
   childOf: () => EVERYWHERE,
   takesMarker: () => true,
 };
+
+let lastScratch: WeakRef<NewBuffer> | undefined;
+
+/** For a body that is only hashed. Encoding it twice costs less than a new Buffer's page faults. */
+function scratch(size: number): NewBuffer {
+  let memory = lastScratch?.deref();
+  if (memory === undefined || memory.length < size) {
+    lastScratch = new WeakRef((memory = Buffer.allocUnsafeSlow(size)));
+  }
+  return memory.subarray(0, size);
+}
 
 /** Express's own methods, under those that the application or middleware put over them. */
 function expressMethodsOf(response: Response): Response {
@@ -52,6 +66,11 @@ function intercepting(
   }
 }
 
+/** An ETag function of the application's own may keep the body, and so may middleware over `end`. */
+function needsWholeBody(response: Response): boolean {
+  return Object.hasOwn(response, 'end') || typeof response.app.get('etag') === 'function';
+}
+
 function sendMarked(
   response: Response,
   json: string,
@@ -62,22 +81,22 @@ function sendMarked(
   const hasStreams = bytesIn(parts) === undefined;
   const setting: unknown = response.get('ETag') ? undefined : response.app.get('etag fn');
   const createEtag = typeof setting === 'function' ? (setting as CreateEtag) : undefined;
-  // Middleware that replaces `end`, such as a cache, expects the body there.
-  const isWhole = !hasStreams && (createEtag !== undefined || Object.hasOwn(response, 'end'));
-  const body: NewBuffer | undefined = isWhole ? joinParts(format, parts) : undefined;
-  const etag = body && createEtag?.(body);
+  const body =
+    !hasStreams && needsWholeBody(response) ? joinParts(parts, format.kernel.allocate) : undefined;
+  const etag = hasStreams ? undefined : createEtag?.(body ?? joinParts(parts, scratch));
 
-  // Set first, to keep Express's order of headers.
-  if (body && !response.get('Transfer-Encoding')) response.set('Content-Length', `${body.length}`);
+  // Set now, to keep Express's order of headers.
+  if (!response.get('Transfer-Encoding')) response.set('Content-Length', '0');
   // Express would otherwise make an ETag of the markers.
   if (createEtag) response.set('ETag', etag || `"${randomUUID()}"`);
   const { send } = expressMethodsOf(response);
   intercepting(response, 'end', () => undefined, send.bind(response, json));
   if (createEtag && !etag) response.removeHeader('ETag');
 
+  // Express has counted the markers. Where the length is known, `sendParts` corrects it.
   if (response.statusCode !== 205 && response.hasHeader('Content-Length')) {
     if (body) response.setHeader('Content-Length', `${body.length}`);
-    else response.removeHeader('Content-Length');
+    else if (hasStreams || isChunked(response)) response.removeHeader('Content-Length');
   }
   if (body) return void (takesBody(response) ? response.end(body) : response.end());
   return sendParts(response, parts, undefined, signal);
@@ -104,8 +123,16 @@ export function sendValue(
     (binary) => readField(binary, format, streams),
     isWatched,
   );
-  if (!draft.fill(!isWatched && !isEscaped))
+  if (signal?.aborted) {
+    for (const source of streams) releaseSource(source, signal.reason);
+    return sendParts(response, [], undefined, signal);
+  }
+  const mostBytes = needsWholeBody(response)
+    ? MOST_BYTES_BEFORE_A_BUFFER
+    : MOST_BYTES_BEFORE_CHUNKS;
+  if (!draft.fill(isWatched || isEscaped ? Infinity : mostBytes)) {
     return Promise.resolve(void response.json(draft.value));
+  }
 
   let json = '';
   const keep = (text: unknown): void => void (json = (text as string | undefined) ?? '');

@@ -4,19 +4,17 @@
 // only if someone looks, and shows the validator a short stand-in where it could not tell the two apart.
 import type { FastifyRequest } from 'fastify';
 import { withStatus } from '../../json/reading/blame.js';
-import { isWorthCutting, keptField } from '../../json/reading/body-reader.js';
+import { keptField } from '../../json/reading/body-reader.js';
 import { atField, decodeField } from '../../json/reading/convert.js';
 import { Cutter, type OpenField } from '../../json/reading/cutter.js';
 import { keepInPlace, KeptText, settle } from '../../json/reading/kept-text.js';
 import { IN_UTF8 } from '../../json/reading/syntax.js';
 import { forEachField, keysOf, type Holder, type Site } from '../../json/reading/walk.js';
+import { free, hasLongFields, mayBeLarge } from '../raw-body.js';
 import { formatAt, strictFormat } from './formats.js';
 import type { BodyInterception, Done, Parse } from './internals.js';
 import { mediaTypeOf, type ByMediaType } from './route-schemas.js';
 import type { SchemaNode } from './schema.js';
-
-// Below this, gathering the bytes into one more Buffer costs more than the string does.
-const SMALLEST_BODY = 128 * 1024;
 
 /** Who is reading the accessors. Validating and decoding are both synchronous. */
 let reader: 'anyone' | 'validator' | 'decoder' = 'anyone';
@@ -31,13 +29,22 @@ function readingAs<T>(who: typeof reader, read: () => T): T {
   }
 }
 
+/** A body, and how many accessors may still read it. */
+interface RawBody {
+  readonly bytes: Buffer;
+  readers: number;
+}
+
 class LongField {
   private bytes: unknown = undefined;
 
   constructor(
     private readonly text: KeptText,
     private readonly node: SchemaNode,
-  ) {}
+    private readonly body: RawBody,
+  ) {
+    body.readers++;
+  }
 
   look(): unknown {
     if (reader === 'decoder') return this;
@@ -48,6 +55,7 @@ class LongField {
   settleAt(holder: Holder, key: string | number): void {
     settle(holder, key, this.decode());
     this.text.drop();
+    if (--this.body.readers === 0) free(this.body.bytes);
   }
 
   private decode(format = formatAt(this.node)): unknown {
@@ -81,12 +89,18 @@ function cutFields(body: Buffer, guide: SchemaNode): [rest: string, values: unkn
   }
 }
 
-function putFieldsBack(parsed: unknown, guide: SchemaNode, values: unknown[]): unknown {
+function putFieldsBack(
+  parsed: unknown,
+  guide: SchemaNode,
+  values: unknown[],
+  bytes: Buffer,
+): unknown {
+  const body = { bytes, readers: 0 };
   forEachField({ '': parsed }, guide, ({ holder, key, node }, number) => {
     if (typeof number !== 'string') return;
     const text = values[Number(number)];
     if (!(text instanceof KeptText)) return void (holder[key] = text);
-    const field = new LongField(text, node);
+    const field = new LongField(text, node, body);
     text.standAt(holder, key, () => field.look());
   });
   return parsed;
@@ -105,19 +119,17 @@ export class BodyFields implements BodyInterception {
   constructor(private readonly guides: ByMediaType) {}
 
   wants({ headers }: FastifyRequest): boolean {
-    const isSmall = Number(headers['content-length']) < SMALLEST_BODY;
-    return !isSmall || headers['content-encoding'] !== undefined;
+    return mayBeLarge(headers);
   }
 
   parse(parseText: Parse<string>, request: FastifyRequest, body: Buffer, done: Done): void {
     const guide = this.guideFor(request);
-    const cut =
-      guide && !guide.isField && isWorthCutting(body, body.length) && cutFields(body, guide);
+    const cut = guide && !guide.isField && hasLongFields(body) && cutFields(body, guide);
     if (!cut) return parseText(request, body.toString(), done);
     parseText(request, cut[0], (error, parsed) => {
       // Its error may quote the text, or give a position in it.
       if (error) parseText(request, body.toString(), done);
-      else done(null, putFieldsBack(parsed, guide, cut[1]));
+      else done(null, putFieldsBack(parsed, guide, cut[1], body));
     });
   }
 

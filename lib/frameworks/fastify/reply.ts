@@ -1,11 +1,11 @@
 // Has the response schema's own serialiser write a reply, and puts the bytes into what it wrote.
-import type { ServerResponse } from 'node:http';
-import { Readable } from 'node:stream';
+import { Stream } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import { wrongValue } from '../../base/errors.js';
 import { takesBody } from '../../io/http.js';
 import { sendParts, type Part } from '../../io/send.js';
 import { isStreamed } from '../../io/sources.js';
+import { MOST_BYTES_BEFORE_A_BUFFER, MOST_BYTES_BEFORE_CHUNKS } from '../../json/thresholds.js';
 import { joinParts } from '../../json/writing/join.js';
 import { readField } from '../../json/writing/parts.js';
 import { Draft, type ReadField } from '../draft.js';
@@ -24,14 +24,25 @@ const readBytes: ReadField<SchemaNode> = (binary, node) => {
 };
 
 /** Fastify sets the headers for a stream and then pipes it, which is where we take over. */
-function streamOf(parts: Part[], reply: FastifyReply): Readable {
-  function pipe(response: ServerResponse): void {
-    // From here on the reply counts as sent, as it would if it had been written at once.
-    reply.hijack();
-    // Only the connection can fail, and Fastify takes no notice of a client that leaves.
-    sendParts(response, parts, undefined, undefined).catch(() => undefined);
+class PartsStream extends Stream {
+  constructor(
+    private readonly parts: Part[],
+    private readonly reply: FastifyReply,
+  ) {
+    super();
   }
-  return Object.assign(Readable.from([]).resume(), { pipe });
+
+  override pipe<Response extends NodeJS.WritableStream>(response: Response): Response {
+    // From here on the reply counts as sent, as it would if it had been written at once.
+    this.reply.hijack();
+    // Only the connection can fail, and Fastify takes no notice of a client that leaves.
+    sendParts(response, this.parts, undefined, undefined).catch(() => undefined);
+    return response;
+  }
+
+  destroy(): void {
+    // Fastify calls this once the response is done. Nothing is open.
+  }
 }
 
 function serializeFields(
@@ -41,16 +52,19 @@ function serializeFields(
   serialize: Serialize,
 ): unknown {
   const draft = new Draft(payload, guide, readBytes, true);
-  if (!draft.fill(true)) return serialize(draft.value);
+  const isStraight = goesStraightOut(reply) && takesBody(reply.raw);
+  const isMarked = draft.fill(isStraight ? MOST_BYTES_BEFORE_CHUNKS : MOST_BYTES_BEFORE_A_BUFFER);
   const json = serialize(draft.value);
+  if (!isMarked) return json;
   const split = typeof json === 'string' ? draft.split(json) : undefined;
   if (split === undefined || split.missing.length > 0) {
     // A serialiser of the application's own did something else with the markers.
-    draft.fill(false);
+    draft.fill();
     return serialize(draft.value);
   }
-  const isStraight = goesStraightOut(reply) && takesBody(reply.raw);
-  return isStraight ? streamOf(split.parts, reply) : joinParts(formatAt(guide), split.parts);
+  return isStraight
+    ? new PartsStream(split.parts, reply)
+    : joinParts(split.parts, formatAt(guide).kernel.allocate);
 }
 
 export class ReplyFields {
@@ -71,7 +85,7 @@ export class ReplyFields {
       Serialize | undefined;
     if (serialize === undefined || !usesSchemaSerializer(reply)) {
       const draft = new Draft(payload, guide, readBytes, true);
-      draft.fill(false);
+      draft.fill();
       return draft.value;
     }
     reply.serializer((last) => {

@@ -22,6 +22,8 @@ const BLIND = new Set([
   ...['contentEncoding', 'contentMediaType'],
 ]);
 
+const isList = (value: unknown): value is unknown[] => Array.isArray(value);
+
 function encodingOf({ contentEncoding, format }: Schema): Encoding | undefined {
   const name = typeof contentEncoding === 'string' ? contentEncoding.toLowerCase() : undefined;
   if (name === 'base64' || name === 'base64url') return name;
@@ -187,7 +189,7 @@ export class SchemaReader {
 
   private readItems(all: Schema[], node: SchemaNode): void {
     const tuples = all.map(
-      ({ prefixItems, items }) => [prefixItems, items].find(Array.isArray) ?? [],
+      ({ prefixItems, items }): unknown[] => [prefixItems, items].find(isList) ?? [],
     );
     const at = (index: number): SchemaNode | undefined => {
       const schemas = all.map(({ items }, branch): unknown => tuples[branch][index] ?? items);

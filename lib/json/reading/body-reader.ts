@@ -16,7 +16,7 @@ import type { Keys } from './walk.js';
 
 // Below this, cutting saves less than it costs. The strings of such bodies also keep V8's cheap young
 // collections coming, without which dead Buffers pile up until they force a full one.
-export const SMALLEST_BODY_TO_CUT = 48 * 1024;
+const SMALLEST_BODY_TO_CUT = 48 * 1024;
 const LONG_STRING = 2048;
 // A slow client's chunks are shorter than that, so this much with no quote counts at a chunk's end.
 const SHORTEST_SIGN = 512;
@@ -83,8 +83,9 @@ export class BodyReader implements Stage {
 
   private shouldCut(chunk: Buffer): boolean {
     if (this.diversion !== undefined || this.waiting.length >= MOST_WAITING_CHUNKS) return true;
-    const { isField, hasChildren } = this.conversion.paths.root;
-    return (isField || hasChildren) && isWorthCutting(chunk, this.size);
+    const { paths, mostAsString = 0 } = this.conversion;
+    const hasPaths = paths.root.isField || paths.root.hasChildren;
+    return hasPaths && this.size > mostAsString && isWorthCutting(chunk, this.size);
   }
 
   private startCutting(): Cutter<PathNode> {

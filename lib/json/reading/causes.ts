@@ -16,12 +16,12 @@ const OTHER_FORMATS: readonly (readonly [start: RegExp, cause: string])[] = [
   [/^(?!\s*[[{"])(?:[^\n]*\n)*?[ \t]*(?:```|~~~)/, 'a Markdown fence around the JSON'],
   [/^\s*(?:data|event|id|retry)?:/, `server-sent events; ${RECIPES}`],
   [/^--[^\r\n]+\r?\nContent-/i, 'a multipart form'],
-  [/^[\w.%+-]+=/, 'a URL-encoded form'],
+  [/^[\w.%+-]+=[^=\s]/, 'a URL-encoded form'],
 ];
 
 const WORDS: readonly (readonly [word: RegExp, cause: string])[] = [
   [/^(?:\/[/*]|#)/, 'a comment'],
-  [/^(?:NaN|Infinity)\b/, 'NaN or Infinity, which JSON does not have'],
+  [/^-?(?:NaN|Infinity)\b/, 'NaN or Infinity, which JSON does not have'],
   [/^undefined\b/, 'undefined, which JSON does not have'],
   [/^(?:None|True|False)\b/, "Python's None, True or False"],
   [/^['‘’“”]/, 'single or typographic quotes'],
@@ -31,43 +31,66 @@ const WORDS: readonly (readonly [word: RegExp, cause: string])[] = [
 const HEAD = 1024;
 const LONGEST_WORD = 64;
 
-/** The first thing up to `last` that people and tools write, and that JSON does not allow. */
-function firstOddity(text: string, last: number): string | undefined {
+// eslint-disable-next-line no-control-regex -- those that a string must escape
+const PLAIN_RUN = /[^"\\\0-\x1f]*/y;
+const SCALAR = /true\b|false\b|null\b|-?\d[\d.eE+-]*/y;
+
+function endOf(pattern: RegExp, text: string, start: number): number {
+  pattern.lastIndex = start;
+  return pattern.test(text) ? pattern.lastIndex : start;
+}
+
+/** The place of the closing quote, or what is wrong before it. */
+function passString(text: string, start: number): number | string {
+  for (let at = endOf(PLAIN_RUN, text, start); ; at = endOf(PLAIN_RUN, text, at + 2)) {
+    if (at >= text.length - 1 || text[at] === '"') return at;
+    if (text[at] !== '\\') return 'a line break or control character that a string does not escape';
+    if (!'"\\/bfnrtu'.includes(text[at + 1])) {
+      return 'a backslash that is not escaped, as in a Windows path';
+    }
+  }
+}
+
+/** The first thing that people and tools write, and that JSON does not allow. */
+function firstOddity(text: string): string | undefined {
   let depth = 0;
   let previous = '';
-  for (let at = 0; at <= last && at < text.length; at++) {
+  for (let at = 0; at < text.length; at++) {
     const character = text[at];
-    if (' \t\r\n'.includes(character)) continue;
-    const startsRecord = character === '{' || character === '[';
-    const followsLine = text[at - 1] === '\n' && /["\dtfn-]/.test(character);
-    if (depth === 0 && previous !== '' && (startsRecord || followsLine)) {
+    if (character <= ' ') continue;
+    const opens = character === '{' || character === '[';
+    if (
+      depth === 0 &&
+      previous !== '' &&
+      (opens || /^\n["\dtfn-]/.test(text[at - 1] + character))
+    ) {
       return `NDJSON (JSON Lines), with several values; ${RECIPES}`;
     }
     if (character === '"') {
-      for (at++; at <= last && at < text.length && text[at] !== '"'; at++) {
-        if (text[at] < ' ')
-          return 'a line break or control character that a string does not escape';
-        if (text[at] === '\\' && !'"\\/bfnrtu'.includes(text[++at] ?? '')) {
-          return 'a backslash that is not escaped, as in a Windows path';
-        }
-      }
-    } else if (startsRecord) {
+      const outcome = passString(text, at + 1);
+      if (typeof outcome === 'string') return outcome;
+      at = outcome;
+    } else if (opens) {
       depth++;
     } else if (character === '}' || character === ']') {
       if (previous === ',') return 'a trailing comma';
       depth--;
-    } else if (!/[\d,:.]/.test(character)) {
-      const ahead = text.slice(at, at + LONGEST_WORD);
-      const found = WORDS.find(([word]) => word.test(ahead));
-      if (found) return found[1];
+    } else if (character !== ',' && character !== ':') {
+      const end = endOf(SCALAR, text, at);
+      if (end === at)
+        return WORDS.find(([word]) => word.test(text.slice(at, at + LONGEST_WORD)))?.[1];
+      at = end - 1;
     }
     previous = character;
   }
   return undefined;
 }
 
-/** Nothing past `last` is blamed. */
+/** The fault is at `last` or before it. */
 export function causeIn(text: string, last: number): string | undefined {
   const head = text.slice(0, HEAD);
-  return OTHER_FORMATS.find(([start]) => start.test(head))?.[1] ?? firstOddity(text, last);
+  return (
+    OTHER_FORMATS.find(([start]) => start.test(head))?.[1] ??
+    firstOddity(text.slice(0, last + LONGEST_WORD))
+  );
 }

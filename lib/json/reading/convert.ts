@@ -1,5 +1,5 @@
 // Converts the strings at the named paths of a parsed value.
-import { Base64Error, likely, wrongType } from '../../base/errors.js';
+import { Base64Error, likely, wrongType, wrongValue } from '../../base/errors.js';
 import { dataUrlFormat, readDataUrl } from '../../data-url/data-url.js';
 import { decode } from '../../decoding/decode.js';
 import type { Format } from '../../format/format.js';
@@ -8,7 +8,7 @@ import { Faulty } from './cutter.js';
 import { readerFor } from './fields.js';
 import { KeptText, settle, START_LENGTH } from './kept-text.js';
 import type { PathNode, Pattern } from './path-tree.js';
-import { describe, type Paths } from './paths.js';
+import { describe, type Paths, type When } from './paths.js';
 import { forEachField, keysOf, type Holder, type Keys, type Site } from './walk.js';
 
 export interface Conversion {
@@ -16,6 +16,8 @@ export interface Conversion {
   readonly paths: Paths;
   /** Whether a value that is no string stays as it is, where otherwise it is an error. */
   readonly leavesOtherTypes?: boolean;
+  /** No field is cut out of a body up to this size. */
+  readonly mostAsString?: number;
 }
 
 /** A field whose fate waits for `when`, or a fault that waits for the fields before it. */
@@ -52,11 +54,19 @@ export function decodeField(
   return kind === 'bytes' ? decode(format, text) : readDataUrl(dataUrlFormat(format), text);
 }
 
+function ask(when: When, parent: Holder, start: string): unknown {
+  const answer = when(parent, start);
+  // It would pass for yes.
+  if (answer instanceof Promise)
+    throw wrongValue('when must answer at once, and not with a promise');
+  return answer;
+}
+
 function choose([{ holder, node }, found]: Waiting, { tests }: Paths): Pattern | undefined {
   if (found instanceof Faulty) return node.field;
   const start = typeof found === 'string' ? found.slice(0, START_LENGTH) : found.start;
   return (
-    node.candidates.find(({ test }) => (0, tests[test as number])(holder, start)) ?? node.field
+    node.candidates.find(({ test }) => ask(tests[test as number], holder, start)) ?? node.field
   );
 }
 
@@ -68,8 +78,8 @@ function convertWaiting(waiting: Waiting[], { format, paths }: Conversion): void
     try {
       if (found instanceof Faulty) throw found.error;
       const value = pattern ? decodeField(format, pattern.kind, found) : found.toString();
-      if (typeof found === 'string') site.holder[site.key] = value;
-      else (settle(site.holder, site.key, value), found.drop());
+      settle(site.holder, site.key, value);
+      if (typeof found !== 'string') found.drop();
     } catch (error) {
       throw pattern ? atField(error, describe(pattern), keysOf(site)) : error;
     }

@@ -2,7 +2,7 @@
 import type { Transform } from 'node:stream';
 import { zlib } from '../../base/builtins.js';
 import { bufferOver } from '../../base/bytes.js';
-import { openSource } from '../../io/sources.js';
+import { openSource } from '../../io/open-source.js';
 import type { Transfer } from '../../io/transfer.js';
 import { byHead, type Stage } from './stage.js';
 import { firstMalformed, invalidBody } from './syntax.js';
@@ -54,7 +54,9 @@ function inflatingWith(create: Create, coding: string, transfer: Transfer, next:
     const error = invalidBody(coding, 'data that was cut short, or is in another coding');
     transfer.fail(Object.assign(error, { cause }));
   };
-  const inflated = openSource(inflater, transfer, { fail, isNext: true })((bytes) => next.write(bufferOver(bytes)));
+  const inflated = openSource(inflater, transfer, { fail, isNext: true })((bytes) =>
+    next.write(bufferOver(bytes)),
+  );
   return {
     write: (chunk) => new Promise((resolve) => inflater.write(chunk, resolve)),
     end: () => (inflater.end(), inflated.then(() => next.end())),

@@ -86,7 +86,7 @@ export class KeptText implements FieldReader {
     if (this.string !== undefined) return this.string;
     const { pieces } = this;
     const written = stringOf(pieces.length === 1 ? pieces[0] : Buffer.concat(pieces));
-    return (this.string = this.isPlain ? written : (unescaped(written) as string));
+    return (this.string = this.isPlain ? written : unescaped(written));
   }
 
   /** Gives the characters to another reader, with no string made. */

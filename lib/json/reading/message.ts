@@ -1,7 +1,7 @@
 // Finds the body of an HTTP message, and what its headers say of it. Any other source is only a body.
 import { wrongType, wrongValue } from '../../base/errors.js';
 import { parameterOf } from '../../data-url/media-type.js';
-import { isServerRequest } from '../../io/http.js';
+import { isServerRequest, type NodeSource } from '../../io/http.js';
 import { isNodeSource } from '../../io/node-source.js';
 import { alreadyRead, checkUnread, isStreamed, type Streamed } from '../../io/sources.js';
 import { blameSender } from './blame.js';
@@ -27,8 +27,6 @@ export interface Message {
 const MOST_CODINGS = 3;
 // Senders write the last two by mistake, on bodies that are not encoded.
 const NO_CODING = /^(?:identity|none|utf-?8)?$/;
-// Up to here, a web stream costs more than all the rest.
-const LARGEST_TAKEN_WHOLE = 128 * 1024;
 
 export function isFetchMessage(source: unknown): source is FetchMessage {
   const { arrayBuffer, headers } = Object(source) as Partial<FetchMessage>;
@@ -53,25 +51,28 @@ export function messageOf(source: unknown): Message {
 }
 
 /**
- * Whether it is a server's light stand-in for a Request, as Hono's is on Node. There the connection
- * enforces Content-Length, where on a real Request anyone may have set it.
+ * On Node, Hono's Request is a light stand-in, which makes the real one only when its body is asked
+ * for. That and the web stream cost twice what the rest does, so until then we read Node's request.
  */
-function isStandIn(request: object): boolean {
-  const prototype = Object.getPrototypeOf(request) as object;
-  return Object.hasOwn(prototype, 'bodyUsed') && !Object.hasOwn(prototype, Symbol.toStringTag);
+function nodeRequestUnder(request: FetchMessage): NodeSource | undefined {
+  const fields = request as unknown as Record<symbol, unknown>;
+  const inner = Object.getOwnPropertySymbols(request).map((key) => Object(fields[key]) as object);
+  const node = inner.find(isNodeSource);
+  if (node === undefined || inner.some(isFetchMessage) || !isServerRequest(node)) return undefined;
+  // Some hosts have read it already, and keep the bytes there.
+  return node.readableFlowing === null && !('rawBody' in node) ? node : undefined;
+}
+
+export function bodyOf(source: Streamed | FetchMessage): Streamed {
+  if (!isFetchMessage(source)) return checkUnread(source);
+  if (source.bodyUsed) throw alreadyRead();
+  const body = nodeRequestUnder(source) ?? source.body;
+  // Some libraries' messages have a Buffer or a string there.
+  return isStreamed(body) ? checkUnread(body) : wholeBodyOf(source);
 }
 
 async function* wholeBodyOf(message: FetchMessage): AsyncGenerator<ArrayBuffer> {
   yield await message.arrayBuffer();
-}
-
-/** `length` is from a request's Content-Length. */
-export function bodyOf(source: Streamed | FetchMessage, length: number): Streamed {
-  if (!isFetchMessage(source)) return checkUnread(source);
-  if (source.bodyUsed) throw alreadyRead();
-  if (length <= LARGEST_TAKEN_WHOLE && isStandIn(source)) return wholeBodyOf(source);
-  const { body } = source;
-  return isStreamed(body) ? checkUnread(body) : wholeBodyOf(source);
 }
 
 /** Only a server refuses what it does not know. A client still has the body to try. */

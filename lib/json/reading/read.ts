@@ -1,8 +1,10 @@
 // Puts the stages of reading together, for a whole body and for one that arrives.
 import { bufferOver, type Characters } from '../../base/bytes.js';
 import { isNodeSource } from '../../io/node-source.js';
-import { openSource, releaseSource, type Streamed } from '../../io/sources.js';
+import { openSource, releaseSource } from '../../io/open-source.js';
+import type { Streamed } from '../../io/sources.js';
 import { Transfer } from '../../io/transfer.js';
+import { isBestAsString } from '../thresholds.js';
 import { blameSender, withStatus } from './blame.js';
 import { BodyReader } from './body-reader.js';
 import { inCharset } from './charset.js';
@@ -47,18 +49,21 @@ export function readBody(source: Streamed | FetchMessage, reading: Reading): Pro
   const { limit, sink, signal } = reading;
   const message = messageOf(source);
   const length = message.isRequest ? Number(message.header('content-length') ?? NaN) : NaN;
-  const body = bodyOf(source, length);
+  const body = bodyOf(source);
   const transfer = new Transfer();
   if (message.isRequest) transfer.onFailure(withStatus);
+  // Out here, because the source keeps it, and so would keep all that the work below has made.
+  const fail = (error: unknown): void => transfer.fail(blameSender(error));
 
   return transfer.run(signal, async () => {
-    const fail = (error: unknown): void => transfer.fail(blameSender(error));
     const read = openSource(body, transfer, { fail, isNext: true, isRequest: message.isRequest });
     if (length > limit) throw tooLarge(limit);
     const chunks = isNodeSource(body) ? 'given' : 'lent';
+    const isForStrings = length > 0 && isFetchMessage(source) && isBestAsString(length);
+    const conversion = isForStrings ? { ...reading, mostAsString: length } : reading;
     let stage = inCharset(
       charsetOf(message),
-      (locate) => new BodyReader(reading, locate, chunks, sink && { sink, transfer }),
+      (locate) => new BodyReader(conversion, locate, chunks, sink && { sink, transfer }),
     );
     for (const coding of codingsOf(message)) {
       stage = inflating(coding, transfer, limited(limit, stage));

@@ -3,12 +3,7 @@ import { isUint8Array, lengthOf, type NewBuffer } from '../../base/bytes.js';
 import { inputChanged } from '../../base/errors.js';
 import { encode } from '../../encoding/encode.js';
 import { FieldEncoder, needsEscapes } from '../../encoding/field.js';
-import type { Format } from '../../format/format.js';
 import type { Part } from '../../io/send.js';
-
-// Up to here a server does better with a string. Strings die young, where a Buffer for each body
-// brings on full collections, which a large heap makes costly.
-export const MOST_BYTES_FOR_A_STRING = 96 * 1024;
 
 /** The size of the binary fields together, or undefined if one is a Blob or a stream. */
 export function bytesIn(parts: readonly Part[]): number | undefined {
@@ -31,7 +26,10 @@ export function joinPartsAsString(parts: readonly Part[]): string {
 }
 
 /** The parts in one Buffer. None of them may be streamed. */
-export function joinParts(format: Format, parts: readonly Part[]): NewBuffer {
+export function joinParts(
+  parts: readonly Part[],
+  allocate: (size: number) => NewBuffer,
+): NewBuffer {
   let size = 0;
   const writers = parts.map((part): ((target: Buffer, offset: number) => number) => {
     if (typeof part === 'string') {
@@ -46,7 +44,7 @@ export function joinParts(format: Format, parts: readonly Part[]): NewBuffer {
     size += encoder.sizeOf(bytes);
     return (target, offset) => encoder.finish(target, encoder.write(bytes, target, offset));
   });
-  const json = format.kernel.allocate(size);
+  const json = allocate(size);
   if (writers.reduce((offset, write) => write(json, offset), 0) !== size) {
     throw inputChanged('was changed');
   }

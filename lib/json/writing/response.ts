@@ -1,7 +1,8 @@
 // A Fetch Response whose body has binary fields.
 import { sendParts, type Part } from '../../io/send.js';
 import type { Format } from '../../format/format.js';
-import { bytesIn, joinParts, joinPartsAsString, MOST_BYTES_FOR_A_STRING } from './join.js';
+import { MOST_BYTES_BEFORE_A_BUFFER } from '../thresholds.js';
+import { bytesIn, joinParts, joinPartsAsString } from './join.js';
 
 export const JSON_TYPE = 'application/json';
 
@@ -29,6 +30,8 @@ export function responseOf(format: Format, parts: readonly Part[], init: Respons
   const size = bytesIn(parts);
   if (size === undefined) return streamedResponse(parts, withJsonType(init));
   const body =
-    size <= MOST_BYTES_FOR_A_STRING ? joinPartsAsString(parts) : joinParts(format, parts);
+    size <= MOST_BYTES_BEFORE_A_BUFFER
+      ? joinPartsAsString(parts)
+      : joinParts(parts, format.kernel.allocate);
   return new Response(body, withJsonType(init));
 }

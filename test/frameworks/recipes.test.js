@@ -1,0 +1,100 @@
+// Runs each block of docs/frameworks.md.
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { json as readWhole } from 'node:stream/consumers';
+import { gzipSync } from 'node:zlib';
+import Anthropic from '@anthropic-ai/sdk';
+import { createAdaptorServer } from '@hono/node-server';
+import { Hono } from 'hono';
+import OpenAI from 'openai';
+import { afterAll, describe, expect, test } from 'vitest';
+import { CACHE } from '../../scripts/project.ts';
+import { BLOBS, exchange, headerOf, JSON_HEADERS } from '../support/client.js';
+import { serve } from '../support/json.js';
+import { FRAMEWORK_RECIPES, SHRINK } from '../support/manual.js';
+
+// Inside the project, where its packages resolve.
+mkdirSync(CACHE, { recursive: true });
+const folder = mkdtempSync(join(CACHE, 'recipes-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+writeFileSync(join(folder, 'shrink.js'), SHRINK);
+
+function load(title) {
+  const path = join(folder, `${title.replace(/\W/g, '')}.ts`);
+  writeFileSync(path, FRAMEWORK_RECIPES[title]);
+  return import(path);
+}
+
+const overFetch = (fetch) => serve(undefined, () => createAdaptorServer({ fetch }));
+
+const SERVERS = {
+  Express: ({ app }) => serve(app.set('env', 'test')),
+  Fastify: async ({ app }) => (await app.ready(), serve(app.routing)),
+  Hono: ({ app }) => overFetch(app.fetch),
+  Koa: ({ app }) => serve(Object.assign(app, { silent: true }).callback()),
+  'Next.js': ({ POST }) => overFetch(POST),
+  'node:http': ({ app }) => serve(undefined, () => app),
+};
+
+const CLIENTS = {
+  OpenAI: [OpenAI, (text) => ({ image_url: { url: `data:image/png;base64,${text}` } })],
+  Anthropic: [Anthropic, (data) => ({ source: { type: 'base64', data } })],
+};
+
+test('every recipe is run here', () => {
+  const titles = [...Object.keys(SERVERS), 'fetch', ...Object.keys(CLIENTS)];
+  expect(Object.keys(FRAMEWORK_RECIPES)).toEqual(titles);
+});
+
+describe.each(Object.entries(SERVERS))('%s', (title, start) => {
+  const urlOf = async () => `${(await start(await load(title))).url}scans`;
+
+  test('answers the fetch recipe, and bad requests with their statuses', async () => {
+    const [url, { upload }] = [await urlOf(), await load('fetch')];
+    for (const blob of BLOBS) {
+      expect((await upload(url, blob)).preview.equals(blob.subarray(1))).toBe(true);
+    }
+    const good = await exchange(url, { body: '{"content":"AQID"}' });
+    expect(headerOf(good, 'content-type')).toMatch(/^application\/json/);
+    const bodies = ['{"content":"%"}', '{', `{"content":"${'A'.repeat(6e6)}"}`];
+    const statuses = [];
+    for (const body of bodies) statuses.push((await exchange(url, { body })).status);
+    expect(statuses).toEqual([400, 400, 413]);
+    // Fastify leaves that to a plugin.
+    if (title === 'Fastify') return;
+    const headers = { ...JSON_HEADERS, 'content-encoding': 'gzip' };
+    expect(await exchange(url, { headers, body: gzipSync('{"content":"AQID"}') })).toEqual(good);
+  });
+});
+
+test("the Hono recipe keeps middleware's headers", async () => {
+  const app = new Hono().use((c, next) => (c.header('x-mine', 'kept'), next()));
+  const { url } = await overFetch(app.route('/', (await load('Hono')).app).fetch);
+  const answer = await exchange(`${url}scans`, { body: '{"content":"AQID"}' });
+  expect([headerOf(answer, 'x-mine'), answer.body]).toEqual(['kept', '{"preview":"AgM="}']);
+});
+
+test.each([
+  ['has cloned the request', (c) => c.req.raw.clone().text(), 200],
+  ['has read its body', (c) => c.req.text(), 500],
+])('the Hono recipe after middleware that %s', async (_, touch, status) => {
+  const app = new Hono().use(async (c, next) => (await touch(c), next()));
+  app.onError(({ message }, c) => c.text(message, 500));
+  const { url } = await overFetch(app.route('/', (await load('Hono')).app).fetch);
+  expect(await exchange(`${url}scans`, { body: '{"content":"AQID"}' })).toMatchObject({
+    status,
+    body: expect.stringMatching(status === 200 ? /AgM=/ : /already been read/),
+  });
+});
+
+test.each(Object.entries(CLIENTS))('%s', async (title, [Client, partOf]) => {
+  const { url } = await serve(async (request, response) => {
+    const sent = { type: request.headers['content-type'], body: await readWhole(request) };
+    response.setHeader('Content-Type', 'application/json').end(JSON.stringify(sent));
+  });
+  const client = new Client({ baseURL: url, apiKey: 'none', maxRetries: 0 });
+  expect(await (await load(title)).describe(client, 'a-model', BLOBS[1])).toMatchObject({
+    type: 'application/json',
+    body: { model: 'a-model', messages: [{ content: [partOf(BLOBS[1].toString('base64'))] }] },
+  });
+});

@@ -1,0 +1,65 @@
+// The adapters as they are installed: optional peers, both ways of loading, and their types.
+import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { beforeEach, expect, test } from 'vitest';
+import { FRAMEWORK_RECIPES } from '../support/manual.js';
+import { install, packer } from '../support/packing.js';
+import { needsLinuxWith, ROOT, run } from '../support/processes.js';
+
+const tarball = packer({ isBuilt: true });
+
+const USE = `
+  const app = express();
+  app.post('/', json({ bytes: ['a', { path: 'b', when: (parent, start) => parent.c === start }], limit: '5mb', strict: false }),
+    (request, response) => sendJson(response, request.body, { signal: AbortSignal.timeout(1) }));
+  app.use(json());
+  // @ts-expect-error
+  json({ limit: true });
+  void Fastify().register(sextet);
+  // @ts-expect-error
+  sextet.nonsense;
+  void readJson(new Request('')).then(() => readJson(jsonResponse(1, { status: 201, scheme: url })));`;
+const NAMED = `import { json, sendJson } from 'sextet/express';
+  import { jsonResponse, readJson } from 'sextet/json';
+  import { url } from 'sextet';
+  import express from 'express';
+  import Fastify from 'fastify';`;
+
+beforeEach((context) => needsLinuxWith(context, 'git'));
+
+test.each(['express4', 'express'])('with %s and Fastify', (express) => {
+  const cwd = install([tarball()]);
+  const modules = join(cwd, 'node_modules');
+  expect(['express', 'fastify'].filter((name) => existsSync(join(modules, name)))).toEqual([]);
+  const others = ['fastify', '@types/node', 'openai', '@anthropic-ai/sdk'].map((name) => [
+    name,
+    name,
+  ]);
+  for (const [name, target] of [
+    ['express', express],
+    ['@types/express', `@types/${express}`],
+    ...others,
+  ]) {
+    mkdirSync(dirname(join(modules, name)), { recursive: true });
+    symlinkSync(join(ROOT, 'node_modules', target), join(modules, name));
+  }
+
+  const loading = `const { json } = require('sextet/express'), plugin = require('sextet/fastify');
+    Promise.all([import('sextet/express'), import('sextet/fastify'), require('fastify')().register(plugin)])
+      .then(([a, b]) => console.log(a.json === json, b.default === plugin, typeof json()))`;
+  const args = ['--no-experimental-require-module', '-e', loading];
+  expect(run(process.execPath, args, { cwd })).toBe('true true function\n');
+
+  const files = {
+    'a.mts': `${NAMED} import sextet from 'sextet/fastify'; ${USE}`,
+    'b.cts': `${NAMED} import sextet from 'sextet/fastify'; ${USE}`,
+    'c.cts': `${NAMED} import sextet = require('sextet/fastify'); ${USE}`,
+    'openai.mts': FRAMEWORK_RECIPES.OpenAI,
+    'anthropic.mts': FRAMEWORK_RECIPES.Anthropic,
+  };
+  for (const [name, source] of Object.entries(files)) writeFileSync(join(cwd, name), source);
+  const flags = ['--strict', '--noEmit', '--skipLibCheck', '--module', 'node16', '--types', 'node'];
+  expect(run(join(ROOT, 'node_modules/.bin/tsc'), [...flags, ...Object.keys(files)], { cwd })).toBe(
+    '',
+  );
+});
