@@ -6,8 +6,13 @@ const shared = {
   setupFiles: ['test/support/setup.js'],
 };
 
-// Hundreds of workers, and gigabytes: too slow for `npm test`.
-const HEAVY = ['test/workers.test.js', 'test/large.test.js'];
+// Hundreds of workers, gigabytes, and thousands of requests: too slow for `npm test`.
+const HEAVY = [
+  'test/workers.test.js',
+  'test/large.test.js',
+  'test/cli/bench.test.js',
+  'test/frameworks/{express,fastify}.test.js',
+];
 
 export default defineConfig({
   test: {

@@ -33,7 +33,9 @@ export class SharedSource {
   private readonly queue: unknown[] = [];
   private isHeld = false;
   private isPulling = false;
-  private hasOtherPuller = false;
+  private hasOtherPuller: boolean;
+  /** Whether the other listeners have just had their chance. */
+  private isOverdue = false;
   private hasEnded = false;
   /** Destroying an HTTP/2 stream makes it emit `end` too. */
   private endIsTrue = true;
@@ -54,6 +56,7 @@ export class SharedSource {
     private readonly failAsSource: (error: unknown) => void,
     isNext: boolean,
   ) {
+    this.hasOtherPuller = source.readableDidRead;
     const isStopped = source.readableFlowing === false;
     if (isStopped || !isNext) this.hold();
     source.on('data', this.onData);
@@ -123,7 +126,7 @@ export class SharedSource {
   private pullIfOurs(): boolean {
     if (this.hasEnded) return this.source.readableLength > 0 && this.pull();
     if (!this.isHeld) return false;
-    if (this.source.listenerCount('readable') <= 1) return this.pull();
+    if (this.isOverdue || this.source.listenerCount('readable') <= 1) return this.pull();
     const patience = this.hasOtherPuller ? PATIENCE_MILLISECONDS : 1;
     this.timer ??= setTimeout(() => this.takeOver(), patience);
     return false;
@@ -145,11 +148,9 @@ export class SharedSource {
     this.timer = undefined;
     if (this.take === undefined) return;
     if (this.source.readableLength > 0) this.hasOtherPuller = false;
-    try {
-      if (this.pull()) this.pump();
-    } catch (error) {
-      this.transfer.fail(error);
-    }
+    this.isOverdue = true;
+    this.pump();
+    this.isOverdue = false;
   }
 
   private stopWaiting(): void {

@@ -33,7 +33,9 @@ describe.each([
   });
 
   test('bytes that are not UTF-8 are refused, at their offset', async () => {
-    for (const json of [withMore(',"name":"Ren\xe9e"'), `{"content":"${text}\xe9"}`]) {
+    // In Shift_JIS, the second byte of a character may be a backslash.
+    const names = ['Ren\xe9e', '\xe9\\e'].map((name) => withMore(`,"name":"${name}"`));
+    for (const json of [...names, `{"content":"${text}\xe9"}`]) {
       for (const read of WAYS) {
         await expect(read(Buffer.from(json, 'latin1'))).rejects.toMatchObject({
           name: 'SyntaxError',

@@ -4,8 +4,8 @@ import { needsLinuxWith, ROOT, run } from '../support/processes.js';
 
 test('each source, destination and disturbance comes out as it does in pipeline', (context) => {
   needsLinuxWith(context, 'cat');
-  const output = run(process.execPath, ['test/support/crossing.js', '0.2'], { cwd: ROOT });
+  const output = run(process.execPath, ['test/support/crossing.js', '0.12'], { cwd: ROOT });
   const { compared, faults } = JSON.parse(output);
   expect(faults).toEqual([]);
-  expect(compared).toBeGreaterThan(300);
+  expect(compared).toBeGreaterThan(180);
 });

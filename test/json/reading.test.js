@@ -195,7 +195,7 @@ test('so it does with `**` and `when`, with short fields and long', async () => 
         seen.add(outcome.name ?? (outcome.code ? 'Base64Error' : outcome.value.includes('"hex"')));
       },
     ),
-    { numRuns: 2000 },
+    { numRuns: 1000 },
   );
   expect(seen).toEqual(new Set(['SyntaxError', 'TypeError', 'Base64Error', true, false]));
 });

@@ -57,6 +57,17 @@ test('a stream that waits its turn is held, whoever wants it to flow', async () 
   expect((await writing).equals(encodeJson(['', data]))).toBe(true);
 });
 
+test('a reader that is between two pulls when the call starts misses nothing', async () => {
+  const source = fs.createReadStream(path);
+  const reader = source[Symbol.asyncIterator]();
+  const { value: first } = await reader.next();
+  const writing = written(source);
+  await sleep(50);
+  const rest = data.subarray(first.length);
+  expect((await buffer(reader)).equals(rest)).toBe(true);
+  expect((await writing).equals(encodeJson(rest))).toBe(true);
+});
+
 test('a child that exits before its turn loses nothing', async () => {
   const child = spawn(process.execPath, ['-p', '"hello"']);
   const destination = new PassThrough();

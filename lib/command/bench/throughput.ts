@@ -78,7 +78,7 @@ export function measureCodecs(
   onProgress: (share: number) => void,
 ): Measured {
   const subjects = subjectsFor(data, settings, codecs);
-  const count = data.length < LONG_CALLS_FROM ? 25 : 5;
+  const count = data.length < LONG_CALLS_FROM ? 25 : 3;
   // Subjects take turns, so that a noisy moment hits them all.
   const rounds = Array.from({ length: count }, (_, round) => {
     onProgress(round / count);

@@ -51,11 +51,12 @@ function passString(text: string, start: number): number | string {
   }
 }
 
-/** The first thing that people and tools write, and that JSON does not allow. */
-function firstOddity(text: string): string | undefined {
+/** The first thing up to `last` that people and tools write, and that JSON does not allow. */
+function firstOddity(whole: string, last: number): string | undefined {
+  const text = whole.slice(0, last + 2);
   let depth = 0;
   let previous = '';
-  for (let at = 0; at < text.length; at++) {
+  for (let at = 0; at < text.length && at <= last; at++) {
     const character = text[at];
     if (character <= ' ') continue;
     const opens = character === '{' || character === '[';
@@ -76,9 +77,9 @@ function firstOddity(text: string): string | undefined {
       if (previous === ',') return 'a trailing comma';
       depth--;
     } else if (character !== ',' && character !== ':') {
-      const end = endOf(SCALAR, text, at);
+      const end = endOf(SCALAR, whole, at);
       if (end === at)
-        return WORDS.find(([word]) => word.test(text.slice(at, at + LONGEST_WORD)))?.[1];
+        return WORDS.find(([word]) => word.test(whole.slice(at, at + LONGEST_WORD)))?.[1];
       at = end - 1;
     }
     previous = character;
@@ -89,8 +90,5 @@ function firstOddity(text: string): string | undefined {
 /** The fault is at `last` or before it. */
 export function causeIn(text: string, last: number): string | undefined {
   const head = text.slice(0, HEAD);
-  return (
-    OTHER_FORMATS.find(([start]) => start.test(head))?.[1] ??
-    firstOddity(text.slice(0, last + LONGEST_WORD))
-  );
+  return OTHER_FORMATS.find(([start]) => start.test(head))?.[1] ?? firstOddity(text, last);
 }

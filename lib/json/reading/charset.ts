@@ -2,7 +2,7 @@
 import { Buffer } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import { EXACT } from '../../decoding/charset.js';
-import { after, byHead, type Stage } from './stage.js';
+import { after, type Stage } from './stage.js';
 import { IN_UTF8, invalidBody, type Locate } from './syntax.js';
 
 /** Makes the stage that takes the UTF-8. `isCopy` says that its chunks are not the body's own. */
@@ -60,10 +60,8 @@ function encodingIn(head: Buffer, labelled: string): string {
   return labelled === 'utf-16le' && head[0] === 0 ? 'utf-16be' : labelled;
 }
 
-/** `labelled` is from `encodingOf`. */
-export function inCharset(labelled: string, createNext: Utf8Stage): Stage {
-  return byHead(2, (head) => {
-    const encoding = encodingIn(head, labelled);
-    return encoding === 'utf-8' ? createNext(IN_UTF8, false) : transcoding(encoding, createNext);
-  });
+/** `head` has the body's first two bytes, or all that there are. `labelled` is from `encodingOf`. */
+export function inCharset(head: Buffer, labelled: string, createNext: Utf8Stage): Stage {
+  const encoding = encodingIn(head, labelled);
+  return encoding === 'utf-8' ? createNext(IN_UTF8, false) : transcoding(encoding, createNext);
 }

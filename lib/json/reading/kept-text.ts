@@ -86,7 +86,9 @@ export class KeptText implements FieldReader {
     if (this.string !== undefined) return this.string;
     const { pieces } = this;
     const written = stringOf(pieces.length === 1 ? pieces[0] : Buffer.concat(pieces));
-    return (this.string = this.isPlain ? written : unescaped(written));
+    const string = this.isPlain ? written : (unescaped(written) as string);
+    this.string = string;
+    return string;
   }
 
   /** Gives the characters to another reader, with no string made. */

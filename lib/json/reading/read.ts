@@ -7,7 +7,7 @@ import { Transfer } from '../../io/transfer.js';
 import { isBestAsString } from '../thresholds.js';
 import { blameSender, withStatus } from './blame.js';
 import { BodyReader } from './body-reader.js';
-import { inCharset } from './charset.js';
+import { inCharset, type Utf8Stage } from './charset.js';
 import { convertFields, type Conversion } from './convert.js';
 import { inflating } from './inflate.js';
 import {
@@ -19,7 +19,7 @@ import {
   type FetchMessage,
 } from './message.js';
 import type { Sink } from './sink.js';
-import { limited, tooLarge } from './stage.js';
+import { byHead, limited, tooLarge } from './stage.js';
 import { parseText } from './syntax.js';
 
 export interface Reading extends Conversion {
@@ -30,11 +30,13 @@ export interface Reading extends Conversion {
 
 export function decodeBody(body: Characters, conversion: Conversion): unknown {
   if (typeof body === 'string') return convertFields(parseText(body), conversion);
+  const bytes = bufferOver(body);
   const stage = inCharset(
+    bytes,
     'utf-8',
     (locate, isCopy) => new BodyReader(conversion, locate, isCopy ? 'given' : 'whole'),
   );
-  void stage.write(bufferOver(body));
+  void stage.write(bytes);
   return stage.end();
 }
 
@@ -61,10 +63,10 @@ export function readBody(source: Streamed | FetchMessage, reading: Reading): Pro
     const chunks = isNodeSource(body) ? 'given' : 'lent';
     const isForStrings = length > 0 && isFetchMessage(source) && isBestAsString(length);
     const conversion = isForStrings ? { ...reading, mostAsString: length } : reading;
-    let stage = inCharset(
-      charsetOf(message),
-      (locate) => new BodyReader(conversion, locate, chunks, sink && { sink, transfer }),
-    );
+    const charset = charsetOf(message);
+    const createReader: Utf8Stage = (locate) =>
+      new BodyReader(conversion, locate, chunks, sink && { sink, transfer });
+    let stage = byHead(2, (head) => inCharset(head, charset, createReader));
     for (const coding of codingsOf(message)) {
       stage = inflating(coding, transfer, limited(limit, stage));
     }
