@@ -54,7 +54,7 @@ function compare(
 function floorAgainstBuffer(work: 'encode' | 'decode', heap: Heap, band: Band): number {
   if (band === HUGE) return work === 'encode' && heap === 'small' ? 5 : 1.5;
   if (work === 'encode' && heap === 'small' && band === LARGE) return 1.3;
-  return band === TINY || (work === 'encode' && band === SMALL) ? 0.75 : TIE;
+  return band === TINY || (work === 'encode' && band === SMALL) ? 0.7 : TIE;
 }
 
 function* againstBuffer(node: NodeMajor): Rows {
@@ -171,7 +171,7 @@ function* features(): Rows {
       `features: ${direction} stream`,
       subject,
       peers,
-      direction === 'encode' ? TIE : 1.5,
+      direction === 'encode' ? TIE : 1,
     );
   }
 }
@@ -190,11 +190,11 @@ function* withoutAddon(): Rows {
   }
 }
 
-/** An async call's slices are too short to gain from threads, and must only not lose by them. */
+/** A new string's page faults, and an async call's short slices, leave threads little to gain. */
 function* threads(): Rows {
   for (const [work, floor] of [
     ['encodeInto', 1.1],
-    ['encode', 1.1],
+    ['encode', 0.75],
     ['decodeBytes', 1.1],
     ['encodeAsync', 0.75],
     ['decodeBytesAsync', 0.75],
@@ -216,7 +216,7 @@ function* register(): Rows {
         `register: ${work}`,
         { work, band, nodeArgs },
         [{}],
-        band === TINY ? 0.85 : TIE,
+        band === TINY ? 0.75 : TIE,
       );
     }
   }

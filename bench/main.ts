@@ -1,4 +1,4 @@
-// npm run bench -- [--filter REGEX] [--node 24,26] [--runs N] [--against COMMIT] [--quick]
+// npm run bench -- [--all] [--filter REGEX] [--node 24,26] [--runs N] [--against COMMIT] [--quick]
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
@@ -18,8 +18,15 @@ import { describe, HEADING, PUBLISHED_NODE, type Comparison, type Result } from 
 import { serverComparisons } from './server-comparisons.js';
 import { loadServers } from './server-load.js';
 
+/** The rows behind docs/performance.md. The others only guard against regressions. */
+const PUBLISHED =
+  '^server: (?!.*large heap.*node 26)|^buffer: .*small heap.*node 24|' +
+  '^(order|wrapped|alphabet|features|command|loading|event-loop|against):';
+const QUICK = '^(server|buffer).*small heap|^loading';
+
 const { values } = parseArgs({
   options: {
+    all: { type: 'boolean', default: false },
     quick: { type: 'boolean', default: false },
     filter: { type: 'string' },
     node: { type: 'string' },
@@ -27,7 +34,7 @@ const { values } = parseArgs({
     against: { type: 'string' },
   },
 });
-const { quick, against, filter = quick ? '^(server|buffer).*small heap|^loading' : '' } = values;
+const { all, quick, against, filter = quick ? QUICK : all ? '' : PUBLISHED } = values;
 const wanted = new RegExp(filter);
 const runs = values.runs === undefined ? (quick ? 1 : undefined) : Number(values.runs);
 if (runs !== undefined && (!Number.isInteger(runs) || runs < 1)) {
@@ -49,8 +56,8 @@ function report(line: string): void {
 }
 
 const results: Result[] = [];
-async function runAll<Spec>(all: Iterable<Comparison<Spec>>, how: Measure<Spec>): Promise<void> {
-  const chosen = [...all].filter(({ title }) => wanted.test(title));
+async function runAll<Spec>(rows: Iterable<Comparison<Spec>>, how: Measure<Spec>): Promise<void> {
+  const chosen = [...rows].filter(({ title }) => wanted.test(title));
   for await (const result of judgeAll(chosen, how, runs)) {
     results.push(result);
     report(describe(result));
@@ -74,7 +81,7 @@ for (const [group, linesOf] of Object.entries(wholePrograms)) {
 
 if (lines === 0) throw new Error(`Nothing matches --filter ${filter}`);
 writeFileSync(join(CACHE, 'bench.json'), JSON.stringify(results));
-const chart = filter === '' ? chartOf(results) : undefined;
+const chart = values.filter === undefined && !quick ? chartOf(results) : undefined;
 if (chart !== undefined) writeFileSync(join(ROOT, 'docs/chart.svg'), chart);
 const minutes = Math.ceil(process.uptime() / 60);
 console.log(`\n${misses} of ${lines} lines miss a target. That took ${minutes} minutes.`);

@@ -18,3 +18,12 @@ export const MOST_BYTES_BEFORE_A_BUFFER = (MOST_TEXT_BEFORE_A_BUFFER / 4) * 3;
 export function isBestAsString(length: number): boolean {
   return length <= MOST_TEXT_BEFORE_A_BUFFER && !areCollectionsCheap(length);
 }
+
+const MOST_TEXT_IN_A_LARGE_HEAP = 8 * 1024 * 1024;
+
+/** The same for Express, whose strings cost little enough on Node 26 to win for longer. */
+export function isBestAsStringInExpress(length: number): boolean {
+  return (
+    RECYCLES_HEAP_STRINGS && length <= MOST_TEXT_IN_A_LARGE_HEAP && !areCollectionsCheap(length)
+  );
+}

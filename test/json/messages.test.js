@@ -126,6 +126,20 @@ test("a response's faults have no status, and a label that is unknown is passed 
   ]);
 });
 
+test.each(CODINGS.slice(0, 5))(
+  'a call settles whatever follows a body in %s',
+  async (coding, compress) => {
+    const chunks = [compress(bodyOf(data.length)), data, data];
+    const source = Object.assign(Readable.from(chunks), {
+      headers: { 'content-encoding': coding },
+    });
+    const sink = () => collector({ write: (_chunk, _encoding, done) => setTimeout(done, 2) });
+    const outcome = await readJson(source, { bytes, sink }).catch(({ name }) => name);
+    // zlib passes over what follows some codings, and refuses it after others.
+    expect([{ content: data.length }, 'SyntaxError']).toContainEqual(outcome);
+  },
+);
+
 test('no body reads as an empty one, and one that was used is refused', async () => {
   const empty = await failureOf(readJson(reusing([])));
   for (const source of [new Response(null), new Request('http://localhost/')]) {

@@ -6,6 +6,7 @@ import { withStatus } from '../../json/reading/blame.js';
 import { BodyReader } from '../../json/reading/body-reader.js';
 import { convertFields, type Conversion } from '../../json/reading/convert.js';
 import { IN_UTF8 } from '../../json/reading/syntax.js';
+import { isBestAsStringInExpress } from '../../json/thresholds.js';
 import { free, hasLongFields, mayBeLarge } from '../raw-body.js';
 
 export type ParserOptions = NonNullable<Parameters<typeof expressJson>[0]>;
@@ -72,8 +73,11 @@ export function createParser(options: ParserOptions, conversion: Conversion): Mi
 
   return function jsonParser(request: Request, response, next): void {
     const { headers } = request;
-    // With `verify`, Express would judge another charset before the limit.
-    const isOther = !mayBeLarge(headers) || OTHER_CHARSET.test(headers['content-type'] ?? '');
+    const isOther =
+      !mayBeLarge(headers) ||
+      isBestAsStringInExpress(Number(headers['content-length'])) ||
+      // With `verify`, Express would judge another charset before the limit.
+      OTHER_CHARSET.test(headers['content-type'] ?? '');
     (isOther ? parse : parseLarge)(request, response, (outcome: unknown) => {
       if (!(outcome instanceof AlreadyParsed)) return next(outcome ?? decodeFields(request));
       request.body = outcome.value;

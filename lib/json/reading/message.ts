@@ -55,10 +55,11 @@ export function messageOf(source: unknown): Message {
  * for. That and the web stream cost twice what the rest does, so until then we read Node's request.
  */
 function nodeRequestUnder(request: FetchMessage): NodeSource | undefined {
-  const fields = request as unknown as Record<symbol, unknown>;
-  const inner = Object.getOwnPropertySymbols(request).map((key) => Object(fields[key]) as object);
-  const node = inner.find(isNodeSource);
-  if (node === undefined || inner.some(isFetchMessage) || !isServerRequest(node)) return undefined;
+  const keys = Object.getOwnPropertySymbols(request);
+  const fieldOf = (name: string): unknown =>
+    Reflect.get(request, keys.find(({ description }) => description === name) ?? name);
+  const node = Object(fieldOf('incomingKey')) as object;
+  if (!isNodeSource(node) || !isServerRequest(node) || fieldOf('requestCache')) return undefined;
   // Some hosts have read it already, and keep the bytes there.
   return node.readableFlowing === null && !('rawBody' in node) ? node : undefined;
 }
