@@ -17,8 +17,12 @@ const COUNTED_TURNS = 12;
  * Time for V8 to compile the server, on threads whose CPU time counts, and for its memory to level off.
  * Small bodies need many thousands of requests, since most of their cost is JavaScript.
  */
-const warmUpMilliseconds = ({ band }: ServerSpec): number =>
-  band[1] < 100e3 ? 2400 : band[1] < 1e6 ? 1200 : 600;
+function warmUpMilliseconds(specs: ServerSpec[]): number {
+  // Two builds differ by a few per cent, which is less than what is left of the compiling by then.
+  if (specs.some(({ build }) => build !== undefined)) return 8000;
+  const [, largest] = specs[0].band;
+  return largest < 100e3 ? 2400 : largest < 1e6 ? 1200 : 600;
+}
 
 const inbox = Buffer.alloc(1024 * 1024);
 
@@ -92,7 +96,7 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
           if (turn >= 0) total.bytes += request.size;
           return request;
         };
-        const milliseconds = turn === -2 ? warmUpMilliseconds(specs[0]) : TURN_MILLISECONDS;
+        const milliseconds = turn === -2 ? warmUpMilliseconds(specs) : TURN_MILLISECONDS;
         const before = await child.ask();
         const start = performance.now();
         await Promise.all(
