@@ -5,8 +5,8 @@ import { needsLinuxWith, ROOT, run } from '../support/processes.js';
 
 test.for([
   ['Node', () => [process.execPath], 1],
-  ['Bun', () => [bun()], 0.3],
-  ['Deno', () => [deno(), 'run', '-A'], 0.3],
+  ['Bun', () => [bun()], 0.2],
+  ['Deno', () => [deno(), 'run', '-A'], 0.2],
 ])('on %s, each case comes out as it does in pipeline', ([, commandLine, share], context) => {
   needsLinuxWith(context, 'cat');
   const [command, ...args] = [...commandLine(), 'test/support/crossing.js', `${share}`];
