@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { availableCodecs } from 'sextet';
 import { expect, test } from 'vitest';
 import { seededBytes } from '../support/data.js';
 import { COMMAND, needsLinuxWith, run, scratchFolder, sextet } from '../support/processes.js';
@@ -10,6 +11,13 @@ writeFileSync(file, seededBytes(30_000));
 
 const BENCH = ['--bench', '--json', '--codec', 'js'];
 const reportOf = (args, input) => JSON.parse(sextet([...BENCH, ...args], input).stdout);
+
+test('--bench measures each codec, Buffer and a memory copy', () => {
+  const { results } = JSON.parse(sextet(['--bench', '--json']).stdout);
+  expect(results.map(({ name }) => name)).toEqual([...availableCodecs(), 'Buffer', 'memcpy']);
+  expect(results.every(({ encode, decode }) => encode > 0 && decode > 0)).toBe(true);
+  expect(`${sextet(['--bench', '--codec', 'js']).stdout}`).toMatch(/^js +[\d.]+ +[\d.]+\nBuffer/m);
+});
 
 test('by default it measures one line, in the cache and out of it', () => {
   const { outOfCache, ...report } = reportOf([]);

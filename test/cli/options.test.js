@@ -118,10 +118,3 @@ test('--codecs marks the one in use', () => {
     stderr: expect.stringMatching(/^sextet: SEXTET_CODEC "mmx".*\n$/),
   });
 });
-
-test('--bench measures each codec, Buffer and a memory copy', () => {
-  const { results } = JSON.parse(sextet(['--bench', '--json']).stdout);
-  expect(results.map(({ name }) => name)).toEqual([...availableCodecs(), 'Buffer', 'memcpy']);
-  expect(results.every(({ encode, decode }) => encode > 0 && decode > 0)).toBe(true);
-  expect(`${sextet(['--bench', '--codec', 'js']).stdout}`).toMatch(/^js +[\d.]+ +[\d.]+\nBuffer/m);
-});
