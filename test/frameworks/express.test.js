@@ -167,7 +167,8 @@ describe.each([
     const body = bodyOf(LARGE);
     const [parse, stringify] = ['parse', 'stringify'].map((method) => vi.spyOn(JSON, method));
     onTestFinished(() => vi.restoreAllMocks());
-    expect((await exchange(url, { body })).status).toBe(200);
+    // With no length, so that the size of this process's heap has no say.
+    expect((await exchange(url, { body, isChunked: true })).status).toBe(200);
     const strings = [
       ...parse.mock.calls.flat(),
       ...stringify.mock.results.map(({ value }) => value),
