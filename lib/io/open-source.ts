@@ -80,9 +80,10 @@ function openIterable(source: Streamed, transfer: Transfer, fail: Fail, isReques
         next = await iterator.next();
       } catch (error) {
         fail(error);
+        throw error;
       }
       transfer.throwIfFailed();
-      if (!next || next.done) break;
+      if (next.done) break;
       const bytes = readChunk(next.value);
       count += lengthOf(bytes);
       await consume(bytes);

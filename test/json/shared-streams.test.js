@@ -68,6 +68,12 @@ test('a reader that is between two pulls when the call starts misses nothing', a
   expect((await writing).equals(encodeJson(rest))).toBe(true);
 });
 
+test('an iterator that gives no result is an error, as in pipeline, and not an end', async () => {
+  const broken = { [Symbol.asyncIterator]: () => ({ next: async () => undefined }) };
+  await expect(pipeline(broken, collector())).rejects.toThrow(TypeError);
+  await expect(writeJson(collector(), broken)).rejects.toThrow(TypeError);
+});
+
 test('a child that exits before its turn loses nothing', async () => {
   const child = spawn(process.execPath, ['-p', '"hello"']);
   const destination = new PassThrough();
