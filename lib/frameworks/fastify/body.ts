@@ -4,10 +4,9 @@
 // only if someone looks, and shows the validator a short stand-in where it could not tell the two apart.
 import type { FastifyRequest } from 'fastify';
 import { withStatus } from '../../json/reading/blame.js';
-import { keptField } from '../../json/reading/body-reader.js';
 import { atField, decodeField } from '../../json/reading/convert.js';
 import { Cutter, type OpenField } from '../../json/reading/cutter.js';
-import { keepInPlace, KeptText, settle } from '../../json/reading/kept-text.js';
+import { keepInPlace, keptField, KeptText, settle } from '../../json/reading/kept-text.js';
 import { IN_UTF8 } from '../../json/reading/syntax.js';
 import { forEachField, keysOf, type Holder, type Site } from '../../json/reading/walk.js';
 import { free, hasLongFields, mayBeLarge } from '../raw-body.js';

@@ -1,12 +1,11 @@
 // Reads UTF-8 JSON in one of two ways. Cutting fields out pays only for long ones, so a body that shows
 // none goes to the engine whole, and its fields are decoded from the strings.
 import { Buffer } from 'node:buffer';
-import type { Kernel } from '../../codecs/kernel.js';
 import type { Transfer } from '../../io/transfer.js';
 import { convertFields, type Conversion } from './convert.js';
 import { Cutter } from './cutter.js';
-import { readerFor, stringField, type FieldReader } from './fields.js';
-import { keepInPlace, KeptText, Spool, type Keep } from './kept-text.js';
+import { readerFor, type FieldReader } from './fields.js';
+import { keepInPlace, keptField, Spool } from './kept-text.js';
 import type { PathNode, Pattern } from './path-tree.js';
 import { SinkField, type Sink } from './sink.js';
 import type { Stage } from './stage.js';
@@ -37,11 +36,6 @@ function hasLongString(chunk: Buffer): boolean {
 export function isWorthCutting(chunk: Buffer, bodySoFar: number): boolean {
   if (bodySoFar < SMALLEST_BODY_TO_CUT) return false;
   return bodySoFar > LARGEST_WHOLE_BODY || hasLongString(chunk);
-}
-
-/** For a field that must wait to be decoded. A short one costs less as a string. */
-export function keptField(kernel: Kernel, keep: Keep, size = Infinity): FieldReader {
-  return size < SHORTEST_SIGN ? stringField() : new KeptText(kernel, keep);
 }
 
 /** The caller's whole body; chunks that a Node stream gives away; or memory that may be filled again. */

@@ -1,16 +1,19 @@
 // A field that may or may not prove to be binary. It is kept as the body wrote it, until that is known.
 import { Buffer } from 'node:buffer';
-import { lengthOf, type Characters } from '../../base/bytes.js';
+import type { Characters } from '../../base/bytes.js';
 import type { Kernel } from '../../codecs/kernel.js';
 import { latin1Of } from '../../codecs/node-slices.js';
 import { CHUNK_SIZE, giveBackChunk, MOST_SPARE_CHUNKS, takeChunk } from '../../io/chunks.js';
-import type { FieldReader } from './fields.js';
+import { stringField, type FieldReader } from './fields.js';
 import { LONGEST_PIECE, QUOTE, StringReader } from './strings.js';
 import { stringOf, unescaped } from './syntax.js';
 import type { Holder } from './walk.js';
 
 /** How much of a string `when` is shown. */
 export const START_LENGTH = 64;
+
+// A shorter field costs less as a string.
+const SHORTEST_KEPT = 512;
 
 /** Adds `chunk[start, end)` to `pieces`, in memory that will not change. */
 export type Keep = (chunk: Buffer, start: number, end: number, pieces: Buffer[]) => void;
@@ -93,17 +96,8 @@ export class KeptText implements FieldReader {
 
   /** Gives the characters to another reader, with no string made. */
   readInto(field: FieldReader): unknown {
-    const reader = new StringReader(this.kernel, (text, length) => field.take(text, length));
-    for (const piece of this.isPlain ? this.pieces : [...this.pieces, Buffer.of(QUOTE)]) {
-      for (let at = 0; at < piece.length;) {
-        if (!this.isPlain) {
-          at = reader.read(piece, at);
-          continue;
-        }
-        const text = piece.subarray(at, (at += LONGEST_PIECE));
-        field.take(text, lengthOf(text));
-      }
-    }
+    if (this.isPlain) this.givePlain(field);
+    else this.giveUnescaped(field);
     return field.finish();
   }
 
@@ -121,6 +115,23 @@ export class KeptText implements FieldReader {
     this.look = this.string = undefined;
   }
 
+  private givePlain(field: FieldReader): void {
+    for (const piece of this.pieces) {
+      for (let at = 0; at < piece.length; at += LONGEST_PIECE) {
+        const text = piece.subarray(at, at + LONGEST_PIECE);
+        field.take(text, text.length);
+      }
+    }
+  }
+
+  private giveUnescaped(field: FieldReader): void {
+    const reader = new StringReader(this.kernel, (text, length) => field.take(text, length));
+    // The quote makes the reader give up what it holds back at the end of a piece.
+    for (const piece of [...this.pieces, Buffer.of(QUOTE)]) {
+      for (let at = 0; at < piece.length;) at = reader.read(piece, at);
+    }
+  }
+
   private static getterOf(text: KeptText): () => unknown {
     return () => text.look?.();
   }
@@ -129,6 +140,11 @@ export class KeptText implements FieldReader {
   private get isPlain(): boolean {
     return this.size === this.length;
   }
+}
+
+/** For a field that must wait to be decoded. */
+export function keptField(kernel: Kernel, keep: Keep, size = Infinity): FieldReader {
+  return size < SHORTEST_KEPT ? stringField() : new KeptText(kernel, keep);
 }
 
 /** Sets `holder[key]`, in place of any text that stands there. */
