@@ -75,7 +75,7 @@ export default defineConfig({
     extras: 'lib/scheme/extras.ts',
   },
   platform: 'node',
-  external: ['express'],
+  external: ['express', 'express/package.json'],
   plugins: [moduleEntries, builtinsWithoutRequire, onDemand, plainExports],
   tsconfig: 'tsconfig.json',
   output: {

@@ -2,9 +2,9 @@
 // is set to catch a regression: it lies below what was measured by about the noise.
 import { availableCodecs, type CodecName, type SchemeOptions } from 'sextet';
 import type { NodeMajor } from '../scripts/runtimes.js';
-import { LEVEL, PUBLISHED_NODE, type Comparison } from './results.js';
+import { LEVEL, mostBytesBeside, PUBLISHED_NODE, type Comparison } from './results.js';
 import type { CellSpec } from './specs.js';
-import { bandName, HEAPS, MIB, type Band, type Heap } from './workload.js';
+import { bandName, HEAPS, type Band, type Heap } from './workload.js';
 import type { WorkName } from './works.js';
 
 type Cell = CellSpec<WorkName>;
@@ -58,7 +58,6 @@ function floorAgainstBuffer(work: 'encode' | 'decode', heap: Heap, band: Band): 
 }
 
 function* againstBuffer(node: NodeMajor): Rows {
-  const mostBytes = (rival: number): number => 1.25 * rival + 128 * MIB;
   for (const work of DIRECTIONS) {
     for (const heap of HEAPS) {
       for (const band of [TINY, SMALL, MEDIUM, LARGE, HUGE]) {
@@ -66,7 +65,11 @@ function* againstBuffer(node: NodeMajor): Rows {
           ...compare(`buffer: ${work}, ${heap} heap`, { work, band, heap }, [
             { work: BUFFER[work] },
           ]),
-          targets: { speed: floorAgainstBuffer(work, heap, band), cpu: TIE, mostBytes },
+          targets: {
+            speed: floorAgainstBuffer(work, heap, band),
+            cpu: TIE,
+            mostBytes: mostBytesBeside,
+          },
           isPublished: node === PUBLISHED_NODE && heap === 'small',
         };
       }

@@ -8,6 +8,9 @@ export const PUBLISHED_NODE = 24;
 /** Level, within 5% noise. */
 export const LEVEL = 0.95;
 
+/** The most RSS, given that of the usual way. */
+export const mostBytesBeside = (rivalBytes: number): number => 1.25 * rivalBytes + 128 * MIB;
+
 export interface Measurement {
   /** GB/s of binary data. */
   speed: number;

@@ -1,6 +1,6 @@
 // The ways to send and take a JSON body, each against the usual one.
 import type { NodeMajor } from '../scripts/runtimes.js';
-import { LEVEL, PUBLISHED_NODE, type Comparison } from './results.js';
+import { mostBytesBeside, PUBLISHED_NODE, type Comparison } from './results.js';
 import type { ServerSpec } from './specs.js';
 import { bandName, HEAPS, type Band, type Heap } from './workload.js';
 
@@ -16,8 +16,11 @@ type Setup = Omit<ServerSpec, 'band' | 'heap'>;
 type Row = [name: string, setup: Setup, floors?: [medium: number, large: number]];
 
 const NO_LOSS = 0.9;
+/** Of an earlier build's speed, with a small heap. */
+const AS_BEFORE = 0.85;
 const way = 'sextet';
 const upload = 'json';
+const USUAL = { way: 'usual', nodeArgs: undefined };
 
 const ROWS: Row[] = [
   ['Express out', { framework: 'express', way }, [2.5, 2.5]],
@@ -47,7 +50,7 @@ function compare(
   subject: ServerSpec,
   node: NodeMajor,
   cpu: number | undefined,
-  changes: Partial<ServerSpec> = { way: 'usual', nodeArgs: undefined },
+  changes: Partial<ServerSpec> = USUAL,
 ): Comparison<ServerSpec> {
   const rival = { ...subject, ...changes };
   return {
@@ -55,8 +58,9 @@ function compare(
     node,
     subject,
     rivals: [rival],
-    targets: { cpu },
-    group: JSON.stringify([rival, node]),
+    targets: { cpu, mostBytes: rival.way === 'usual' ? mostBytesBeside : undefined },
+    // An earlier build runs beside the usual way.
+    group: JSON.stringify([{ ...rival, ...(rival.build && USUAL), build: undefined }, node]),
     isPublished: node === PUBLISHED_NODE && subject.heap === 'small',
   };
 }
@@ -95,8 +99,8 @@ export function* serverComparisons(
           // A row with no floor is there only for its figure.
           if (!floors && node !== nodes[0]) continue;
           yield compare(`server: ${name}`, subject, node, floorOf(row, band, heap, node));
-          if (!build || setup.framework !== 'http' || !floors) continue;
-          yield compare(`against: ${name}`, subject, node, LEVEL, { build });
+          if (!build || heap !== 'small' || !floors) continue;
+          yield compare(`against: ${name}`, subject, node, AS_BEFORE, { build });
         }
       }
     }

@@ -18,8 +18,6 @@ const COUNTED_TURNS = 12;
  * Small bodies need many thousands of requests, since most of their cost is JavaScript.
  */
 function warmUpMilliseconds(specs: ServerSpec[]): number {
-  // Two builds differ by a few per cent, which is less than what is left of the compiling by then.
-  if (specs.some(({ build }) => build !== undefined)) return 8000;
   const [, largest] = specs[0].band;
   return largest < 100e3 ? 2400 : largest < 1e6 ? 1200 : 600;
 }

@@ -5,8 +5,14 @@ import { wrongType } from './base/errors.js';
 import { createParser, type Middleware, type ParserOptions } from './frameworks/express/parser.js';
 import { sendValue } from './frameworks/express/send.js';
 import { readFormat, type DecodeJsonOptions, type WriteJsonOptions } from './json/options.js';
-import { compilePaths } from './json/reading/paths.js';
+import { compilePaths } from './json/reading/paths/options.js';
 import { releasingOnError } from './json/writing/release.js';
+
+// The peer range takes any version, so that it never stops an install for the codec alone.
+const { version } = require('express/package.json') as { version: string };
+if (!/^(?:4\.(?:1[7-9]|[2-9]\d)|5)\./.test(version)) {
+  throw new Error(`sextet/express needs Express 4.17 or later, or 5. This is Express ${version}`);
+}
 
 export type JsonOptions = ParserOptions & DecodeJsonOptions;
 

@@ -1,86 +1,55 @@
 // A Fastify plugin: the fields that a route's schemas call Base64 are Buffers in its handler.
-import type {
-  FastifyInstance,
-  FastifyPluginCallback,
-  onRequestHookHandler,
-  preHandlerHookHandler,
-  preSerializationHookHandler,
-  RouteOptions,
-} from 'fastify';
-import { lazy } from './base/lazy.js';
-import { BodyFields } from './frameworks/fastify/body.js';
-import { interceptBodies } from './frameworks/fastify/internals.js';
-import { SchemaIndex } from './frameworks/fastify/references.js';
-import { ReplyFields } from './frameworks/fastify/reply.js';
-import { mayHaveField, readSchemas, responsesOf } from './frameworks/fastify/route-schemas.js';
+import type { FastifyPluginCallback, RouteOptions } from 'fastify';
+import { wrongType, wrongValue } from './base/errors.js';
+import { isForeignSchema, responsesOf } from './frameworks/fastify/route-schemas.js';
+import { Route } from './frameworks/fastify/route.js';
 
-type Shared = () => SchemaIndex;
-
-/** Reads the schemas, once all are known. */
-type Prepare = (name: string, shared: Shared) => void;
-
-function addLast(route: RouteOptions, name: keyof RouteOptions, hook: unknown): void {
-  Object.assign(route, { [name]: [route[name] ?? [], hook].flat() });
+interface SextetOptions {
+  /** Chooses the routes to take. One that it turns down is as without the plugin. */
+  routes?:
+    | ((route: RouteOptions & { routePath: string; path: string; prefix: string }) => unknown)
+    | undefined;
 }
 
-function hookBody(route: RouteOptions): Prepare {
-  let fields: BodyFields;
-  addLast(route, 'onRequest', ((request, _reply, done) => {
-    interceptBodies(request, fields);
-    done();
-  }) satisfies onRequestHookHandler);
-  addLast(route, 'preHandler', ((request, _reply, done) =>
-    done(fields.decode(request))) satisfies preHandlerHookHandler);
-  return (name, shared) => {
-    fields = new BodyFields(readSchemas(route.schema?.body, `the body of ${name}`, shared));
-  };
-}
-
-function hookReply(route: RouteOptions): Prepare {
-  let fields: ReplyFields;
-  addLast(route, 'preSerialization', ((_request, reply, payload, done) =>
-    done(null, fields.prepare(reply, payload))) satisfies preSerializationHookHandler);
-  return (name, shared) => {
-    const guides = responsesOf(route).map(([status, schema]) => {
-      const where = `the ${status} response of ${name}`;
-      return [status.toLowerCase(), readSchemas(schema, where, shared)] as const;
-    });
-    fields = new ReplyFields(new Map(guides));
-  };
-}
-
-/** An index is made only once a `$ref` needs it, and again only if schemas were added since. */
-function sharedSchemas(): (instance: FastifyInstance) => Shared {
-  const indexes = new WeakMap<FastifyInstance, [count: number, index: SchemaIndex]>();
-  return (instance) =>
-    lazy(() => {
-      const schemas = Object.values(instance.getSchemas());
-      let known = indexes.get(instance);
-      if (known?.[0] !== schemas.length) known = [schemas.length, new SchemaIndex(schemas)];
-      indexes.set(instance, known);
-      return known[1];
-    });
-}
+const FOREIGN_SCHEMA =
+  'sextet/fastify does nothing for a zod schema: it finds Base64 fields only in JSON Schema. ' +
+  'See "zod" in its docs/fastify.md';
 
 // The plugin may be registered again in an inner context.
-const hooked = new WeakSet<RouteOptions>();
+const taken = new WeakSet<RouteOptions>();
 
-const sextet: FastifyPluginCallback = (app, _options, done) => {
-  const sharedBy = sharedSchemas();
-  const waiting: (() => void)[] = [];
-  app.addHook('onRoute', function (route) {
-    if (hooked.has(route)) return;
-    hooked.add(route);
-    const shared = sharedBy(this);
-    const name = `${String(route.method)} ${route.url}`;
-    const preparations = [
-      mayHaveField(route.schema?.body, shared) && hookBody(route),
-      responsesOf(route).some(([, schema]) => mayHaveField(schema, shared)) && hookReply(route),
-    ];
-    for (const prepare of preparations)
-      if (prepare) waiting.push(() => prepare(name, sharedBy(this)));
+const sextet: FastifyPluginCallback<SextetOptions> = (
+  app,
+  { routes = (): boolean => true },
+  done,
+) => {
+  if (typeof routes !== 'function') return done(wrongType('routes', 'a function', routes));
+  const waiting: Route[] = [];
+  let hasWarned = false;
+  app.addHook('onRoute', function (options) {
+    const answer = !taken.has(options) && routes(options);
+    // It would pass for yes.
+    if (answer instanceof Promise)
+      throw wrongValue('routes must answer at once, and not with a promise');
+    if (!answer) return;
+    taken.add(options);
+    if (!hasWarned && [options.schema?.body, ...responsesOf(options)].some(isForeignSchema)) {
+      hasWarned = true;
+      app.log.warn(FOREIGN_SCHEMA);
+    }
+    const route = new Route(options, this);
+    route.wrapHandler();
+    // With one parameter, it would swallow an earlier plugin's error.
+    const addHooks = (error: Error | null, goOn: (error: Error | null) => void): void => {
+      route.addHooks();
+      goOn(error);
+    };
+    this.after(addHooks as never);
+    waiting.push(route);
   });
-  app.addHook('onReady', () => Promise.resolve(waiting.splice(0).forEach((prepare) => prepare())));
+  app.addHook('onReady', () =>
+    Promise.resolve(waiting.splice(0).forEach((route) => route.finish())),
+  );
   done();
 };
 

@@ -13,7 +13,7 @@ export type { DecodeProgress } from './decoding/decode.js';
 export type { Incremental } from './base/incremental.js';
 export { Base64Error, type Base64ErrorCode } from './base/errors.js';
 export type { DecodingMode, LineEnding, SchemeOptions } from './format/options.js';
-export type { Destination } from './io/outlet.js';
+export type { Destination } from './io/destinations/outlet.js';
 export type { AsyncOptions, Scheme } from './scheme/scheme.js';
 
 export { mime, pem, standard, url } from './scheme/presets.js';

@@ -2,9 +2,9 @@
 import { checkSignal } from './base/arguments.js';
 import { readText, type Input, type NewBuffer } from './base/bytes.js';
 import { checkWholeNumber, wrongType } from './base/errors.js';
-import type { Destination } from './io/outlet.js';
+import type { Destination } from './io/destinations/outlet.js';
 import { sendParts } from './io/send.js';
-import type { Streamed } from './io/sources.js';
+import type { Streamed } from './io/sources/kinds.js';
 import {
   readFormat,
   type DecodeJsonOptions,
@@ -12,12 +12,13 @@ import {
   type ReadJsonOptions,
   type WriteJsonOptions,
 } from './json/options.js';
-import type { FetchMessage } from './json/reading/message.js';
-import { compilePaths, type FieldPath, type Path } from './json/reading/paths.js';
-import { decodeBody, readBody, releaseBody } from './json/reading/read.js';
+import { releaseBody } from './json/reading/1-message/body.js';
+import type { FetchMessage } from './json/reading/1-message/message.js';
+import { compilePaths, type FieldPath, type Path } from './json/reading/paths/options.js';
+import { decodeBody, readBody } from './json/reading/read.js';
 import { DataUrlField } from './json/writing/data-url-field.js';
+import { partsOf } from './json/writing/draft.js';
 import { joinParts } from './json/writing/join.js';
-import { partsOf } from './json/writing/parts.js';
 import { releasingOnError } from './json/writing/release.js';
 import { JSON_TYPE, responseOf } from './json/writing/response.js';
 

@@ -1,9 +1,18 @@
 import { createServer } from 'node:http';
 import express from 'express';
-import { json, sendJson } from 'sextet/express';
-import { BYTES, LIMIT, recordMaker, sizeOf, type CreateServer, type Upload } from './routes.js';
+import type * as Adapter from 'sextet/express';
+import {
+  BYTES,
+  entryOf,
+  LIMIT,
+  recordMaker,
+  sizeOf,
+  type CreateServer,
+  type Upload,
+} from './routes.js';
 
-export const create: CreateServer = (spec) => {
+export const create: CreateServer = async (spec) => {
+  const { json, sendJson } = await entryOf<typeof Adapter>(spec, 'express');
   const isUsual = spec.way === 'usual';
   const recordOf = recordMaker(spec);
   const app = express();

@@ -1,8 +1,9 @@
 import Fastify from 'fastify';
-import sextet from 'sextet/fastify';
-import { LIMIT, recordMaker, sizeOf, type CreateServer, type Upload } from './routes.js';
+import type * as Plugin from 'sextet/fastify';
+import { entryOf, LIMIT, recordMaker, sizeOf, type CreateServer, type Upload } from './routes.js';
 
 export const create: CreateServer = async (spec) => {
+  const { default: sextet } = await entryOf<typeof Plugin>(spec, 'fastify');
   const recordOf = recordMaker(spec);
   const app = Fastify({ bodyLimit: LIMIT });
   if (spec.way !== 'usual') await app.register(sextet);

@@ -1,9 +1,10 @@
 import { createAdaptorServer } from '@hono/node-server';
 import { Hono } from 'hono';
-import { jsonResponse, readJson } from 'sextet/json';
-import { BYTES, recordMaker, sizeOf, type CreateServer, type Upload } from './routes.js';
+import type * as Json from 'sextet/json';
+import { BYTES, entryOf, recordMaker, sizeOf, type CreateServer, type Upload } from './routes.js';
 
-export const create: CreateServer = (spec) => {
+export const create: CreateServer = async (spec) => {
+  const { jsonResponse, readJson } = await entryOf<typeof Json>(spec, 'json');
   const isUsual = spec.way === 'usual';
   const recordOf = recordMaker(spec);
   const app = new Hono();

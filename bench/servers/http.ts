@@ -1,6 +1,6 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import * as Json from 'sextet/json';
-import { BYTES, recordMaker, sizeOf, type CreateServer, type Upload } from './routes.js';
+import type * as Json from 'sextet/json';
+import { BYTES, entryOf, recordMaker, sizeOf, type CreateServer, type Upload } from './routes.js';
 
 type Take = (request: IncomingMessage, done: (upload: Upload) => void) => void;
 
@@ -13,9 +13,7 @@ function whole(parse: (body: Buffer) => Upload): Take {
 }
 
 export const create: CreateServer = async (spec) => {
-  // An earlier build is loaded beside this one. V8 starts no early collections in a heap under 8 MB,
-  // which a bare server barely is, so a smaller build would otherwise gain what no real server does.
-  const json = spec.build ? ((await import(`${spec.build}/json.js`)) as typeof Json) : Json;
+  const json = await entryOf<typeof Json>(spec, 'json');
   const streamed =
     (options: Json.ReadJsonOptions): Take =>
     (request, done) =>

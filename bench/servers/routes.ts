@@ -6,6 +6,15 @@ import type { ServerSpec } from '../specs.js';
 
 export type CreateServer = (spec: ServerSpec) => Server | Promise<Server>;
 
+/**
+ * An entry of the build under measurement. An earlier one is loaded beside this one: V8 starts no early
+ * collections in a heap under 8 MB, so a smaller build would otherwise gain what no real server does.
+ */
+export async function entryOf<Entry>({ build }: ServerSpec, name: string): Promise<Entry> {
+  const own = (await import(`sextet/${name}`)) as Entry;
+  return build ? ((await import(`${build}/${name}.js`)) as Entry) : own;
+}
+
 export const LIMIT = 50e6;
 export const BYTES = { bytes: ['data'] };
 

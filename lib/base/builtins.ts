@@ -1,10 +1,12 @@
 // Node's modules that take time to load, each loaded by its first use.
+import type * as Crypto from 'node:crypto';
 import type * as Fs from 'node:fs';
 import type * as Os from 'node:os';
 import type * as Stream from 'node:stream';
 import type * as Zlib from 'node:zlib';
 import { lazy } from './lazy.js';
 
+export const crypto = lazy(() => require('node:crypto') as typeof Crypto);
 export const fs = lazy(() => require('node:fs') as typeof Fs);
 export const os = lazy(() => require('node:os') as typeof Os);
 export const stream = lazy(() => require('node:stream') as typeof Stream);

@@ -1,7 +1,7 @@
 // Runs long work in slices, so that the event loop keeps turning.
-import { setImmediate } from 'node:timers';
 import { lengthOfText, type Characters } from './bytes.js';
 import { inputChanged } from './errors.js';
+import { nextTurn } from './timers.js';
 
 // Slices grow and shrink with their time, because speed varies a hundredfold with the codec, the
 // text and the cost of page faults.
@@ -13,10 +13,6 @@ const SHRINK_OVER_MILLISECONDS = 2;
 const SMALLEST_SLICE = 1 << 14;
 const SAFE_SLICE = 1 << 18;
 const LARGEST_SLICE = 1 << 20;
-
-export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
-}
 
 /**
  * Calls `work` for each slice of `input[0, length)`, in order, and at least once. Each slice but the

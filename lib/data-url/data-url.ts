@@ -25,7 +25,7 @@ export interface DataUrl {
   data: NewBuffer;
 }
 
-const standard = lazy(() => createFormat(STANDARD_SETTINGS));
+const standard = lazy(() => createFormat(STANDARD_SETTINGS, { isInUrl: true }));
 const derived = new WeakMap<Format, Format>();
 
 /** A data: URL is always standard Base64, so it takes only a scheme's codec and limit. */
@@ -33,7 +33,7 @@ export function dataUrlFormat(format: Format): Format {
   const { codec, maxBytes } = format.settings;
   if (codec === undefined && maxBytes === Infinity) return standard();
   if (!derived.has(format))
-    derived.set(format, createFormat({ ...STANDARD_SETTINGS, codec, maxBytes }));
+    derived.set(format, createFormat({ ...STANDARD_SETTINGS, codec, maxBytes }, { isInUrl: true }));
   return derived.get(format) as Format;
 }
 
@@ -79,24 +79,19 @@ function decodePlainBody(format: Format, body: string): NewBuffer {
 }
 
 /** The URL parser sees only the header, because it would copy a large body several times. */
-function split(url: string): { header: Header; bodyStart: number } {
-  const bodyStart = url.indexOf(',') + 1;
-  const header = readHeader(url.slice(0, bodyStart));
+function headerOf(url: string): Header {
+  const header = readHeader(url);
   if (header === undefined) throw wrongValue('url must be a data: URL, with a "," before its data');
-  return { header, bodyStart };
+  return header;
 }
 
 export function readDataUrl(format: Format, written: string): DataUrl {
-  const parts = split(written);
-  const url = parts.header.isPath ? new URL(written).href : written;
-  const { header, bodyStart } = url === written ? parts : split(url);
-  const body = url.slice(bodyStart);
-  return {
-    mediaType: header.mediaType,
-    data: header.isBase64
-      ? decodeBase64Body(format, body, bodyStart)
-      : decodePlainBody(format, body),
-  };
+  const first = headerOf(written);
+  const url = first.isPath ? new URL(written).href : written;
+  const { mediaType, isBase64, length } = url === written ? first : headerOf(url);
+  const body = url.slice(length);
+  const data = isBase64 ? decodeBase64Body(format, body, length) : decodePlainBody(format, body);
+  return { mediaType, data };
 }
 
 export function fromDataUrl(url: string | URL): DataUrl {

@@ -1,15 +1,18 @@
-// What stands before the comma of a data: URL.
+// What stands before the body of a data: URL.
 import { wrongType, wrongValue } from '../base/errors.js';
 import { parseMediaType } from './media-type.js';
 
 const DEFAULT_MEDIA_TYPE = 'text/plain;charset=US-ASCII';
 const BASE64_MARK = /; *base64$/i;
+const IN_CODECS = /; *codecs="?[^";]*$/i;
 
 export interface Header {
   readonly mediaType: string;
   readonly isBase64: boolean;
   /** After "data:/" comes a path, whose dot segments a URL parser resolves, in the body too. */
   readonly isPath: boolean;
+  /** Where the body starts. */
+  readonly length: number;
 }
 
 function mediaTypeOf(written: string): string | undefined {
@@ -25,19 +28,37 @@ export function writeHeader(mediaType: unknown): string {
   return `data:${mediaType};base64,`;
 }
 
-/** `head` runs to the first comma, and includes it. Undefined if it starts no data: URL. */
-export function readHeader(head: string): Header | undefined {
-  let href;
-  try {
-    href = new URL(head).href;
-  } catch {
-    return undefined;
-  }
-  if (!href.startsWith('data:') || !head.endsWith(',') || head.includes('#')) return undefined;
-  const header = href.slice('data:'.length, -1).trim();
+/** What a URL parser makes of the header, without its scheme and its comma. */
+function parsed(head: string): string | undefined {
+  // The parser costs more than all the rest, and changes none of these.
+  if (/^data:(?!\/)[ -"$->@-~]*$/.test(head)) return head.slice('data:'.length, -1);
+  const href = URL.canParse(head) && !head.includes('#') ? new URL(head).href : '';
+  return href.startsWith('data:') ? href.slice('data:'.length, -1) : undefined;
+}
+
+function headerUpTo(comma: number, url: string): Header | undefined {
+  const header = comma < 0 ? undefined : parsed(url.slice(0, comma + 1))?.trim();
+  if (header === undefined) return undefined;
+  const mark = BASE64_MARK.exec(header);
   return {
-    mediaType: mediaTypeOf(header.replace(BASE64_MARK, '')) ?? DEFAULT_MEDIA_TYPE,
-    isBase64: BASE64_MARK.test(header),
+    mediaType: mediaTypeOf(header.slice(0, mark?.index)) ?? DEFAULT_MEDIA_TYPE,
+    isBase64: mark !== null,
     isPath: header.startsWith('/'),
+    length: comma + 1,
   };
+}
+
+/**
+ * `url` need only be long enough to hold the header. Undefined if it starts no data: URL.
+ *
+ * Browsers write a recording's type as `video/webm;codecs=vp8,opus`, with a comma that would end the
+ * header for `fetch`, and leave the rest as text.
+ */
+export function readHeader(url: string): Header | undefined {
+  const comma = url.indexOf(',');
+  const header = headerUpTo(comma, url);
+  if (!header || header.isBase64 || !IN_CODECS.test(url.slice(0, comma))) return header;
+  const next = url.indexOf(';', comma);
+  const longer = next < 0 ? undefined : headerUpTo(url.indexOf(',', next), url);
+  return longer?.isBase64 ? longer : header;
 }

@@ -12,6 +12,7 @@ import {
 } from '../codecs/kernel.js';
 import type { Format } from '../format/format.js';
 import { errorFor, type Fault, type Problem } from './faults.js';
+import { ForeignCharacter } from './foreign-character.js';
 import { LineGrid } from './lines.js';
 
 // A kernel may scan its whole window and report nothing. So that this stays linear on any text, a
@@ -19,6 +20,8 @@ import { LineGrid } from './lines.js';
 const SMALLEST_WINDOW = 1024;
 const NO_SETBACK_YET = 1 << 29;
 const STEPS_AFTER_SETBACK = 64;
+
+const COLON = 0x3a;
 
 /** Takes the bytes that are only counted. */
 const sink = new Uint8Array(LONGEST_STRING_WINDOW);
@@ -43,6 +46,8 @@ export class Decoder {
   private owned = true;
   private window = NO_SETBACK_YET;
   private ignoringRest = false;
+  /** A fault that waits for the rest of its character. */
+  private foreign: ForeignCharacter | undefined = undefined;
 
   // The open group. One with its padding stays open until it is known to be the last.
   private bits = 0;
@@ -66,7 +71,7 @@ export class Decoder {
 
   /** Whether the text so far ends in a group that lacks symbols or padding. */
   get isMidGroup(): boolean {
-    return this.symbols > 0 && this.symbols + this.pads < 4;
+    return this.symbols > 0 && this.symbols + this.pads < 4 && this.foreign === undefined;
   }
 
   /** The most bytes that this many more characters can give, with the open group. */
@@ -76,6 +81,7 @@ export class Decoder {
 
   /** Decodes `text[start, end)`, unless the target fills up or there is a fault first. */
   write(text: Characters, start: number, end: number): void {
+    if (this.foreign !== undefined) return this.readForeign(text, start, end);
     const origin = this.offset - start;
     while (this.offset - origin < end && this.isGoing()) {
       const at = this.offset - origin;
@@ -93,6 +99,7 @@ export class Decoder {
 
   /** Ends the message. Does nothing after a fault, or while the target is full. */
   finish(): void {
+    this.fault ??= this.foreign?.fault;
     if (this.full || this.fault !== undefined) return;
     const breakOffset = this.lines?.trailingBreakAt(this.offset) ?? -1;
     if (breakOffset >= 0) {
@@ -114,7 +121,9 @@ export class Decoder {
 
   private isGoing(): boolean {
     if (this.format.rules.stopWhenFull && this.room() === 0) this.full = true;
-    return !this.full && !this.ignoringRest && this.fault === undefined;
+    return (
+      !this.full && !this.ignoringRest && this.fault === undefined && this.foreign === undefined
+    );
   }
 
   private room(): number {
@@ -154,12 +163,18 @@ export class Decoder {
       const character = characterAt(text, at);
       const value = valueOfCharacter(values, character);
       if (value === SKIP && this.lines === undefined) continue;
+      if (character >= 0x80) return this.readForeign(text, at, end);
       if (!this.take(character, value)) return;
       if (this.symbols === 0 && (at - start >= steps - 1 || !this.isGoing())) {
         this.offset++;
         return;
       }
     }
+  }
+
+  private readForeign(text: Characters, start: number, end: number): void {
+    const foreign = (this.foreign ??= new ForeignCharacter(this.offset));
+    if (this.fault === undefined && foreign.read(text, start, end)) this.fault = foreign.fault;
   }
 
   /** Returns whether it took the character. */
@@ -171,7 +186,11 @@ export class Decoder {
       if (value === SKIP) return this.fail('misplacedBreak', this.offset, character);
       if (ending >= 0 && isData) return this.fail('missingBreak', this.offset, character);
     }
-    if (!isData) return this.fail('character', this.offset, character);
+    if (!isData) {
+      const followsOneGroup = this.total === 3 && this.symbols === 0;
+      const isPrefix = this.format.rules.isInUrl && followsOneGroup && character === COLON;
+      return this.fail(isPrefix ? 'secondPrefix' : 'character', this.offset, character);
+    }
     return value < 64 ? this.takeSymbol(character, value) : this.takePad();
   }
 

@@ -3,6 +3,7 @@ import { Base64Error, likely, type Base64ErrorCode } from '../base/errors.js';
 
 const PROBLEMS = {
   character: ['ERR_BASE64_CHARACTER', 'is not allowed'],
+  secondPrefix: ['ERR_BASE64_CHARACTER', 'is not allowed'],
   misplacedBreak: ['ERR_BASE64_CHARACTER', 'is a line break where this scheme writes none'],
   strayPadding: ['ERR_BASE64_PADDING', 'is padding where none belongs'],
   unwantedPadding: ['ERR_BASE64_PADDING', 'is padding, which this scheme does not write'],
@@ -22,12 +23,16 @@ export type Problem = keyof typeof PROBLEMS;
 export interface Fault {
   readonly problem: Problem;
   readonly offset: number;
-  /** The offending character, if there is one. */
+  /** The offending character's code point, if there is one. */
   readonly character?: number | undefined;
 }
 
 const URL_ALPHABET = 'the url alphabet (base64url)';
 const LOST_PLUS = 'a "+" that form decoding turned into a space';
+
+const INVISIBLE = 'an invisible character, usually from copying and pasting';
+// Zero-width characters, direction marks and the soft hyphen. `\p` would be compiled as we load.
+const IS_INVISIBLE = /[\xad\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f]/;
 
 function causeOfCharacter(character: string, offset: number): string | undefined {
   switch (character) {
@@ -66,7 +71,7 @@ function causeOfCharacter(character: string, offset: number): string | undefined
     case '&':
       return 'an XML or HTML character reference, such as "&#13;"';
     case '\ufeff':
-      return 'a byte-order mark';
+      return offset === 0 ? 'a byte-order mark' : `a byte-order mark, or ${INVISIBLE}`;
     case '\xef':
       return offset === 0 ? 'a UTF-8 byte-order mark' : undefined;
     case '\xfe':
@@ -74,7 +79,7 @@ function causeOfCharacter(character: string, offset: number): string | undefined
     case '\ufffd':
       return offset === 0 ? 'UTF-16 text with a byte-order mark' : undefined;
     default:
-      return undefined;
+      return IS_INVISIBLE.test(character) ? INVISIBLE : undefined;
   }
 }
 
@@ -82,6 +87,8 @@ function causeOf(fault: Fault, character: string): string | undefined {
   switch (fault.problem) {
     case 'character':
       return causeOfCharacter(character, fault.offset);
+    case 'secondPrefix':
+      return 'a data: URL prefix that was added twice';
     case 'afterPadding':
       return 'several padded parts joined together';
     case 'loneSymbol':
@@ -106,6 +113,6 @@ export function errorFor(fault: Fault): Base64Error {
     character === undefined
       ? `${wording} at offset ${offset}`
       : `${show(character)} at offset ${offset} ${wording}`;
-  const cause = causeOf(fault, String.fromCharCode(character ?? 0));
+  const cause = causeOf(fault, String.fromCodePoint(character ?? 0));
   return new Base64Error(code, offset, `Invalid Base64: ${what}.${likely(cause)}`);
 }

@@ -18,6 +18,8 @@ export interface Rules {
   /** Whether to stop as soon as the target is full, without a look at what follows. */
   readonly stopWhenFull: boolean;
   readonly maxBytes: number;
+  /** Whether the text is the body of a data: URL, which only changes a fault's likely cause. */
+  readonly isInUrl: boolean;
 }
 
 export const ASCII_WHITESPACE = '\t\n\f\r ';
@@ -45,6 +47,7 @@ export function rulesFor(settings: Settings): Rules {
     dropLoneSymbol: false,
     lines: undefined,
     stopWhenFull: false,
+    isInUrl: false,
     maxBytes,
   };
   switch (settings.decoding) {

@@ -1,16 +1,11 @@
 // The Buffer into which a framework's reader has gathered a body for us.
 import type { IncomingHttpHeaders } from 'node:http';
-import { isWorthCutting } from '../json/reading/body-reader.js';
-import { MOST_TEXT_BEFORE_A_BUFFER } from '../json/thresholds.js';
+import { isBestAsString } from '../json/thresholds.js';
 
 /** False where the headers show that the framework's string will cost less. */
-export function mayBeLarge(headers: IncomingHttpHeaders): boolean {
-  const isSmall = Number(headers['content-length']) <= MOST_TEXT_BEFORE_A_BUFFER;
-  return !isSmall || headers['content-encoding'] !== undefined;
-}
-
-export function hasLongFields(body: Buffer): boolean {
-  return body.length > MOST_TEXT_BEFORE_A_BUFFER && isWorthCutting(body, body.length);
+export function isBestAsBytes(headers: IncomingHttpHeaders): boolean {
+  const isCoded = headers['content-encoding'] !== undefined;
+  return isCoded || !isBestAsString(Number(headers['content-length']));
 }
 
 /**

@@ -1,30 +1,61 @@
 // `stream.finished` judges when a stream is done, a file's close included, and whether it failed.
 import { stream } from '../base/builtins.js';
+import { closedEarly } from '../base/errors.js';
+import { nextTurn } from '../base/timers.js';
 
-type Done = (error?: NodeJS.ErrnoException | null) => void;
+export type Done = (error?: NodeJS.ErrnoException | null) => void;
+
 type Watched = (NodeJS.ReadableStream | NodeJS.WritableStream) & {
   readonly destroyed?: boolean;
+  readonly closed?: boolean;
+  destroy?: (error?: Error) => unknown;
   readonly httpVersionMajor?: number;
   readonly req?: { readonly httpVersionMajor?: number };
 };
+
+/** Node's own streams keep a record of how they closed, by which `finished` can judge them in full. */
+export function recordsItsClose(watched: Watched): boolean {
+  return typeof watched.closed === 'boolean';
+}
+
+/** Other streams may be destroyed with no event at all, where `pipeline` waits for ever. */
+function hearingDestroy(watched: Watched, done: Done): Done {
+  const { destroy } = watched;
+  const original = Object.getOwnPropertyDescriptor(watched, 'destroy');
+  function value(this: unknown, ...args: [Error?]): unknown {
+    // Its own events come first, if it has any.
+    void nextTurn().then(() => watched.destroyed && done(args[0] ?? closedEarly('stream')));
+    return destroy?.apply(this, args);
+  }
+  Reflect.defineProperty(watched, 'destroy', { value, writable: true, configurable: true });
+  return (error) => {
+    if (watched.destroy === value && original) Object.defineProperty(watched, 'destroy', original);
+    else if (watched.destroy === value) delete watched.destroy;
+    done(error);
+  };
+}
 
 /**
  * `last` is the event that ends the side to watch. The listeners stay, because `destroy` reports its
  * error later, and would crash a process that had none.
  */
 export function whenDone(watched: Watched, last: 'end' | 'finish', done: Done): void {
-  const judge = (): unknown =>
-    stream().finished(watched, last === 'end' ? { writable: false } : { readable: false }, done);
-  const version = (last === 'end' ? watched : watched.req)?.httpVersionMajor;
-  if (version !== 1 || watched.destroyed) return void judge();
-  // `finished` costs a server several per cent. After its last event an HTTP/1 message has nothing
-  // more to report, so only one that closes before it needs judging.
   let isDone = false;
   const settle: Done = (error) => {
     if (isDone) return;
     isDone = true;
     done(error);
   };
-  watched.on(last, settle).on('error', settle);
-  watched.on('close', () => isDone || judge());
+  const judge = (verdict: Done): unknown =>
+    stream().finished(watched, last === 'end' ? { writable: false } : { readable: false }, verdict);
+  const version = (last === 'end' ? watched : watched.req)?.httpVersionMajor;
+  if (version === 1 && !watched.destroyed) {
+    // `finished` costs a server several per cent. After its last event an HTTP/1 message has nothing
+    // more to report, so only one that closes before it needs judging.
+    watched.on(last, settle).on('error', settle);
+    watched.on('close', () => isDone || judge(settle));
+  } else {
+    const mayBeSilent = watched.destroy !== undefined && !recordsItsClose(watched);
+    judge(mayBeSilent ? hearingDestroy(watched, settle) : settle);
+  }
 }

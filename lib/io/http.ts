@@ -1,7 +1,6 @@
 // What HTTP adds to a Node stream.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2Stream, ServerHttp2Stream } from 'node:http2';
-import { stream } from '../base/builtins.js';
 
 /** The shape of any Readable, with what an HTTP message adds. */
 export type NodeSource = IncomingMessage;
@@ -20,7 +19,7 @@ export function wasReset(http2: Http2Stream | undefined): boolean {
   return http2 !== undefined && (http2.aborted || http2.rstCode !== 0);
 }
 
-function isCoreServerStream(value: object): value is ServerHttp2Stream {
+export function isCoreServerStream(value: object): value is ServerHttp2Stream {
   return typeof (value as ServerHttp2Stream).respond === 'function' && 'rstCode' in value;
 }
 
@@ -65,34 +64,4 @@ export function announce(
   if (typeof message.setHeader !== 'function' || statusForbidsBody(message.statusCode)) return;
   if (type !== undefined && !has(message, 'content-type')) message.setHeader('Content-Type', type);
   if (length !== undefined && !isChunked(message)) message.setHeader('Content-Length', length);
-}
-
-/**
- * After an answer with `Connection: close`, Node drops the socket. If the client is still sending,
- * that resets the connection and loses the answer, so we close in stages (RFC 9112, section 9.6).
- */
-function lingerUntilRead(request: NodeSource): void {
-  const { socket } = request;
-  if (request.complete || request.httpVersionMajor !== 1 || !socket?.destroySoon) return;
-  if (Object.hasOwn(socket, 'destroySoon')) return;
-  let isClosing = false;
-  socket.destroySoon = (): void => {
-    isClosing = true;
-    socket.end();
-  };
-  stream().finished(request, () => {
-    Reflect.deleteProperty(socket, 'destroySoon');
-    if (isClosing) socket.destroySoon();
-  });
-}
-
-/** Destroying a request would take the connection that its answer needs. */
-export function discardBody(request: NodeSource): void {
-  // Not `resume` alone, which any other `readable` listener would defeat.
-  const discard = (): void => {
-    while (request.read() !== null);
-  };
-  request.on('readable', discard).resume();
-  process.nextTick(discard);
-  lingerUntilRead(request);
 }

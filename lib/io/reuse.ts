@@ -1,27 +1,16 @@
 // Whether a destination is finished with a chunk once it calls back. That holds for Node's own
 // sockets and files, provided that no other code stands between the call and the system.
-//
-// Middleware, tracers and mocks replace these methods, on prototypes too and before we load, so
-// identity proves nothing. Each is known by the private names that its source calls. If a later Node
-// changes one, chunks are copied, which only costs time.
+// If a later Node changes one of these methods, chunks are copied, which only costs time.
 import { fs } from '../base/builtins.js';
+import { privateValue, recogniser } from '../base/foreign.js';
 import { IS_NODE } from '../base/runtime.js';
 
-type Methods = Record<string | symbol, unknown>;
+type Methods = Record<string, unknown>;
 
-function recogniser(source: RegExp): (method: unknown) => boolean {
-  const verdicts = new WeakMap<object, boolean>();
-  return (method) => {
-    if (typeof method !== 'function') return false;
-    let verdict = verdicts.get(method);
-    if (verdict === undefined) {
-      verdicts.set(method, (verdict = source.test(Function.prototype.toString.call(method))));
-    }
-    return verdict;
-  };
-}
+const fsOptionOf = privateValue('kFs');
 
 const isMessageWrite = recogniser(/= write_\(this, chunk, encoding, callback, false\);/);
+const isMessageEnd = recogniser(/write_\(this, chunk, encoding, null, true\);/);
 const isMessageSend = recogniser(/this\._onPendingData\(header\.length\);/);
 const isMessageWriteRaw = recogniser(/conn\._httpMessage === this/);
 const isStreamWrite = recogniser(/return _write\(this, chunk, encoding, cb\) === true;/);
@@ -49,8 +38,12 @@ function isPlainFile(file: Methods): boolean {
   if (!isFileWrite(file._write) || !isFileWrite(file._writev)) return false;
   if (!isSystemWrite(fs().write) || !isSystemWrite(fs().writev)) return false;
   // The `fs` option may name any object, which is then given the chunks.
-  const option = Object.getOwnPropertySymbols(file).find((key) => key.description === 'kFs');
-  return isStreamWrite(file.write) && option !== undefined && file[option] === fs();
+  return isStreamWrite(file.write) && fsOptionOf(file) === fs();
+}
+
+/** The same for a whole body, which goes to `end`. */
+export function isFinishedAtFinish(response: object): boolean {
+  return isMessageEnd((response as Methods).end) && isFinishedAtCallback(response);
 }
 
 export function isFinishedAtCallback(destination: object): boolean {

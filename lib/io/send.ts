@@ -2,14 +2,14 @@
 import { Buffer } from 'node:buffer';
 import { endsInHighSurrogate, isUint8Array, lengthOf, windowOf } from '../base/bytes.js';
 import { inputChanged } from '../base/errors.js';
-import { nextTurn } from '../base/slices.js';
+import { nextTurn } from '../base/timers.js';
 import { writeLatin1 } from '../codecs/node-slices.js';
 import { FieldEncoder } from '../encoding/field.js';
 import type { Format } from '../format/format.js';
 import { CHUNK_SIZE, takeChunk, type Filled } from './chunks.js';
-import { openOutlet, type Outlet } from './outlet.js';
-import { openSource } from './open-source.js';
-import { sizeOfStreamed, type Source } from './sources.js';
+import { openOutlet, type Outlet } from './destinations/outlet.js';
+import { openSource } from './sources/open.js';
+import { sizeOfStreamed, type Source } from './sources/kinds.js';
 import { Transfer } from './transfer.js';
 
 export interface Field {

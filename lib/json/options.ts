@@ -3,8 +3,8 @@ import { checkOptionNames } from '../base/arguments.js';
 import type { Format } from '../format/format.js';
 import { standard } from '../scheme/presets.js';
 import { formatOf, type Scheme } from '../scheme/scheme.js';
-import type { FieldPath } from './reading/paths.js';
-import type { Sink } from './reading/sink.js';
+import type { Sink } from './reading/4-fields/sink.js';
+import type { FieldPath } from './reading/paths/options.js';
 
 export interface EncodeJsonOptions {
   /** `standard` by default. When reading, its `maxBytes` applies to each field. */

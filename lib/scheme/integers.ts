@@ -2,9 +2,10 @@
 import { Buffer } from 'node:buffer';
 import { PAD } from '../base/alphabets.js';
 import { characterAt, lengthOfText, type Characters } from '../base/bytes.js';
+import { checkWholeNumber, outOfRange, wrongType } from '../base/errors.js';
 import { valueOfCharacter } from '../codecs/kernel.js';
 import { errorFor } from '../decoding/faults.js';
-import { checkWholeNumber, outOfRange, wrongType } from '../base/errors.js';
+import { ForeignCharacter } from '../decoding/foreign-character.js';
 import type { Format } from '../format/format.js';
 
 const ZERO = 0x30;
@@ -37,6 +38,11 @@ export function decodeInt(format: Format, text: Characters): bigint {
   for (let offset = 0; offset < length; offset++) {
     const character = characterAt(text, offset);
     const value = valueOfCharacter(values, character);
+    if (character >= 0x80) {
+      const foreign = new ForeignCharacter(offset);
+      foreign.read(text, offset, length);
+      throw errorFor(foreign.fault);
+    }
     if (value >= 64) {
       throw errorFor({
         problem: character === PAD ? 'strayPadding' : 'character',

@@ -13,8 +13,8 @@ import type { Incremental } from '../base/incremental.js';
 import { lazy } from '../base/lazy.js';
 import type { CodecName } from '../codecs/kernel.js';
 import { codecFor } from '../codecs/registry.js';
-import type { Destination } from '../io/outlet.js';
-import type { Streamed } from '../io/sources.js';
+import type { Destination } from '../io/destinations/outlet.js';
+import type { Streamed } from '../io/sources/kinds.js';
 import {
   decode,
   decodedLength,

@@ -318,7 +318,7 @@ describe.each(SIZES.map((blob) => [blob.length, blob]))('with fields of %i bytes
   });
 });
 
-test('a large field is never a string, in or out, even with hooks that do not look at it', async () => {
+test('a large field passes through neither JSON.parse nor JSON.stringify, even with hooks', async () => {
   const body = Buffer.from(bodyOf(BLOBS[2]));
   const app = await create(ADAPTED, (each) => {
     const limited = object({ content: { type: 'string', format: 'byte', maxLength: 2e6 } });
@@ -326,10 +326,12 @@ test('a large field is never a string, in or out, even with hooks that do not lo
     each.post('/', { schema: { body: limited, response: { 200: scan } } }, echo(ADAPTED));
   });
   const url = await app.listen({ host: '127.0.0.1', port: 0 });
-  const spies = [vi.spyOn(Buffer.prototype, 'toString'), vi.spyOn(Buffer, 'byteLength')];
+  const spies = [vi.spyOn(JSON, 'parse'), vi.spyOn(JSON, 'stringify')];
   onTestFinished(() => vi.restoreAllMocks());
-  expect((await exchange(url, { body })).status).toBe(200);
-  const sizes = spies.flatMap(({ mock }) => mock.results.map(({ value }) => value.length ?? value));
+  // With no length, so that the size of this process's heap has no say.
+  expect((await exchange(url, { body, isChunked: true })).status).toBe(200);
+  const texts = [...spies[0].mock.calls.flat(), ...spies[1].mock.results.map(({ value }) => value)];
+  const sizes = texts.map((text) => `${text}`.length);
   expect(Math.max(...sizes)).toBeLessThan(10_000);
 });
 
@@ -370,18 +372,16 @@ test('Swagger shows the same', async () => {
 test.each([
   ['anyOf', { body: object({ a: { anyOf: [field, { type: 'number' }] } }) }, 'the body'],
   ['then', { body: { if: object({}), then: scan } }, 'the body'],
-  [
-    'patternProperties',
-    { response: { 200: object({}, { patternProperties: { a: field } }) } },
-    'the 200 response',
-  ],
+  ['contains', { response: { 200: { type: 'array', contains: field } } }, 'the 200 response'],
 ])('a field under %s fails at start-up, and names its route', async (keyword, declared, part) => {
   const app = await create(ADAPTED, (each) => {
     each.register(async (inner) => inner.post('/scans', { schema: declared }, () => 1), {
       prefix: '/v1',
     });
   });
-  await expect(app.ready()).rejects.toThrow(new RegExp(`${part} of POST /v1/scans.*"${keyword}"`));
+  await expect(app.ready()).rejects.toThrow(
+    new RegExp(`${part} of POST /v1/scans.*"${keyword}".*routes`),
+  );
 });
 
 test('a stream in a reply is an error, and not "[object Object]"', async () => {

@@ -68,8 +68,10 @@ export async function decodeFile(
   }
   // In an alphabet that has ":", some plain texts start as a URL or a header does.
   if (settings.alphabet.includes(':')) return createBody().takeAll();
-  if (/^data:/i.test(await reader.peek('data:'.length)))
-    return decodeUrl(reader, output, createBody);
+  if (/^data:/i.test(await reader.peek('data:'.length))) {
+    const inUrl = { ...format, rules: { ...format.rules, isInUrl: true } };
+    return decodeUrl(reader, output, () => createBody(inUrl));
+  }
   const head = await mailHeadIn(reader);
   if (head === undefined) return createBody().takeAll();
   // Not in `mime` mode, which would decode the letters of a footer or of the next message as data.

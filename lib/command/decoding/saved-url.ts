@@ -35,16 +35,14 @@ export async function decodeUrl(
   output: Pick<Output, 'write'>,
   createBody: () => Body,
 ): Promise<void> {
-  const head = await reader.peek(LONGEST_HEADER);
-  const bodyStart = head.indexOf(',') + 1;
-  const header = readHeader(head.slice(0, bodyStart));
+  const header = readHeader(await reader.peek(LONGEST_HEADER));
   if (header === undefined || header.isPath) {
     throw reader.invalid(
       'a data: URL without a media type and a ","',
       'a URL that was cut short or damaged',
     );
   }
-  reader.skip(bodyStart);
+  reader.skip(header.length);
   const out = header.isBase64 ? createBody() : plainOutput(output);
   const body = new UrlBody(header.isBase64, reader.offset, (...run) => out.write(...run));
   for (; await reader.fill(1); reader.skip(reader.available)) {

@@ -2,12 +2,11 @@
 // gives us the bytes before it makes the string.
 import type { IncomingMessage } from 'node:http';
 import { json as expressJson } from 'express';
-import { withStatus } from '../../json/reading/blame.js';
-import { BodyReader } from '../../json/reading/body-reader.js';
-import { convertFields, type Conversion } from '../../json/reading/convert.js';
-import { IN_UTF8 } from '../../json/reading/syntax.js';
-import { isBestAsStringInExpress } from '../../json/thresholds.js';
-import { free, hasLongFields, mayBeLarge } from '../raw-body.js';
+import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
+import { BodyReader, isWorthCutting } from '../../json/reading/4-fields/body-reader.js';
+import { convertFields, type Conversion } from '../../json/reading/5-value/convert.js';
+import { withStatus } from '../../json/reading/faults.js';
+import { free, isBestAsBytes } from '../raw-body.js';
 
 export type ParserOptions = NonNullable<Parameters<typeof expressJson>[0]>;
 export type Middleware = ReturnType<typeof expressJson>;
@@ -25,7 +24,7 @@ class AlreadyParsed extends Error {
 
 /** Undefined for anything but a sound object or array. Express then deals with it in its own way. */
 function parseWithoutString(body: Buffer, conversion: Conversion): object | undefined {
-  if (conversion.paths.root.isField || !hasLongFields(body)) return undefined;
+  if (conversion.paths.root.isField || !isWorthCutting(body, body.length)) return undefined;
   try {
     const reader = new BodyReader(conversion, IN_UTF8, 'whole');
     void reader.write(body);
@@ -74,8 +73,7 @@ export function createParser(options: ParserOptions, conversion: Conversion): Mi
   return function jsonParser(request: Request, response, next): void {
     const { headers } = request;
     const isOther =
-      !mayBeLarge(headers) ||
-      isBestAsStringInExpress(Number(headers['content-length'])) ||
+      !isBestAsBytes(headers) ||
       // With `verify`, Express would judge another charset before the limit.
       OTHER_CHARSET.test(headers['content-type'] ?? '');
     (isOther ? parse : parseLarge)(request, response, (outcome: unknown) => {

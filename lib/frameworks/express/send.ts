@@ -1,105 +1,103 @@
-// `response.json` serialises the value, and `response.send` sets the headers and judges freshness.
-// Where fields have markers, we step in before `send`, for the ETag, and after it, for the body.
-import { Buffer } from 'node:buffer';
-import { randomUUID } from 'node:crypto';
+// `response.json` with binary fields. Where `json` and `send` are Express's own, we do the little that
+// `json` does, and give `send` the true body. Any other code is given the value with Base64 strings.
 import type { Response } from 'express';
 import type { NewBuffer } from '../../base/bytes.js';
+import { recogniser } from '../../base/foreign.js';
 import type { Format } from '../../format/format.js';
-import { isChunked, takesBody } from '../../io/http.js';
-import { isDestinationFailure } from '../../io/node-outlet.js';
-import { sendParts, type Part } from '../../io/send.js';
-import { releaseSource } from '../../io/open-source.js';
-import type { Source } from '../../io/sources.js';
-import { MOST_BYTES_BEFORE_A_BUFFER, MOST_BYTES_BEFORE_CHUNKS } from '../../json/thresholds.js';
-import { bytesIn, joinParts } from '../../json/writing/join.js';
-import { readField } from '../../json/writing/parts.js';
-import { Draft, type DraftGuide } from '../draft.js';
+import { lendBody } from '../../io/bodies.js';
+import { destroy, isDestinationFailure } from '../../io/destinations/ending.js';
+import { whenDone } from '../../io/done.js';
+import { sendParts, type Field, type Part } from '../../io/send.js';
+import type { Source } from '../../io/sources/kinds.js';
+import { releaseSource } from '../../io/sources/open.js';
+import { Transfer } from '../../io/transfer.js';
+import { MOST_BYTES_BEFORE_REUSE } from '../../json/thresholds.js';
+import { BinaryField, Draft } from '../../json/writing/draft.js';
+import { bytesIn, joinParts, joinPartsAsString } from '../../json/writing/join.js';
+import { JSON_TYPE } from '../../json/writing/response.js';
 
-interface Everywhere extends DraftGuide<Everywhere> {
-  readonly isField: true;
-}
-type CreateEtag = (body: Buffer) => string | undefined;
+const isOwnJson = recogniser(
+  /\.get\(.json escape.\)[^]*\.get\(.json spaces.\)[^]*return this\.send\(body\);\s*}$/,
+);
+const isOwnSend = recogniser(
+  /\.get\(.etag fn.\)[^]*this\.end\(chunk, encoding\);\s*}\s*return this;\s*}$/,
+);
+const isOwnEtag = recogniser(
+  /^function generateETag ?\(body, encoding\)[^]*\(buf, options\);?\s*}$/,
+);
 
-const EVERYWHERE: Everywhere = {
-  isField: true,
-  hasChildren: true,
-  onlyKeys: undefined,
-  declaredKeys: [],
-  childOf: () => EVERYWHERE,
-  takesMarker: () => true,
-};
+const ESCAPED = /[<>&]/g;
+/** One to which `send` would only add the charset, if it were given a string. */
+const PLAIN_TYPE = /^[a-z\d.+-]+\/[a-z\d.+-]+(?:; charset=utf-8)?$/;
 
-let lastScratch: WeakRef<NewBuffer> | undefined;
-
-/** For a body that is only hashed. Encoding it twice costs less than a new Buffer's page faults. */
-function scratch(size: number): NewBuffer {
-  let memory = lastScratch?.deref();
-  if (memory === undefined || memory.length < size) {
-    lastScratch = new WeakRef((memory = Buffer.allocUnsafeSlow(size)));
-  }
-  return memory.subarray(0, size);
-}
-
-/** Express's own methods, under those that the application or middleware put over them. */
-function expressMethodsOf(response: Response): Response {
-  let own = response;
-  for (let at: unknown = response; at !== null; at = Object.getPrototypeOf(at)) {
-    if (Object.hasOwn(at as object, 'json')) own = at as Response;
-  }
-  return own;
+/** An application's `json ...` settings. A mock has none. */
+function settingsOf({ app }: Partial<Response>): {
+  replacer?: never;
+  spaces?: never;
+  escapes: boolean;
+} {
+  return {
+    replacer: app?.get('json replacer') as never,
+    spaces: app?.get('json spaces') as never,
+    escapes: Boolean(app?.get('json escape')),
+  };
 }
 
-/** Runs `call` with `response[name]` replaced. */
-function intercepting(
+function typeOf(response: Response): string {
+  return String(response.getHeader('Content-Type') || JSON_TYPE);
+}
+
+function setType(response: Response): void {
+  const type = typeOf(response).replace(/;\s*charset=[^;]*/i, '');
+  response.setHeader('Content-Type', `${type}; charset=utf-8`);
+}
+
+function escape(character: string): string {
+  return `\\u00${character.charCodeAt(0).toString(16)}`;
+}
+
+function sendWhole(response: Response, parts: Part[], format: Format): void {
+  // A value such as `undefined` has no JSON.
+  if (parts[0] === '' && parts.length === 1) return void response.json(undefined);
+  setType(response);
+  if (bytesIn(parts) === 0) return void response.send(joinPartsAsString(parts));
+  // An ETag function of the application's own may keep the body.
+  const createEtag: unknown = response.app.get('etag fn');
+  const isUnseen = createEtag === undefined || isOwnEtag(createEtag);
+  const allocate = (size: number): NewBuffer =>
+    (isUnseen ? lendBody(response, size) : undefined) ?? format.kernel.allocate(size);
+  response.send(joinParts(parts, allocate));
+}
+
+/** `send` takes no stream, so this does what it would about freshness and a status with no body. */
+function sendWithStreams(
   response: Response,
-  name: 'send' | 'end',
-  replacement: (argument: unknown) => void,
-  call: () => unknown,
-): void {
-  const original = Object.getOwnPropertyDescriptor(response, name);
-  Object.assign(response, { [name]: replacement });
-  try {
-    call();
-  } finally {
-    if (original) Object.defineProperty(response, name, original);
-    else Reflect.deleteProperty(response, name);
-  }
-}
-
-/** An ETag function of the application's own may keep the body, and so may middleware over `end`. */
-function needsWholeBody(response: Response): boolean {
-  return Object.hasOwn(response, 'end') || typeof response.app.get('etag') === 'function';
-}
-
-function sendMarked(
-  response: Response,
-  json: string,
   parts: Part[],
-  format: Format,
+  streams: Set<Source>,
   signal: AbortSignal | undefined,
-): Promise<void> | undefined {
-  const hasStreams = bytesIn(parts) === undefined;
-  const setting: unknown = response.get('ETag') ? undefined : response.app.get('etag fn');
-  const createEtag = typeof setting === 'function' ? (setting as CreateEtag) : undefined;
-  const body =
-    !hasStreams && needsWholeBody(response) ? joinParts(parts, format.kernel.allocate) : undefined;
-  const etag = hasStreams ? undefined : createEtag?.(body ?? joinParts(parts, scratch));
+): Promise<void> {
+  setType(response);
+  if (response.req?.fresh) response.status(304);
+  const isBare = response.statusCode === 204 || response.statusCode === 304;
+  if (isBare) for (const name of ['Content-Type', 'Transfer-Encoding']) response.removeHeader(name);
+  if (response.getHeader('Content-Length') !== undefined) response.removeHeader('Content-Length');
+  if (response.statusCode === 205) response.setHeader('Content-Length', '0');
+  // A replacer may have left some out.
+  const written = new Set(parts.map((part) => (part as Field).source));
+  for (const source of streams) if (!written.has(source)) releaseSource(source, undefined);
+  return sendParts(response, parts, undefined, signal).catch((error) => {
+    if (!isDestinationFailure(error)) throw error;
+  });
+}
 
-  // Set now, to keep Express's order of headers.
-  if (!response.get('Transfer-Encoding')) response.set('Content-Length', '0');
-  // Express would otherwise make an ETag of the markers.
-  if (createEtag) response.set('ETag', etag || `"${randomUUID()}"`);
-  const { send } = expressMethodsOf(response);
-  intercepting(response, 'end', () => undefined, send.bind(response, json));
-  if (createEtag && !etag) response.removeHeader('ETag');
-
-  // Express has counted the markers. Where the length is known, `sendParts` corrects it.
-  if (response.statusCode !== 205 && response.hasHeader('Content-Length')) {
-    if (body) response.setHeader('Content-Length', `${body.length}`);
-    else if (hasStreams || isChunked(response)) response.removeHeader('Content-Length');
-  }
-  if (body) return void (takesBody(response) ? response.end(body) : response.end());
-  return sendParts(response, parts, undefined, signal);
+/** Rejects, and closes the connection, if the signal aborts before the body has gone out. */
+function heedSignal(response: Response, signal: AbortSignal): Promise<void> {
+  const transfer = new Transfer();
+  transfer.onFailure((error) => destroy(response, error));
+  const isGoingOut = response.writableEnded && !response.writableFinished && response.socket;
+  return transfer.run(signal, async () => {
+    if (isGoingOut) await new Promise((resolve) => whenDone(response, 'finish', resolve));
+  });
 }
 
 export function sendValue(
@@ -109,37 +107,30 @@ export function sendValue(
   signal: AbortSignal | undefined,
   streams: Set<Source>,
 ): Promise<void> {
-  const { app } = response;
-  const own = expressMethodsOf(response);
-  // Code that looks at the value or the text must find the Base64 there.
-  const isWatched =
-    typeof app.get('json replacer') === 'function' ||
-    response.json !== own.json ||
-    response.send !== own.send;
-  const isEscaped = Boolean(app.get('json escape')) && /[<>&]/.test(format.settings.alphabet);
-  const draft = new Draft(
-    value,
-    EVERYWHERE,
-    (binary) => readField(binary, format, streams),
-    isWatched,
-  );
+  const { replacer, spaces, escapes } = settingsOf(response);
+  const isPlain =
+    isOwnJson(response.json) &&
+    isOwnSend(response.send) &&
+    !replacer &&
+    PLAIN_TYPE.test(typeOf(response));
+  const readField = (found: object): BinaryField => new BinaryField(found, format, streams);
+  const draft = new Draft(value, readField, {
+    keepsOriginals: !isPlain,
+    takesBatches: !spaces && !escapes,
+  });
   if (signal?.aborted) {
     for (const source of streams) releaseSource(source, signal.reason);
-    return sendParts(response, [], undefined, signal);
+    return heedSignal(response, signal);
   }
-  const mostBytes = needsWholeBody(response)
-    ? MOST_BYTES_BEFORE_A_BUFFER
-    : MOST_BYTES_BEFORE_CHUNKS;
-  if (!draft.fill(isWatched || isEscaped ? Infinity : mostBytes)) {
-    return Promise.resolve(void response.json(draft.value));
+  if (isPlain || streams.size > 0) {
+    const needsText = !isPlain || (escapes && format.settings.alphabet.search(ESCAPED) >= 0);
+    const filled = draft.fill(!needsText && draft.size > MOST_BYTES_BEFORE_REUSE);
+    const json = (JSON.stringify(filled, replacer, spaces) as string | undefined) ?? '';
+    const parts = draft.split(escapes ? json.replace(ESCAPED, escape) : json);
+    if (streams.size > 0) return sendWithStreams(response, parts, streams, signal);
+    sendWhole(response, parts, format);
+  } else {
+    response.json(draft.fill(false));
   }
-
-  let json = '';
-  const keep = (text: unknown): void => void (json = (text as string | undefined) ?? '');
-  intercepting(response, 'send', keep, () => own.json.call(response, draft.value));
-  const { parts, missing } = draft.split(json);
-  for (const source of missing) releaseSource(source, undefined);
-  return Promise.resolve(sendMarked(response, json, parts, format, signal)).catch((error) => {
-    if (!isDestinationFailure(error)) throw error;
-  });
+  return signal ? heedSignal(response, signal) : Promise.resolve();
 }

@@ -1,98 +1,117 @@
-// Has the response schema's own serialiser write a reply, and puts the bytes into what it wrote.
-import { Stream } from 'node:stream';
+// Wraps the serialisers that are compiled for a route's response schemas, so that they take bytes.
+import { Buffer } from 'node:buffer';
 import type { FastifyReply } from 'fastify';
+import { isBytes, type NewBuffer } from '../../base/bytes.js';
 import { wrongValue } from '../../base/errors.js';
-import { takesBody } from '../../io/http.js';
-import { sendParts, type Part } from '../../io/send.js';
-import { isStreamed } from '../../io/sources.js';
-import { MOST_BYTES_BEFORE_A_BUFFER, MOST_BYTES_BEFORE_CHUNKS } from '../../json/thresholds.js';
+import { lendBody } from '../../io/bodies.js';
+import { isStreamed } from '../../io/sources/kinds.js';
+import type { Holder } from '../../json/guide.js';
+import { MOST_BYTES_AS_STRING, MOST_BYTES_BEFORE_REUSE } from '../../json/thresholds.js';
+import { DataUrlField } from '../../json/writing/data-url-field.js';
+import { BinaryField, Draft, type ReadField } from '../../json/writing/draft.js';
 import { joinParts } from '../../json/writing/join.js';
-import { readField } from '../../json/writing/parts.js';
-import { Draft, type ReadField } from '../draft.js';
-import { formatAt } from './formats.js';
-import { goesStraightOut, usesSchemaSerializer } from './internals.js';
-import { mediaTypeOf, type ByMediaType } from './route-schemas.js';
-import type { SchemaNode } from './schema.js';
+import { hasNoOnSend, hasNoTrailers, usesSchemaSerializer } from './internals.js';
+import { mediaTypeOf } from './route-schemas.js';
+import { formatAt, SchemaNode } from './schema.js';
 
-type Serialize = (payload: unknown) => unknown;
+type Serialize = (payload: unknown) => string;
 
-const readBytes: ReadField<SchemaNode> = (binary, node) => {
-  if (isStreamed((binary as { data?: unknown }).data ?? binary)) {
-    throw wrongValue('A Base64 field of a reply takes bytes or text, and not a Blob or a stream');
-  }
-  return readField(binary, formatAt(node), undefined);
+/** What a Buffer's `toJSON` gives, which is how a Mongoose document's own `toJSON` hands bytes over. */
+function bytesInJsonForm(value: unknown): Buffer | undefined {
+  const { type, data } = Object(value) as Holder;
+  const isBytes =
+    type === 'Buffer' && Array.isArray(data) && data.every((byte) => byte === (byte & 255));
+  return isBytes ? Buffer.from(data as number[]) : undefined;
+}
+
+const readField: ReadField<SchemaNode> = (found, node, snapshot, key) => {
+  const { toJSON } = found as { toJSON?: unknown };
+  const isAsked =
+    typeof toJSON === 'function' && !isBytes(found) && !(found instanceof DataUrlField);
+  let value: unknown = isAsked ? toJSON.call(found) : found;
+  if (isAsked || snapshot.toJsonDepth > 0) value = bytesInJsonForm(value) ?? value;
+  if (typeof value !== 'object' || value === null) return value;
+  const data = value instanceof DataUrlField ? value.data : value;
+  if (isBytes(data)) return new BinaryField(value, formatAt(node));
+  // The serialiser would write "[object Object]", or numbers and commas.
+  const hasText =
+    !Array.isArray(value) &&
+    (value.toString ?? null) !== null &&
+    value.toString !== Object.prototype.toString;
+  if (hasText && !isStreamed(data)) return value;
+  const name = ['response', ...snapshot.pathTo(key)].join('/');
+  const kind = isStreamed(data) ? 'a Blob or a stream' : 'an object or an array';
+  throw wrongValue(`The Base64 field ${name} takes bytes or text, and not ${kind}`);
 };
 
-/** Fastify sets the headers for a stream and then pipes it, which is where we take over. */
-class PartsStream extends Stream {
-  constructor(
-    private readonly parts: Part[],
-    private readonly reply: FastifyReply,
-  ) {
-    super();
-  }
-
-  override pipe<Response extends NodeJS.WritableStream>(response: Response): Response {
-    // From here on the reply counts as sent, as it would if it had been written at once.
-    this.reply.hijack();
-    // Only the connection can fail, and Fastify takes no notice of a client that leaves.
-    sendParts(response, this.parts, undefined, undefined).catch(() => undefined);
-    return response;
-  }
-
-  destroy(): void {
-    // Fastify calls this once the response is done. Nothing is open.
-  }
+function withText(payload: unknown, guide: SchemaNode): unknown {
+  return new Draft(payload, readField, { guide, keepsOriginals: true }).fill(false);
 }
+
+/** Set while Fastify serialises this reply to send it. Anyone else who calls a serialiser gets a string. */
+let sending: [reply: FastifyReply, payload: unknown] | undefined;
 
 function serializeFields(
-  reply: FastifyReply,
-  payload: unknown,
-  guide: SchemaNode,
   serialize: Serialize,
-): unknown {
-  const draft = new Draft(payload, guide, readBytes, true);
-  const isStraight = goesStraightOut(reply) && takesBody(reply.raw);
-  const isMarked = draft.fill(isStraight ? MOST_BYTES_BEFORE_CHUNKS : MOST_BYTES_BEFORE_A_BUFFER);
-  const json = serialize(draft.value);
-  if (!isMarked) return json;
-  const split = typeof json === 'string' ? draft.split(json) : undefined;
-  if (split === undefined || split.missing.length > 0) {
-    // A serialiser of the application's own did something else with the markers.
-    draft.fill();
-    return serialize(draft.value);
-  }
-  return isStraight
-    ? new PartsStream(split.parts, reply)
-    : joinParts(split.parts, formatAt(guide).kernel.allocate);
+  guide: SchemaNode,
+  payload: unknown,
+): string | Buffer {
+  const reply = sending?.[1] === payload ? sending?.[0] : undefined;
+  sending = undefined;
+  const draft = new Draft(payload, readField, { guide });
+  // An `onSend` hook may keep the body.
+  const isUnseen = reply !== undefined && hasNoOnSend(reply);
+  const mostBytes = isUnseen ? MOST_BYTES_BEFORE_REUSE : MOST_BYTES_AS_STRING;
+  if (!reply || draft.size <= mostBytes || !hasNoTrailers(reply))
+    return serialize(draft.fill(false));
+  const allocate = (size: number): NewBuffer =>
+    (isUnseen ? lendBody(reply.raw, size) : undefined) ?? formatAt(guide).kernel.allocate(size);
+  return joinParts(draft.split(serialize(draft.fill(true))), allocate);
 }
 
-export class ReplyFields {
-  constructor(private readonly byStatus: ReadonlyMap<string, ByMediaType>) {}
+const guides = new WeakMap<object, SchemaNode>();
 
-  /** Returns the payload for Fastify to serialise. */
-  prepare(reply: FastifyReply, payload: unknown): unknown {
-    const code = `${reply.statusCode}`;
-    const status = [code, `${code[0]}xx`, 'default'].find((key) => this.byStatus.has(key));
-    const guides = this.byStatus.get(status as string);
-    const type = guides?.has(undefined)
-      ? undefined
-      : [mediaTypeOf(reply.getHeader('content-type')), '*/*'].find((key) => guides?.has(key));
-    const guide = guides?.get(type);
-    if (guide === undefined) return payload;
+/** Only Fastify's own serialiser is ever shown a marker. */
+export function takingBytes(
+  serialize: Serialize,
+  guide: SchemaNode,
+  isFastifys: boolean,
+): Serialize {
+  const wrapped: Serialize = isFastifys
+    ? (payload) => serializeFields(serialize, guide, payload) as string
+    : (payload) => serialize(withText(payload, guide));
+  guides.set(wrapped, guide);
+  return wrapped;
+}
 
-    const serialize = reply.getSerializationFunction(status as string, type) as
-      Serialize | undefined;
-    if (serialize === undefined || !usesSchemaSerializer(reply)) {
-      const draft = new Draft(payload, guide, readBytes, true);
-      draft.fill();
-      return draft.value;
-    }
-    reply.serializer((last) => {
-      // An error that follows is serialised as usual.
-      reply.serializer(null as never);
-      return serializeFields(reply, last, guide, serialize) as string;
-    });
-    return payload;
+/** The guide of the schema that Fastify would choose. */
+function guideFor(reply: FastifyReply): SchemaNode | undefined {
+  const code = `${reply.statusCode}`;
+  const serializers = [code, `${code[0]}xx`, 'default'].map((key) =>
+    reply.getSerializationFunction(key),
+  );
+  const chosen = Object(serializers.find(Boolean)) as Record<string, object>;
+  const type = mediaTypeOf(reply.getHeader('content-type'));
+  return guides.get(chosen) ?? guides.get(chosen[type] ?? chosen['*/*']);
+}
+
+/** For a `preSerialization` hook. After the last one, `goOn` serialises at once. */
+export function beforeSerializing(
+  reply: FastifyReply,
+  payload: unknown,
+  isLast: boolean,
+  goOn: (error: Error | null, payload?: unknown) => void,
+): void {
+  try {
+    const guide = usesSchemaSerializer(reply) ? undefined : guideFor(reply);
+    if (guide !== undefined) payload = withText(payload, guide);
+    else if (isLast && usesSchemaSerializer(reply)) sending = [reply, payload];
+  } catch (error) {
+    return goOn(error as Error);
+  }
+  try {
+    goOn(null, payload);
+  } finally {
+    sending = undefined;
   }
 }

@@ -1,47 +1,65 @@
 // A route's body and response schemas, each for one media type or for all.
-import type { RouteOptions } from 'fastify';
-import { isSchema, References, type Schema, type SchemaIndex } from './references.js';
+import type { FastifyInstance, RouteOptions } from 'fastify';
+import { lazy } from '../../base/lazy.js';
+import { isSchema, References, SchemaIndex, type Schema } from './references.js';
 import { hasField, SchemaReader, type SchemaNode } from './schema.js';
-
-/** By media type, or under `undefined` for a schema that names none. */
-export type ByMediaType = ReadonlyMap<string | undefined, SchemaNode | undefined>;
-
-type Shared = () => SchemaIndex;
 
 export function mediaTypeOf(contentType: unknown): string {
   return String(contentType).split(';', 1)[0].trim().toLowerCase();
 }
 
-function plain(schema: unknown): unknown {
+/** Such as zod's, which is no JSON Schema, though some of its properties have the same names. */
+export function isForeignSchema(schema: unknown): boolean {
+  return '~standard' in Object(schema) && 'safeParse' in Object(schema);
+}
+
+function plain(schema: unknown): Schema {
   const { isFluentSchema, isFluentJSONSchema } = Object(schema) as Schema;
-  return isFluentSchema || isFluentJSONSchema ? (schema as object).valueOf() : schema;
+  if (isForeignSchema(schema)) return {};
+  return Object(
+    isFluentSchema || isFluentJSONSchema ? (schema as object).valueOf() : schema,
+  ) as Schema;
 }
 
-function byMediaType(declared: unknown): [string | undefined, Schema][] {
-  const { content } = Object(plain(declared)) as Schema;
-  const entries: [string | undefined, unknown][] = isSchema(content)
-    ? Object.entries(content).map(([type, inner]) => [type, (Object(inner) as Schema).schema])
-    : [[undefined, declared]];
-  return entries.map(([type, schema]) => [type, Object(plain(schema)) as Schema]);
+/** A schema that names no media type stands under `undefined`. */
+export function byMediaType(declared: unknown): [string | undefined, unknown][] {
+  const { content } = plain(declared);
+  if (!isSchema(content)) return [[undefined, declared]];
+  return Object.entries(content).map(([type, inner]) => [type, (Object(inner) as Schema).schema]);
 }
 
-export function responsesOf({ schema }: RouteOptions): [status: string, schema: unknown][] {
-  return Object.entries(Object(schema?.response) as Schema);
+export function responsesOf({ schema }: RouteOptions): unknown[] {
+  const declared = Object.values(Object(schema?.response) as Schema);
+  return declared.flatMap((each) => byMediaType(each).map(([, inner]) => inner));
+}
+
+const indexes = new WeakMap<FastifyInstance, [count: number, index: SchemaIndex]>();
+
+/** An index is made only once a `$ref` needs it, and again only if schemas were added since. */
+function referencesIn(schema: Schema, app: FastifyInstance): References {
+  const shared = lazy(() => {
+    const schemas = Object.values(app.getSchemas());
+    let known = indexes.get(app);
+    if (known?.[0] !== schemas.length) known = [schemas.length, new SchemaIndex(schemas)];
+    indexes.set(app, known);
+    return known[1];
+  });
+  return new References(schema, shared);
 }
 
 /** True too while a reference leads nowhere, since its schema may yet be added. */
-export function mayHaveField(declared: unknown, shared: Shared): boolean {
-  return byMediaType(declared).some(([, schema]) => {
-    const references = new References(schema, shared);
-    return hasField([schema], references) || references.hasUnresolved;
-  });
+export function mayHaveField(declared: unknown, app: FastifyInstance): boolean {
+  const schema = plain(declared);
+  const references = referencesIn(schema, app);
+  return hasField([schema], references) || references.hasUnresolved;
 }
 
-export function readSchemas(declared: unknown, where: string, shared: Shared): ByMediaType {
-  return new Map(
-    byMediaType(declared).map(([type, schema]) => [
-      type,
-      new SchemaReader(new References(schema, shared), where).nodeFor([schema]),
-    ]),
-  );
+/** Undefined if it has no field. `where` names it in an error. */
+export function readSchema(
+  declared: unknown,
+  app: FastifyInstance,
+  where: string,
+): SchemaNode | undefined {
+  const schema = plain(declared);
+  return new SchemaReader(referencesIn(schema, app), where).nodeFor([schema]);
 }

@@ -1,28 +1,43 @@
 // Finds the Base64 fields in a JSON Schema. A node stands for all the schemas that apply at one place.
 import { wrongValue } from '../../base/errors.js';
-import { MARKER_LENGTH, type DraftGuide } from '../draft.js';
+import type { Format } from '../../format/format.js';
+import type { Place } from '../../json/writing/snapshot.js';
+import { standard, url } from '../../scheme/presets.js';
+import { formatOf } from '../../scheme/scheme.js';
 import { isSchema, type References, type Schema } from './references.js';
 
 type Encoding = 'base64' | 'base64url';
 
 const CHOICES = ['anyOf', 'oneOf'];
-const FOLLOWED = ['allOf', 'properties', 'additionalProperties', 'items', 'prefixItems'];
+const FOLLOWED = [
+  'allOf',
+  'properties',
+  'patternProperties',
+  'additionalProperties',
+  'items',
+  'prefixItems',
+];
 // Under these, whether a string is a field depends on the data.
 const NOT_FOLLOWED = [
-  ...['if', 'then', 'else', 'not', 'contains', 'additionalItems', 'patternProperties'],
+  ...['if', 'then', 'else', 'not', 'contains', 'additionalItems'],
   ...['dependencies', 'dependentSchemas', 'unevaluatedItems', 'unevaluatedProperties'],
 ];
 const HOLDS_NAMES = /^(?:properties|patternProperties|dependencies|dependentSchemas)$/;
 /** Keywords that judge no field by its characters. */
 const BLIND = new Set([
-  ...[...CHOICES, ...FOLLOWED, 'type', 'nullable', 'required', 'definitions'],
-  ...['minLength', 'maxLength', 'minItems', 'maxItems', 'minProperties', 'maxProperties'],
-  ...['$id', '$ref', '$defs', '$schema', '$anchor', '$comment', 'title', 'description', 'default'],
-  ...['example', 'examples', 'deprecated', 'readOnly', 'writeOnly'],
+  ...[...CHOICES, ...FOLLOWED, 'type', 'nullable', 'required', 'definitions', 'default'],
+  ...['$id', '$ref', '$defs', 'title', 'description', 'example', 'examples'],
   ...['contentEncoding', 'contentMediaType'],
 ]);
 
+/** How much the serialiser validates at a place. It does so only to choose between schemas. */
+type Scrutiny = 'none' | 'blind' | 'reads text';
+
 const isList = (value: unknown): value is unknown[] => Array.isArray(value);
+
+export function formatAt({ encoding }: SchemaNode): Format {
+  return formatOf(encoding === 'base64url' ? url : standard);
+}
 
 function encodingOf({ contentEncoding, format }: Schema): Encoding | undefined {
   const name = typeof contentEncoding === 'string' ? contentEncoding.toLowerCase() : undefined;
@@ -38,7 +53,7 @@ function schemasUnder(schema: Schema, keyword: string): Schema[] {
 
 function isBlind(schema: Schema): boolean {
   return Object.keys(schema).every(
-    (key) => BLIND.has(key) || key.startsWith('x-') || (key === 'format' && schema[key] === 'byte'),
+    (key) => BLIND.has(key) || (key === 'format' && schema[key] === 'byte'),
   );
 }
 
@@ -54,40 +69,28 @@ export function hasField(schemas: Schema[], references: References): boolean {
   return false;
 }
 
-export class SchemaNode implements DraftGuide<SchemaNode> {
+export class SchemaNode implements Place<SchemaNode> {
   encoding: Encoding | undefined = undefined;
-  /** Whether `format: 'byte'` checks the text. */
-  isByteFormat = false;
   isField = false;
   hasChildren = false;
+  takesMarker = false;
   onlyKeys: readonly string[] | undefined = undefined;
   declaredKeys: readonly string[] = [];
 
   readonly named = new Map<string, SchemaNode | undefined>();
+  patterns: [RegExp, SchemaNode | undefined][] = [];
+  /** For a key that is not named, and matches no pattern. */
   others: SchemaNode | undefined = undefined;
-  /** Keys that match one of these are not among the others. */
-  patterns: RegExp[] = [];
   tuple: (SchemaNode | undefined)[] = [];
   items: SchemaNode | undefined = undefined;
 
-  /** Whether some keyword here or above, such as `pattern` or `enum`, reads the text itself. */
-  isRead = false;
-  minLength = 0;
-  maxLength = Infinity;
+  constructor(public scrutiny: Scrutiny) {}
 
   childOf(key: string | number): SchemaNode | undefined {
     if (typeof key === 'number') return key < this.tuple.length ? this.tuple[key] : this.items;
     if (this.named.has(key)) return this.named.get(key);
-    return this.patterns.some((pattern) => pattern.test(key)) ? undefined : this.others;
-  }
-
-  /** Whether sound Base64 of this length is sure to be valid. */
-  admits(length: number): boolean {
-    return !this.isRead && length >= this.minLength && length <= this.maxLength;
-  }
-
-  takesMarker(textLength: number): boolean {
-    return this.admits(textLength) && this.admits(MARKER_LENGTH);
+    const match = this.patterns.find(([pattern]) => pattern.test(key));
+    return match ? match[1] : this.others;
   }
 }
 
@@ -102,22 +105,21 @@ export class SchemaReader {
   ) {}
 
   /** Undefined if the schemas lead to no field. */
-  nodeFor(schemas: Schema[], isRead = false): SchemaNode | undefined {
+  nodeFor(schemas: Schema[], scrutiny: Scrutiny = 'none'): SchemaNode | undefined {
     if (!hasField(schemas, this.references)) return undefined;
     const { numbers } = this;
     for (const schema of schemas) numbers.set(schema, numbers.get(schema) ?? numbers.size);
-    const key = [isRead, ...new Set(schemas.map((schema) => numbers.get(schema)))].join();
+    const key = [scrutiny, ...new Set(schemas.map((schema) => numbers.get(schema)))].join();
     let node = this.nodes.get(key);
     if (node !== undefined) return node;
     // Kept before it is filled, since a schema may refer to itself.
-    this.nodes.set(key, (node = Object.assign(new SchemaNode(), { isRead })));
+    this.nodes.set(key, (node = new SchemaNode(scrutiny)));
     const all = this.allThatApply(schemas, node);
     this.readField(all, node);
     this.readProperties(all, node);
     this.readItems(all, node);
-    node.hasChildren = [...node.named.values(), ...node.tuple, node.others, node.items].some(
-      Boolean,
-    );
+    const children = [...node.named.values(), ...node.patterns.map(([, child]) => child)];
+    node.hasChildren = [...children, ...node.tuple, node.others, node.items].some(Boolean);
     return node;
   }
 
@@ -131,23 +133,25 @@ export class SchemaReader {
     for (const schema of all) {
       const target = this.references.targetOf(schema);
       if (target !== undefined) all.add(target);
-      node.isRead ||= !isBlind(schema) || ('$ref' in schema && target === undefined);
       for (const branch of schemasUnder(schema, 'allOf')) all.add(branch);
       for (const keyword of [...CHOICES, ...NOT_FOLLOWED].filter((name) => name in schema)) {
         const branches = schemasUnder(schema, keyword).filter((branch) => !this.isNull(branch));
-        if (CHOICES.includes(keyword) && branches.length === 1) all.add(branches[0]);
+        const isNullable = CHOICES.includes(keyword) && branches.length === 1;
+        if (isNullable) all.add(branches[0]);
         else if (hasField(branches, this.references)) throw this.cannotFollow(keyword);
-        else node.isRead = true;
+        if (!isNullable) node.scrutiny = 'reads text';
+        else if (node.scrutiny === 'none') node.scrutiny = 'blind';
       }
     }
+    if (node.scrutiny === 'blind' && ![...all].every(isBlind)) node.scrutiny = 'reads text';
     return [...all];
   }
 
   private cannotFollow(keyword: string): TypeError {
     return wrongValue(
       `sextet cannot tell where the Base64 fields are in ${this.where}: one stands under ` +
-        `"${keyword}". It follows properties, items, additionalProperties, $ref, allOf, and a ` +
-        'choice between a schema and null.',
+        `"${keyword}". It follows properties, patternProperties, additionalProperties, items, $ref, ` +
+        'allOf, and a choice between a schema and null. Leave the route out with the `routes` option.',
     );
   }
 
@@ -155,36 +159,33 @@ export class SchemaReader {
     const encodings = all.map(encodingOf);
     node.encoding = encodings.includes('base64url') ? 'base64url' : encodings.find(Boolean);
     node.isField = node.encoding !== undefined;
-    if (!node.isField) return;
-    node.isByteFormat = all.some(({ format }) => format === 'byte');
-    node.isRead ||= node.isByteFormat && node.encoding === 'base64url';
-    for (const { type = 'string', minLength = 0, maxLength = Infinity } of all) {
-      node.isRead ||= ![type].flat().includes('string');
-      node.minLength = Math.max(node.minLength, Number(minLength));
-      node.maxLength = Math.min(node.maxLength, Number(maxLength));
-    }
+    const isString = all.every(({ type = 'string' }) => [type].flat().includes('string'));
+    // `format: 'byte'` refuses the url alphabet, and a marker would hide that.
+    const isJudged = node.scrutiny !== 'none' && new Set(encodings.filter(Boolean)).size > 1;
+    node.takesMarker = isString && !isJudged && node.scrutiny !== 'reads text';
   }
 
   private readProperties(all: Schema[], node: SchemaNode): void {
-    const declared = all.map(({ properties }) => Object(properties) as Schema);
-    const additional = all.map((schema) => schemasUnder(schema, 'additionalProperties'));
-    node.declaredKeys = [...new Set(declared.flatMap((properties) => Object.keys(properties)))];
-    for (const key of node.declaredKeys) {
-      const has = declared.map((properties) => Object.hasOwn(properties, key));
-      const schemas = declared.map((properties, at) => has[at] && properties[key]).filter(isSchema);
-      // What one branch of allOf declares is additional to another.
-      const isAlsoAdditional = additional.some((others, at) => others.length > 0 && !has[at]);
-      node.named.set(key, this.nodeFor(schemas, node.isRead || isAlsoAdditional));
+    const entriesOf = (keyword: string): [string, unknown][] =>
+      all.flatMap((schema) => Object.entries(Object(schema[keyword]) as Schema));
+    const [declared, patterns] = [entriesOf('properties'), entriesOf('patternProperties')];
+    const nodeOf = (entries: [string, unknown][]): SchemaNode | undefined =>
+      this.nodeFor(entries.map(([, schema]) => schema).filter(isSchema), node.scrutiny);
+    for (const [key] of declared) {
+      const matching = patterns.filter(([pattern]) => new RegExp(pattern, 'u').test(key));
+      node.named.set(key, nodeOf([...declared.filter(([name]) => name === key), ...matching]));
     }
-    node.others = this.nodeFor(additional.flat(), node.isRead);
-    if (node.others === undefined) {
-      node.onlyKeys = node.declaredKeys.filter((key) => node.named.get(key));
-      return;
-    }
-    const patterns = all.flatMap((schema) =>
-      Object.keys(Object(schema.patternProperties) as object),
-    );
-    node.patterns = patterns.map((pattern) => new RegExp(pattern, 'u'));
+    node.patterns = patterns.map((entry) => [new RegExp(entry[0], 'u'), nodeOf([entry])]);
+    // Every pattern that a key matches applies to it, so those with a field go first.
+    node.patterns.sort(([, a], [, b]) => Number(!a) - Number(!b));
+    const additional = all.flatMap((schema) => schemasUnder(schema, 'additionalProperties'));
+    node.others = this.nodeFor(additional, node.scrutiny);
+    const required = all.flatMap(({ required }) => (isList(required) ? required.map(String) : []));
+    node.declaredKeys = [...new Set([...node.named.keys(), ...required])];
+    const isOpen = node.others !== undefined || node.patterns[0]?.[1] !== undefined;
+    node.onlyKeys = isOpen
+      ? undefined
+      : [...node.named.keys()].filter((key) => node.named.get(key));
   }
 
   private readItems(all: Schema[], node: SchemaNode): void {
@@ -193,7 +194,7 @@ export class SchemaReader {
     );
     const at = (index: number): SchemaNode | undefined => {
       const schemas = all.map(({ items }, branch): unknown => tuples[branch][index] ?? items);
-      return this.nodeFor(schemas.filter(isSchema), node.isRead);
+      return this.nodeFor(schemas.filter(isSchema), node.scrutiny);
     };
     const length = Math.max(...tuples.map((tuple) => tuple.length));
     node.tuple = Array.from({ length }, (_, index) => at(index));

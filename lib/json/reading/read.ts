@@ -1,26 +1,26 @@
-// Puts the stages of reading together, for a whole body and for one that arrives.
+// A body goes one way, through the numbered folders: message, bytes, text, fields, value. This file
+// joins them, for a whole body and for one that arrives.
 import { bufferOver, type Characters } from '../../base/bytes.js';
-import { isNodeSource } from '../../io/node-source.js';
-import { openSource, releaseSource } from '../../io/open-source.js';
-import type { Streamed } from '../../io/sources.js';
+import type { Streamed } from '../../io/sources/kinds.js';
+import { openSource } from '../../io/sources/open.js';
 import { Transfer } from '../../io/transfer.js';
-import { isBestAsString } from '../thresholds.js';
-import { blameSender, withStatus } from './blame.js';
-import { BodyReader } from './body-reader.js';
-import { inCharset, type Utf8Stage } from './charset.js';
-import { convertFields, type Conversion } from './convert.js';
-import { inflating } from './inflate.js';
+import { bodyOf, type Chunks } from './1-message/body.js';
 import {
-  bodyOf,
   charsetOf,
   codingsOf,
-  isFetchMessage,
   messageOf,
   type FetchMessage,
-} from './message.js';
-import type { Sink } from './sink.js';
-import { byHead, limited, tooLarge } from './stage.js';
-import { parseText } from './syntax.js';
+  type Message,
+} from './1-message/message.js';
+import { inflating } from './2-bytes/inflate.js';
+import { checkSize, limited } from './2-bytes/limit.js';
+import { inCharset, type Utf8Stage } from './3-text/charset.js';
+import { BodyReader } from './4-fields/body-reader.js';
+import type { Sink } from './4-fields/sink.js';
+import { convertFields, type Conversion } from './5-value/convert.js';
+import { parseText } from './5-value/parse.js';
+import { blameSender, withStatus } from './faults.js';
+import { byHead, type Stage } from './stage.js';
 
 export interface Reading extends Conversion {
   readonly limit: number;
@@ -40,37 +40,33 @@ export function decodeBody(body: Characters, conversion: Conversion): unknown {
   return stage.end();
 }
 
-/** For a call that fails before it reads. */
-export function releaseBody(source: unknown, error: unknown): void {
-  if (isFetchMessage(source)) releaseSource(source.body, error, messageOf(source).isRequest);
-  else releaseSource(source, error);
+/** From the last stage to the first. */
+function stagesFor(message: Message, chunks: Chunks, reading: Reading, transfer: Transfer): Stage {
+  const { limit, sink } = reading;
+  const charset = charsetOf(message);
+  const arrival = { length: message.length, sink, transfer };
+  const fields: Utf8Stage = (locate) => new BodyReader(reading, locate, chunks, arrival);
+  let stage = byHead(2, (head) => inCharset(head, charset, fields));
+  for (const coding of codingsOf(message)) {
+    stage = inflating(coding, transfer, limited(limit, stage));
+  }
+  return limited(limit, stage);
 }
 
 /** It throws, with nothing touched, only if `source` is unfit. Any other failure rejects. */
 export function readBody(source: Streamed | FetchMessage, reading: Reading): Promise<unknown> {
   const { limit, sink, signal } = reading;
   const message = messageOf(source);
-  const length = message.isRequest ? Number(message.header('content-length') ?? NaN) : NaN;
-  const body = bodyOf(source);
+  const body = bodyOf(source, message.length <= limit && sink === undefined);
   const transfer = new Transfer();
   if (message.isRequest) transfer.onFailure(withStatus);
   // Out here, because the source keeps it, and so would keep all that the work below has made.
   const fail = (error: unknown): void => transfer.fail(blameSender(error));
 
   return transfer.run(signal, async () => {
-    const read = openSource(body, transfer, { fail, isNext: true, isRequest: message.isRequest });
-    if (length > limit) throw tooLarge(limit);
-    const chunks = isNodeSource(body) ? 'given' : 'lent';
-    const isForStrings = length > 0 && isFetchMessage(source) && isBestAsString(length);
-    const conversion = isForStrings ? { ...reading, mostAsString: length } : reading;
-    const charset = charsetOf(message);
-    const createReader: Utf8Stage = (locate) =>
-      new BodyReader(conversion, locate, chunks, sink && { sink, transfer });
-    let stage = byHead(2, (head) => inCharset(head, charset, createReader));
-    for (const coding of codingsOf(message)) {
-      stage = inflating(coding, transfer, limited(limit, stage));
-    }
-    const first = limited(limit, stage);
+    const read = openSource(body.source, transfer, fail, message.isRequest);
+    checkSize(message.length, limit);
+    const first = stagesFor(message, body.chunks, reading, transfer);
     transfer.throwIfFailed();
     await read((bytes) => first.write(bufferOver(bytes)));
     return first.end();

@@ -1,7 +1,5 @@
 // A body passes through stages: its limit, its content coding, its charset, and then its JSON.
 import { Buffer } from 'node:buffer';
-import { Base64Error } from '../../base/errors.js';
-import { blameSender } from './blame.js';
 import { GrowingBuffer } from './growing-buffer.js';
 
 export interface Stage {
@@ -32,21 +30,5 @@ export function byHead(count: number, choose: (head: Buffer) => Stage): Stage {
       const chosen = choose(early.bytes);
       return after(chosen.write(early.bytes), () => chosen.end());
     },
-  };
-}
-
-export function tooLarge(limit: number): Base64Error {
-  const message = `The body is over the limit of ${limit} bytes.`;
-  return blameSender(new Base64Error('ERR_BASE64_TOO_LARGE', 0, message));
-}
-
-export function limited(limit: number, next: Stage): Stage {
-  let size = 0;
-  return {
-    write(chunk): Promise<unknown> | undefined {
-      if ((size += chunk.length) > limit) throw tooLarge(limit);
-      return next.write(chunk);
-    },
-    end: () => next.end(),
   };
 }

@@ -1,7 +1,7 @@
 import { isBytes, readData, type Input } from '../../base/bytes.js';
 import { wrongValue } from '../../base/errors.js';
 import { writeHeader } from '../../data-url/header.js';
-import { isStreamed, type Streamed } from '../../io/sources.js';
+import { isStreamed, type Streamed } from '../../io/sources/kinds.js';
 
 /** What `asDataUrl` returns. */
 export class DataUrlField {

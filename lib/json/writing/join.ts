@@ -5,13 +5,12 @@ import { encode } from '../../encoding/encode.js';
 import { FieldEncoder, needsEscapes } from '../../encoding/field.js';
 import type { Part } from '../../io/send.js';
 
-/** The size of the binary fields together, or undefined if one is a Blob or a stream. */
-export function bytesIn(parts: readonly Part[]): number | undefined {
+/** The size of the binary fields together, or Infinity if one is a Blob or a stream. */
+export function bytesIn(parts: readonly Part[]): number {
   let size = 0;
   for (const part of parts) {
-    if (typeof part === 'string') continue;
-    if (!isUint8Array(part.source)) return undefined;
-    size += lengthOf(part.source);
+    if (typeof part !== 'string')
+      size += isUint8Array(part.source) ? lengthOf(part.source) : Infinity;
   }
   return size;
 }

@@ -1,7 +1,7 @@
 // Finds the streams in a value that could not be written, so that none stays open or unheard.
 import { types } from 'node:util';
-import { releaseSource } from '../../io/open-source.js';
-import { isStreamed, type Source } from '../../io/sources.js';
+import { releaseSource } from '../../io/sources/open.js';
+import { isStreamed, type Source } from '../../io/sources/kinds.js';
 import { DataUrlField } from './data-url-field.js';
 
 /** What a `toJSON` hides is not a field, and no getter may run a second time. */

@@ -1,7 +1,7 @@
 // A Fetch Response whose body has binary fields.
 import { sendParts, type Part } from '../../io/send.js';
 import type { Format } from '../../format/format.js';
-import { MOST_BYTES_BEFORE_A_BUFFER } from '../thresholds.js';
+import { MOST_BYTES_AS_STRING } from '../thresholds.js';
 import { bytesIn, joinParts, joinPartsAsString } from './join.js';
 
 export const JSON_TYPE = 'application/json';
@@ -28,9 +28,9 @@ function streamedResponse(parts: readonly Part[], init: ResponseInit): Response 
 /** A web stream doubles the cost of a small body, so only a Blob or a stream gets one. */
 export function responseOf(format: Format, parts: readonly Part[], init: ResponseInit): Response {
   const size = bytesIn(parts);
-  if (size === undefined) return streamedResponse(parts, withJsonType(init));
+  if (size === Infinity) return streamedResponse(parts, withJsonType(init));
   const body =
-    size <= MOST_BYTES_BEFORE_A_BUFFER
+    size <= MOST_BYTES_AS_STRING
       ? joinPartsAsString(parts)
       : joinParts(parts, format.kernel.allocate);
   return new Response(body, withJsonType(init));

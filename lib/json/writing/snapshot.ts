@@ -1,21 +1,40 @@
-// Copies a value as `JSON.stringify` would read it: each getter and `toJSON` runs once, in its order.
-// The copy is plain data, in which something else may stand for each binary field.
+// Copies a value as its serialiser would read it: each getter and `toJSON` runs once, in its order.
+// In the copy, something else may stand for each binary field.
 //
 // A replacer function cannot do this. It sees a Buffer only after `toJSON` has made an array of it.
 import { types } from 'node:util';
-import { isAsyncIterable, isStreamed } from '../../io/sources.js';
-import type { Holder } from '../reading/walk.js';
+import { isStreamed, isStreamOrIterable } from '../../io/sources/kinds.js';
+import { shallowCopy, type Guide, type Holder, type Keys } from '../guide.js';
 import { DataUrlField } from './data-url-field.js';
 
+/** A place in a value, as a schema describes it. */
+export interface Place<Node> extends Guide<Node> {
+  /** Keys that the serialiser reads even where they are inherited. */
+  readonly declaredKeys: readonly string[];
+  /** Whether the serialiser treats a marker there as it would the text. */
+  readonly takesMarker: boolean;
+}
+
+/** Who will read the copy. By default that is `JSON.stringify`, and a field may be anywhere. */
+export interface Audience<Node> {
+  /** A schema's serialiser. Only what leads to the schema's fields is visited. */
+  readonly guide?: Node;
+  /** Other people's code, which must meet all that holds no field as it was. */
+  readonly keepsOriginals?: boolean;
+  /** `JSON.stringify` with no other argument, which can be left to write part of an array early. */
+  readonly takesBatches?: boolean;
+}
+
 /**
- * Takes a view, a buffer, a Blob, a stream, a data: URL or WrittenItems. It returns the string for
- * `holder[key]`, or undefined to leave a gap there that it fills later.
+ * Takes a view, a buffer, a Blob, a stream, a data: URL, WrittenItems, or any object at a guide's field.
+ * It returns the value for `holder[key]`, or undefined to leave a gap there that it fills later.
  */
-export type Substitute = (
-  special: object,
+export type Substitute<Node> = (
+  found: object,
   holder: Holder,
   key: string | number,
-) => string | undefined;
+  node: Node,
+) => unknown;
 
 /** Stands for several items of an array, as the engine has already written them. */
 export class WrittenItems {
@@ -47,76 +66,129 @@ function isSimple(value: unknown): boolean {
   return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean';
 }
 
-class Snapshot {
+function isEncodable(value: unknown): boolean {
+  return (
+    ArrayBuffer.isView(value) || value instanceof DataUrlField || types.isAnyArrayBuffer(value)
+  );
+}
+
+export class Snapshot<Node extends Place<Node>> {
+  /** How many of the value's ancestors came from a `toJSON`. */
+  toJsonDepth = 0;
   private readonly ancestors: object[] = [];
+  private readonly names: Keys = [];
   private deepAncestors: Set<object> | undefined = undefined;
   /** Of a class whose instances have proved to be ordinary objects. */
   private ordinaryPrototype: unknown = objectPrototype;
+  private fields = 0;
   private gaps = 0;
   private readonly arraysHaveToJson = 'toJSON' in [];
 
-  constructor(private readonly substitute: Substitute) {}
+  constructor(
+    private readonly audience: Audience<Node>,
+    private readonly substitute: Substitute<Node>,
+  ) {}
 
-  /** `value` had the key `name`, and its copy goes to `holder[key]`. */
-  visit(value: unknown, name: string | number, holder: Holder, key: string | number): unknown {
-    if (value === null || value === undefined) return value;
-    if (!ArrayBuffer.isView(value)) {
-      const { toJSON } = value as { toJSON?: unknown };
-      if (typeof toJSON === 'function' && this.heedsToJson(value)) {
-        value = toJSON.call(value, String(name));
-      }
-    }
-    if (typeof value !== 'object') return typeof value === 'function' ? undefined : value;
-    if (value === null) return null;
-    if (Array.isArray(value)) return this.copyArray(value);
-    const prototype: unknown = getPrototypeOf(value);
-    const isOrdinary = prototype === objectPrototype || prototype === this.ordinaryPrototype;
-    if (isOrdinary && !isAsyncIterable(value)) return this.copyObject(value as Holder);
-
-    if (this.isEncodable(value) || isStreamed(value)) return this.standIn(value, holder, key);
-    if (isRawJson?.(value)) return value;
-    const unboxed = types.isBoxedPrimitive(value) ? unbox(value) : value;
-    if (unboxed !== value) return unboxed;
-    if (prototype !== null) this.ordinaryPrototype = prototype;
-    return this.copyObject(value as Holder);
+  /** The keys that lead to a member of the container in hand. */
+  pathTo(key: string | number): Keys {
+    return [...this.names, key].slice(1);
   }
 
-  private standIn(value: object, holder: Holder, key: string | number): unknown {
-    const result = this.substitute(value, holder, key);
+  /** `value` had the key `name`, and its copy goes to `holder[key]`. */
+  visit(
+    value: unknown,
+    name: string | number,
+    holder: Holder,
+    key: string | number,
+    node?: Node,
+  ): unknown {
+    if (value === null || value === undefined) return value;
+    const { fields } = this;
+    const result = node?.isField ? value : this.askToJson(value, name, node);
+    if (result !== value) this.toJsonDepth++;
+    const copy = this.copy(result, name, holder, key, node);
+    if (result !== value) this.toJsonDepth--;
+    return this.audience.keepsOriginals && this.fields === fields ? value : copy;
+  }
+
+  private askToJson(value: unknown, name: string | number, node: Node | undefined): unknown {
+    if (ArrayBuffer.isView(value)) return value;
+    const { toJSON } = value as { toJSON?: unknown };
+    if (typeof toJSON !== 'function' || isEncodable(value)) return value;
+    if (typeof value !== 'bigint' && Object(value) !== value) return value;
+    if (node === undefined) return toJSON.call(value, String(name));
+    // A schema's serialiser asks only objects, gives them no key, and makes one of an empty answer.
+    return Array.isArray(value) ? value : (toJSON.call(value) ?? value);
+  }
+
+  private copy(
+    value: unknown,
+    name: string | number,
+    holder: Holder,
+    key: string | number,
+    node: Node | undefined,
+  ): unknown {
+    if (typeof value !== 'object') return typeof value === 'function' && !node ? undefined : value;
+    if (value === null) return null;
+    if (node?.isField) return this.standIn(value, holder, key, node);
+    if (!Array.isArray(value) && !this.isOrdinary(value)) {
+      if (node !== undefined) return value;
+      if (isEncodable(value) || isStreamed(value)) return this.standIn(value, holder, key);
+      return types.isBoxedPrimitive(value) ? unbox(value) : value;
+    }
+    const keepsClass = node !== undefined || this.audience.keepsOriginals;
+    if (!this.enter(value, name)) {
+      // Other code may have its own way with a cycle.
+      if (keepsClass) return value;
+      throw new TypeError('Converting circular structure to JSON');
+    }
+    let copy;
+    if (keepsClass) copy = this.copyAsItIs(value as Holder, node);
+    else copy = Array.isArray(value) ? this.copyArray(value) : this.copyObject(value as Holder);
+    this.leave();
+    return copy;
+  }
+
+  private isOrdinary(value: object): boolean {
+    const prototype: unknown = getPrototypeOf(value);
+    const isKnown = prototype === objectPrototype || prototype === this.ordinaryPrototype;
+    if (isKnown) return !isStreamOrIterable(value);
+    if (isEncodable(value) || isStreamed(value) || isRawJson?.(value)) return false;
+    if (types.isBoxedPrimitive(value)) return false;
+    if (prototype !== null) this.ordinaryPrototype = prototype;
+    return true;
+  }
+
+  private standIn(value: object, holder: Holder, key: string | number, node?: Node): unknown {
+    const result = this.substitute(value, holder, key, node as Node);
+    this.fields++;
     if (result === undefined) this.gaps++;
     return result;
   }
 
-  private isEncodable(value: unknown): boolean {
-    return (
-      ArrayBuffer.isView(value) || value instanceof DataUrlField || types.isAnyArrayBuffer(value)
-    );
-  }
-
-  private heedsToJson(value: unknown): boolean {
-    return typeof value === 'bigint' || (Object(value) === value && !this.isEncodable(value));
-  }
-
-  private enter(value: object): void {
+  /** Returns false for a cycle. */
+  private enter(value: object, name: string | number): boolean {
     const { ancestors } = this;
     const isDeep = ancestors.length >= SHALLOW;
-    let isCircular = isDeep && (this.deepAncestors ??= new Set()).has(value);
+    if (isDeep && (this.deepAncestors ??= new Set()).has(value)) return false;
     for (let at = Math.min(ancestors.length, SHALLOW); at-- > 0;) {
-      isCircular ||= ancestors[at] === value;
+      if (ancestors[at] === value) return false;
     }
-    if (isCircular) throw new TypeError('Converting circular structure to JSON');
     if (isDeep) this.deepAncestors?.add(value);
     ancestors.push(value);
+    this.names.push(name);
+    return true;
   }
 
   private leave(): void {
     const value = this.ancestors.pop() as object;
+    this.names.pop();
     if (this.ancestors.length >= SHALLOW) this.deepAncestors?.delete(value);
   }
 
   private copyArray(array: unknown[]): unknown[] {
-    this.enter(array);
     const { length } = array;
+    const isBatched = length > BATCH && this.audience.takesBatches;
     const copy = new Array<unknown>(length > BATCH ? 0 : length);
     const holder = copy as unknown as Holder;
     for (let index = 0, to = 0; index < length;) {
@@ -126,21 +198,16 @@ class Snapshot {
         const item = array[index];
         copy[to] = isSimple(item) ? item : this.visit(item, index, holder, to);
       }
-      if (length <= BATCH || this.gaps > gaps) continue;
-      const json = JSON.stringify(this.withoutToJson(copy.splice(first)));
+      if (!isBatched || this.gaps > gaps) continue;
+      const items = copy.splice(first);
+      const json = JSON.stringify(this.arraysHaveToJson ? withoutToJson(items) : items);
       copy[first] = this.standIn(new WrittenItems(json.slice(1, -1)), holder, first);
       to = first + 1;
     }
-    this.leave();
-    return this.withoutToJson(copy);
-  }
-
-  private withoutToJson(copy: unknown[]): unknown[] {
-    return this.arraysHaveToJson ? Object.defineProperty(copy, 'toJSON', {}) : copy;
+    return this.arraysHaveToJson ? withoutToJson(copy) : copy;
   }
 
   private copyObject(object: Holder): Holder {
-    this.enter(object);
     const copy = new Bare();
     const keys = Object.keys(object);
     let hasIndexes = false;
@@ -150,15 +217,29 @@ class Snapshot {
       copy[key] = isSimple(item) ? item : this.visit(item, key, copy, key);
       hasIndexes ||= key.charCodeAt(0) <= 0x39;
     }
-    this.leave();
     // An object lists keys that are indexes first, where a Proxy may list them anywhere.
     return hasIndexes && types.isProxy(object) ? new Proxy(copy, { ownKeys: () => keys }) : copy;
   }
+
+  /** For code that may look at its class, and at what it inherits. */
+  private copyAsItIs(container: Holder, node: Node | undefined): Holder {
+    const copy = shallowCopy(container);
+    // Read from the original, since a getter must meet no marker, and may need its private fields.
+    for (const key of node?.declaredKeys ?? []) {
+      if (Object.hasOwn(copy, key) || !(key in container)) continue;
+      Object.defineProperty(copy, key, { value: container[key], writable: true });
+    }
+    for (const key of Array.isArray(copy) ? copy.keys() : (node?.onlyKeys ?? Object.keys(copy))) {
+      const item = copy[key];
+      const child = node?.childOf(key);
+      if (typeof item !== 'object' || (node !== undefined && child === undefined)) continue;
+      copy[key] = this.visit(item, key, copy, key, child);
+    }
+    return typeof copy.toJSON === 'function' ? withoutToJson(copy) : copy;
+  }
 }
 
-/** The copy is at the key '' of the result, so that it too has a holder. */
-export function snapshotOf(value: unknown, substitute: Substitute): Holder {
-  const root: Holder = {};
-  root[''] = new Snapshot(substitute).visit(value, '', root, '');
-  return root;
+/** It has run once already, or is not to run at all. */
+function withoutToJson<T extends object>(copy: T): T {
+  return Object.defineProperty(copy, 'toJSON', { value: undefined });
 }

@@ -1,0 +1,93 @@
+// Makes a large body for less than `JSON.parse` does, by copying its long fields straight to their
+// strings. Fastify reads the body, and its own parser takes the rest. The result is the same value.
+import { Buffer, isUtf8 } from 'node:buffer';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { recogniser } from '../../base/foreign.js';
+import { Markers } from '../../json/markers.js';
+import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
+import { isWorthCutting } from '../../json/reading/4-fields/body-reader.js';
+import { Cutter, type OpenField } from '../../json/reading/4-fields/cutter.js';
+import { keepInPlace, KeptText } from '../../json/reading/4-fields/kept-text.js';
+import type { Outcome } from '../../json/reading/4-fields/readers.js';
+import { Walk } from '../../json/reading/5-value/walk.js';
+import { free, isBestAsBytes } from '../raw-body.js';
+import { replacingParser, type Parse } from './internals.js';
+import { formatAt, SchemaNode } from './schema.js';
+
+const isFastifysParser = recogniser(
+  /^function defaultJsonParser ?\([^]*new FST_ERR_CTP_EMPTY_JSON_BODY\(/,
+);
+
+/** Undefined if a field is not sound JSON, which is for Fastify to judge. */
+function cutFields(body: Buffer, guide: SchemaNode): [rest: string, Markers<Outcome>] | undefined {
+  const { kernel } = formatAt(guide);
+  const open: OpenField<SchemaNode> = (_node, _keys, _size, mayStay) =>
+    mayStay ? undefined : new KeptText(kernel, keepInPlace);
+  const cutter = new Cutter(kernel, guide, open, IN_UTF8);
+  try {
+    cutter.write(body, 0);
+    return [cutter.finish().toString(), cutter.markers];
+  } catch {
+    return undefined;
+  }
+}
+
+function putFieldsBack(parsed: unknown, guide: SchemaNode, markers: Markers<Outcome>): unknown {
+  return new Walk<SchemaNode>(parsed).forEachField(guide, (value, _node, walk) => {
+    const text = typeof value === 'string' ? markers.resolve(value) : value;
+    if (text !== value) walk.set(text instanceof KeptText ? text.toString() : text);
+  }).value;
+}
+
+/** Before 5.12.6, Fastify counts the bytes of the text that it has made, which malformed UTF-8 changes. */
+function failsLengthCheck(
+  { version }: FastifyInstance,
+  request: FastifyRequest,
+  body: Buffer,
+): boolean {
+  const countsText = version.localeCompare('5.12.6', 'en', { numeric: true }) < 0;
+  if (!countsText || request.headers['content-length'] === undefined || isUtf8(body)) return false;
+  return Buffer.byteLength(body.toString()) !== body.length;
+}
+
+function wrongLength(reply: FastifyReply): Error {
+  reply.header('connection', 'close');
+  const details = {
+    name: 'FastifyError',
+    code: 'FST_ERR_CTP_INVALID_CONTENT_LENGTH',
+    statusCode: 400,
+  };
+  return Object.assign(new RangeError('Request body size did not match Content-Length'), details);
+}
+
+/** For the last `preParsing` hook. Any stream but the request's own, unwatched, is left to Fastify. */
+export function speedUpParsing(
+  reply: FastifyReply,
+  payload: unknown,
+  guide: SchemaNode,
+  goOn: () => void,
+): void {
+  const { raw, headers } = reply.request;
+  const givesBytes = payload === raw && raw.readableEncoding === null && !raw.readableObjectMode;
+  if (!givesBytes || raw.listenerCount('data') > 0 || guide.isField || !isBestAsBytes(headers))
+    return goOn();
+
+  const onBytes =
+    (parse: Parse<string>): Parse<Buffer> =>
+    (request, body, done) => {
+      if (failsLengthCheck(reply.server, request, body)) return done(wrongLength(reply));
+      const cut = isWorthCutting(body, body.length) && cutFields(body, guide);
+      let parsed: unknown;
+      if (cut) parse(request, cut[0], (_error, value) => (parsed = value));
+      // Its error may quote the text, or give a position in it.
+      if (!cut || parsed === undefined) return parse(request, body.toString(), done);
+      const value = putFieldsBack(parsed, guide, cut[1]);
+      free(body);
+      done(null, value);
+    };
+  replacingParser(
+    reply.request,
+    (parse) => (isFastifysParser(parse) ? onBytes(parse) : undefined),
+    goOn,
+  );
+}

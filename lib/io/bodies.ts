@@ -1,0 +1,39 @@
+// Memory for a whole response body, which is used again because a new Buffer costs page faults and
+// garbage collections. It holds earlier bodies' bytes, so no code but Node's own may keep it.
+import { Buffer } from 'node:buffer';
+import type { ServerResponse } from 'node:http';
+import type { NewBuffer } from '../base/bytes.js';
+import { isFinishedAtFinish } from './reuse.js';
+
+// Sizes are powers of two, from this one up. Pages that no body has reached take no memory.
+const SMALLEST_POWER = 17;
+const MOST_SPARE_BYTES = 64 * 1024 * 1024;
+
+/** Held weakly, so that a full collection gives it back. */
+let spare = new WeakRef<NewBuffer[]>([]);
+
+function take(size: number): NewBuffer {
+  const capacity = 2 ** Math.max(Math.ceil(Math.log2(size)), SMALLEST_POWER);
+  const blocks = spare.deref() ?? [];
+  const at = blocks.findLastIndex(({ length }) => length === capacity);
+  return at < 0 ? Buffer.allocUnsafeSlow(capacity) : blocks.splice(at, 1)[0];
+}
+
+function giveBack(block: NewBuffer): void {
+  let blocks = spare.deref();
+  if (blocks === undefined) spare = new WeakRef((blocks = []));
+  blocks.push(block);
+  let total = blocks.reduce((sum, { length }) => sum + length, 0);
+  while (total > MOST_SPARE_BYTES) total -= (blocks.shift() as NewBuffer).length;
+}
+
+/** Undefined unless the body can go to Node's own `end`. The caller must give it to no other code. */
+export function lendBody(response: ServerResponse, size: number): NewBuffer | undefined {
+  if (size > MOST_SPARE_BYTES || !isFinishedAtFinish(response)) return undefined;
+  const block = take(size);
+  // First, because Node's own listener takes the socket away. A write that was cancelled finishes too.
+  response.prependOnceListener('finish', () => {
+    if (isFinishedAtFinish(response) && !response.socket?.destroyed) giveBack(block);
+  });
+  return block.subarray(0, size);
+}

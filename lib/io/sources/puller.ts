@@ -1,0 +1,75 @@
+// Pulls a stream's chunks with `read`, which hands them to every `data` listener.
+//
+// While it has a `readable` listener, a stream of Node's stays still, whoever pipes it or calls `resume`,
+// and moves when it is pulled, whoever calls `pause`. Pulling costs half as much again as flowing.
+import { callAfter } from '../../base/timers.js';
+import type { NodeSource } from '../http.js';
+
+// A chunk that we pull is lost to another reader who pulls, so that one sets the pace, as it would for
+// a pipe. If it leaves chunks lying for this long, it is taken to have stopped.
+const PATIENCE_MILLISECONDS = 5000;
+
+export interface Listener {
+  readonly wantsMore: boolean;
+  /** Takes a chunk that came with no `data` event, as those of a closed stream do. */
+  receive(chunk: unknown): void;
+}
+
+export class Puller {
+  private isPulling = false;
+  private hasEmitted = false;
+  private hasRival: boolean;
+  /** Set while another `readable` listener has its chance. */
+  private stopWaiting: (() => void) | undefined = undefined;
+
+  readonly pull = this.pullIfOurs.bind(this);
+
+  constructor(
+    private readonly source: NodeSource,
+    private readonly listener: Listener,
+  ) {
+    this.hasRival = source.readableDidRead;
+    source.on('readable', this.pull);
+  }
+
+  /** Call it for each `data` event. */
+  noteChunk(): void {
+    this.hasEmitted = true;
+    if (this.isPulling) return;
+    this.hasRival = true;
+    if (this.stopWaiting !== undefined) this.wait();
+  }
+
+  stop(): void {
+    this.stopWaiting?.();
+    this.source.removeListener('readable', this.pull);
+  }
+
+  private pullIfOurs(): void {
+    if (this.isPulling || !this.listener.wantsMore) return;
+    if (this.source.listenerCount('readable') <= 1) this.pullAll();
+    else if (this.stopWaiting === undefined) this.wait();
+  }
+
+  private wait(): void {
+    this.stopWaiting?.();
+    this.stopWaiting = callAfter(this.hasRival ? PATIENCE_MILLISECONDS : 1, () => {
+      this.stopWaiting = undefined;
+      this.pullAll();
+    });
+  }
+
+  private pullAll(): void {
+    const { source, listener } = this;
+    this.isPulling = true;
+    while (listener.wantsMore) {
+      this.hasEmitted = false;
+      const chunk: unknown = source.read?.() ?? null;
+      if (chunk === null) break;
+      this.hasRival = false;
+      // A stream that is not built as Node's are may emit it later.
+      if (!this.hasEmitted && source.readableFlowing !== undefined) listener.receive(chunk);
+    }
+    this.isPulling = false;
+  }
+}

@@ -1,0 +1,113 @@
+// Reads a stream from any library, which other code may be using too.
+//
+// Every chunk comes to one `data` listener, whoever made the stream move. A chunk that cannot be taken
+// yet is kept, and the stream is asked to stop. One that will not stop costs memory, and never bytes.
+import type { NodeSource } from '../http.js';
+import type { Transfer } from '../transfer.js';
+import { Puller, type Listener } from './puller.js';
+import { whenRead } from './verdict.js';
+
+/** A promise, if any, holds back the next chunk. */
+type Take = (chunk: unknown) => Promise<unknown> | undefined;
+
+export class SharedSource implements Listener {
+  private readonly queue: unknown[] = [];
+  /** Set from the stream's turn on, except while it is held back. */
+  private take: Take | undefined = undefined;
+  private resolve: (() => void) | undefined = undefined;
+  /** Set once flowing is not enough. */
+  private puller: Puller | undefined = undefined;
+  private isOver = false;
+
+  private readonly onData = this.receive.bind(this);
+  private readonly onMeddling = this.keepMoving.bind(this);
+
+  constructor(
+    private readonly source: NodeSource,
+    private readonly transfer: Transfer,
+    failAsSource: (error: unknown) => void,
+  ) {
+    whenRead(source, (error) => (error ? failAsSource(error) : this.end()));
+    const mayFlow = source.readableFlowing === null || source.readableFlowing === true;
+    if (!mayFlow) this.puller = new Puller(source, this);
+    source.on('data', this.onData);
+    if (mayFlow) source.on('pause', this.onMeddling).on('newListener', this.onMeddling);
+  }
+
+  get wantsMore(): boolean {
+    return this.take !== undefined && !this.isOver;
+  }
+
+  read(take: Take): Promise<void> {
+    return new Promise((resolve) => {
+      this.resolve = resolve;
+      this.goOn(take);
+    });
+  }
+
+  receive(chunk: unknown): void {
+    this.puller?.noteChunk();
+    const isFirst = this.queue.push(chunk) === 1;
+    if (this.take === undefined) this.hold();
+    else if (isFirst) this.deliver();
+  }
+
+  /** Takes no more chunks. */
+  leave(): void {
+    this.queue.length = 0;
+    this.take = undefined;
+    this.end();
+    this.source.removeListener('data', this.onData);
+  }
+
+  private deliver(): void {
+    const { take, queue, transfer } = this;
+    try {
+      while (take !== undefined && queue.length > 0) {
+        const pending = take(queue[0]);
+        queue.shift();
+        if (pending === undefined) continue;
+        this.hold();
+        return void pending.then(() => this.goOn(take), transfer.fail);
+      }
+    } catch (error) {
+      return transfer.fail(error);
+    }
+    if (this.isOver && this.take !== undefined) this.resolve?.();
+  }
+
+  private hold(): void {
+    this.take = undefined;
+    if (this.isOver) return;
+    this.startPulling();
+    this.source.pause();
+  }
+
+  private goOn(take: Take): void {
+    if (this.transfer.hasFailed) return;
+    this.take = take;
+    this.deliver();
+    if (!this.wantsMore) return;
+    this.source.resume();
+    this.puller?.pull();
+  }
+
+  /** For a `pause`, and for a new listener of the given event. */
+  private keepMoving(event = 'pause'): void {
+    if (this.puller || this.isOver || (event !== 'pause' && event !== 'readable')) return;
+    this.startPulling();
+    // Pausing an HTTP/2 request also pauses the stream under it, and pulling does not undo that.
+    if (event === 'pause') this.source.resume();
+  }
+
+  private startPulling(): void {
+    this.source.removeListener('newListener', this.onMeddling);
+    this.puller ??= new Puller(this.source, this);
+  }
+
+  private end(): void {
+    this.isOver = true;
+    this.puller?.stop();
+    if (this.queue.length === 0) this.deliver();
+  }
+}

@@ -1,0 +1,125 @@
+// Reads UTF-8 JSON in one of two ways. Cutting fields out pays only for long ones, so a body that shows
+// none goes to the engine whole, and its fields are decoded from the strings.
+import { Buffer } from 'node:buffer';
+import type { Transfer } from '../../../io/transfer.js';
+import type { Keys } from '../../guide.js';
+import { isBestAsString, MOST_TEXT_AS_STRING } from '../../thresholds.js';
+import type { Chunks } from '../1-message/body.js';
+import type { Locate } from '../3-text/charset.js';
+import { convertFields, type Conversion } from '../5-value/convert.js';
+import { parseUtf8 } from '../5-value/parse.js';
+import type { PathNode } from '../paths/tree.js';
+import type { Stage } from '../stage.js';
+import { Cutter, MOST_TEXT_FOR_THE_ENGINE } from './cutter.js';
+import { keepInPlace, KeptText, Spool } from './kept-text.js';
+import { readerFor, type FieldReader } from './readers.js';
+import { askSink, SinkField, type Sink } from './sink.js';
+import { QUOTE } from './strings.js';
+
+const LONG_STRING = 2048;
+// A slow client's chunks are shorter than that, so this much with no quote counts at a chunk's end.
+const SHORTEST_SIGN = 512;
+// Each costs memory of its own, which a body sent a byte at a time would multiply.
+const MOST_WAITING_CHUNKS = 4096;
+
+/** It looks at one place in every LONG_STRING bytes, and finds any string of twice that. */
+function hasLongString(chunk: Buffer): boolean {
+  for (let at = 0; at + SHORTEST_SIGN <= chunk.length; at += LONG_STRING) {
+    const quote = chunk.indexOf(QUOTE, at);
+    if (quote < 0 || quote >= at + LONG_STRING) return true;
+  }
+  return false;
+}
+
+export function isWorthCutting(chunk: Buffer, bodySoFar: number): boolean {
+  if (bodySoFar <= MOST_TEXT_AS_STRING) return false;
+  return bodySoFar > MOST_TEXT_FOR_THE_ENGINE || hasLongString(chunk);
+}
+
+/** What is known of a body that is still to come. */
+interface Arrival {
+  readonly length: number;
+  readonly sink: Sink | undefined;
+  readonly transfer: Transfer;
+}
+
+export class BodyReader implements Stage {
+  private readonly waiting: Buffer[] = [];
+  private cutter: Cutter<PathNode> | undefined = undefined;
+  private spool: Spool | undefined = undefined;
+  private size = 0;
+  private readonly mostAsString: number;
+
+  constructor(
+    private readonly conversion: Conversion,
+    private readonly locate: Locate,
+    private readonly chunks: Chunks,
+    private readonly arrival?: Arrival,
+  ) {
+    this.mostAsString = arrival && isBestAsString(arrival.length) ? arrival.length : 0;
+  }
+
+  write(chunk: Buffer): Promise<void> | undefined {
+    this.size += chunk.length;
+    if (this.cutter === undefined && !this.shouldCut(chunk)) {
+      return void this.waiting.push(this.chunks === 'lent' ? Buffer.from(chunk) : chunk);
+    }
+    const cutter = (this.cutter ??= this.startCutting());
+    const at = cutter.write(chunk, 0);
+    return cutter.pending && this.resume(cutter, chunk, at);
+  }
+
+  end(): unknown {
+    const { cutter, waiting, conversion } = this;
+    if (cutter === undefined) {
+      const body = waiting.length === 1 ? waiting[0] : Buffer.concat(waiting, this.size);
+      return convertFields(parseUtf8(body, this.locate), conversion);
+    }
+    const value = convertFields(cutter.parse(cutter.finish()), conversion, cutter.markers);
+    this.spool?.giveBack();
+    return value;
+  }
+
+  private shouldCut(chunk: Buffer): boolean {
+    if (this.arrival?.sink || this.waiting.length >= MOST_WAITING_CHUNKS) return true;
+    const { paths } = this.conversion;
+    const hasPaths = paths.root.isField || paths.root.hasChildren;
+    return hasPaths && this.size > this.mostAsString && isWorthCutting(chunk, this.size);
+  }
+
+  private startCutting(): Cutter<PathNode> {
+    const { format, paths } = this.conversion;
+    const cutter = new Cutter(format.kernel, paths.root, this.openField.bind(this), this.locate);
+    for (const earlier of this.waiting.splice(0)) cutter.write(earlier, 0);
+    return cutter;
+  }
+
+  private openField(
+    node: PathNode,
+    keys: Keys,
+    size: number | undefined,
+    mayStay: boolean,
+  ): FieldReader | undefined {
+    const { format } = this.conversion;
+    const { arrival } = this;
+    const pattern = node.candidates.length === 0 ? node.field : undefined;
+    if (arrival?.sink && pattern?.kind === 'bytes') {
+      const destination = askSink(arrival.sink, keys);
+      if (destination !== undefined) {
+        return new SinkField(format, destination, arrival.transfer, pattern, keys.slice());
+      }
+    }
+    if (mayStay) return undefined;
+    if (pattern !== undefined) return readerFor(pattern.kind, format, size);
+    const spool = this.chunks === 'whole' ? undefined : (this.spool ??= new Spool());
+    return new KeptText(format.kernel, spool ? spool.keep.bind(spool) : keepInPlace);
+  }
+
+  private async resume(cutter: Cutter<PathNode>, chunk: Buffer, at: number): Promise<void> {
+    while (cutter.pending !== undefined) {
+      await cutter.pending;
+      this.arrival?.transfer.throwIfFailed();
+      at = cutter.write(chunk, at);
+    }
+  }
+}

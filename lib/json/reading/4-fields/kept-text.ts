@@ -1,0 +1,129 @@
+// A field that may or may not prove to be binary. It is kept as the body wrote it, until that is known.
+import { Buffer } from 'node:buffer';
+import type { Characters } from '../../../base/bytes.js';
+import { externalCopyOf } from '../../../codecs/external-strings.js';
+import type { Kernel } from '../../../codecs/kernel.js';
+import { latin1Of } from '../../../codecs/node-slices.js';
+import { CHUNK_SIZE, giveBackChunk, MOST_SPARE_CHUNKS, takeChunk } from '../../../io/chunks.js';
+import { setPlain, type Holder } from '../../guide.js';
+import { stringOf } from '../3-text/utf8.js';
+import { SHORTEST_CUT, type FieldReader, type Outcome } from './readers.js';
+import { QUOTE, StringReader, unescaped } from './strings.js';
+
+/** How much of a string `when` is shown. */
+export const START_LENGTH = 64;
+
+// An accessor turns an array into a dictionary, at several times the memory for each item.
+const LONGEST_ARRAY_WITH_ACCESSORS = 1024;
+
+/** Adds `chunk[start, end)` to `pieces`, in memory that will not change. */
+export type Keep = (chunk: Buffer, start: number, end: number, pieces: Buffer[]) => void;
+
+/** Extends the last piece where it can, so that a body that trickles in makes few. */
+export const keepInPlace: Keep = (chunk, start, end, pieces) => {
+  const last = pieces.at(-1);
+  const follows =
+    last?.buffer === chunk.buffer && last.byteOffset + last.length === chunk.byteOffset + start;
+  if (follows) pieces.pop();
+  pieces.push(chunk.subarray(follows ? start - last.length : start, end));
+};
+
+/** Copies pieces one after another into spare chunks. */
+export class Spool {
+  /** Only a few, so that the others can be collected as their fields are decoded. */
+  private readonly borrowed: Buffer[] = [];
+  private chunk: Buffer | undefined = undefined;
+  private filled = CHUNK_SIZE;
+
+  keep(...[source, start, end, pieces]: Parameters<Keep>): void {
+    while (start < end) {
+      if (this.filled === CHUNK_SIZE) {
+        this.chunk = takeChunk();
+        this.filled = 0;
+        if (this.borrowed.length < MOST_SPARE_CHUNKS) this.borrowed.push(this.chunk);
+      }
+      const count = source.copy(this.chunk as Buffer, this.filled, start, end);
+      keepInPlace(this.chunk as Buffer, this.filled, (this.filled += count), pieces);
+      start += count;
+    }
+  }
+
+  /** Only once nothing can read a piece again. */
+  giveBack(): void {
+    this.borrowed.splice(0).forEach(giveBackChunk);
+  }
+}
+
+export class KeptText implements FieldReader {
+  start = '';
+  /** In characters, once its escapes are undone. */
+  length = 0;
+  private pieces: Buffer[] = [];
+  private size = 0;
+  private string: string | undefined = undefined;
+
+  constructor(
+    private readonly kernel: Kernel,
+    private keep: Keep,
+  ) {}
+
+  take(text: Characters, length: number): void {
+    const wanted = Math.min(START_LENGTH - this.start.length, length);
+    if (wanted > 0) {
+      this.start += typeof text === 'string' ? text.slice(0, wanted) : latin1Of(text, wanted);
+    }
+    this.length += length;
+  }
+
+  takeRaw(chunk: Buffer, start: number, end: number): void {
+    this.size += end - start;
+    this.keep(chunk, start, end, this.pieces);
+  }
+
+  finish(): this | string {
+    return this.size < SHORTEST_CUT ? this.toString() : this;
+  }
+
+  /** What `JSON.parse` gives for it. */
+  toString(): string {
+    if (this.string !== undefined) return this.string;
+    const { pieces } = this;
+    const written = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
+    const isPlain = this.size === this.length;
+    return (this.string = isPlain
+      ? (externalCopyOf(written) ?? stringOf(written))
+      : (unescaped(stringOf(written)) as string));
+  }
+
+  /** Gives the characters to another reader, with no string made. */
+  readInto(field: FieldReader): Outcome {
+    const reader = new StringReader(this.kernel, (text, length) => field.take(text, length));
+    // The quote makes the reader give up what it holds back at the end of a piece.
+    for (const piece of [...this.pieces, Buffer.of(QUOTE)]) {
+      for (let at = 0; at < piece.length;) at = reader.read(piece, at);
+    }
+    return field.finish();
+  }
+
+  /** Stands at `holder[key]` as its string, which is made only if someone looks. */
+  standAt(holder: Holder, key: string | number): void {
+    if (Array.isArray(holder) && holder.length > LONGEST_ARRAY_WITH_ACCESSORS) {
+      return setPlain(holder, key, this.toString());
+    }
+    const accessors = { get: () => this.toString(), set: setterOf(key) };
+    Object.defineProperty(holder, key, { ...accessors, configurable: true, enumerable: true });
+  }
+
+  /** V8 keeps accessors in its old generation, from where they would keep a body until a full collection. */
+  drop(): void {
+    this.pieces = [];
+    this.keep = keepInPlace;
+    this.string = undefined;
+  }
+}
+
+function setterOf(key: string | number): (this: Holder, value: unknown) => void {
+  return function (value) {
+    setPlain(this, key, value);
+  };
+}

@@ -1,0 +1,98 @@
+// Reads the options that name binary fields.
+import { checkOptionNames } from '../../../base/arguments.js';
+import { wrongType, wrongValue } from '../../../base/errors.js';
+import { RecentResults } from '../../../base/recent.js';
+import { ANY_DEPTH, ANY_KEY, treeOf, type PathNode, type Pattern } from './tree.js';
+
+/**
+ * Keys joined by dots, or an array of keys. `*` is any key or index, and `[]` the whole body. In a
+ * dotted path, `**` is any number of keys and indexes.
+ */
+export type Path = string | readonly (string | number)[];
+
+/** Takes the object or array that holds a string, and the string's first 64 characters. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- as `JSON.parse` returns
+export type When = (parent: any, start: string) => unknown;
+
+/** A path, or a path to a field that is only sometimes binary. */
+export type FieldPath = Path | { readonly path: Path; readonly when: When };
+
+export interface Paths {
+  readonly root: PathNode;
+  /** By a pattern's `test`. They are apart from the tree, so that a new closure needs no new tree. */
+  readonly tests: readonly When[];
+}
+
+type Kind = Pattern['kind'];
+
+function readDotted(kind: Kind, path: string): Pattern['steps'] {
+  if (/\[\*?\]/.test(path)) {
+    const right = path.replace(/\.?\[\*?\]/g, '.*').replace(/^\./, '');
+    const whole = path === '[]' ? ', or an empty array for the whole body' : '';
+    throw wrongValue(
+      `The ${kind} path ${JSON.stringify(path)} has brackets. Write ${JSON.stringify(right)}${whole}`,
+    );
+  }
+  return path.split('.').map((key) => (key === '*' ? ANY_KEY : key === '**' ? ANY_DEPTH : key));
+}
+
+function readSteps(kind: Kind, path: unknown): Pattern['steps'] {
+  if (typeof path === 'string') return readDotted(kind, path);
+  if (!Array.isArray(path)) throw wrongType(`Each path of ${kind}`, 'a string or an array', path);
+  return Array.from(path, (key: unknown) => {
+    if (key === '*') return ANY_KEY;
+    if (typeof key === 'string' || typeof key === 'number') return String(key);
+    throw wrongType(`Each key of ${kind}`, 'a string or a number', key);
+  });
+}
+
+function readPatterns(kind: Kind, tests: When[], entries: unknown = []): Pattern[] {
+  if (!Array.isArray(entries)) throw wrongType(kind, 'an array of paths', entries);
+  return Array.from(entries, (entry: unknown): Pattern => {
+    if (typeof entry !== 'object' || entry === null || Array.isArray(entry)) {
+      return { kind, steps: readSteps(kind, entry), test: undefined };
+    }
+    checkOptionNames(entry, ['path', 'when']);
+    const { path, when } = entry as Record<string, unknown>;
+    if (typeof when !== 'function') throw wrongType('when', 'a function', when);
+    return { kind, steps: readSteps(kind, path), test: tests.push(when as When) - 1 };
+  });
+}
+
+export function describe({ kind, steps }: Pattern): string {
+  const keys = steps.map((step) => (step === ANY_KEY ? '*' : step === ANY_DEPTH ? '**' : step));
+  return `${kind} path ${JSON.stringify(keys.length > 0 ? keys.join('.') : [])}`;
+}
+
+function checkApart(patterns: Pattern[]): Pattern[] {
+  const kinds = new Map<string, Kind>();
+  for (const pattern of patterns.filter(({ test }) => test === undefined)) {
+    const key = JSON.stringify(pattern.steps);
+    if (kinds.get(key) === 'bytes' && pattern.kind !== 'bytes') {
+      throw wrongValue(`The ${describe(pattern)} is in bytes too`);
+    }
+    kinds.set(key, pattern.kind);
+  }
+  return patterns;
+}
+
+// A server passes the same few paths with every request.
+const trees = new RecentResults<PathNode>();
+const plainPaths = new RecentResults<Paths>();
+
+function compile(bytes: unknown, dataUrls: unknown): Paths {
+  const tests: When[] = [];
+  const patterns = [
+    ...readPatterns('bytes', tests, bytes),
+    ...readPatterns('dataUrls', tests, dataUrls),
+  ];
+  return { root: trees.get(JSON.stringify(patterns), () => treeOf(checkApart(patterns))), tests };
+}
+
+const isStrings = (paths: unknown = []): boolean =>
+  Array.isArray(paths) && paths.every((path) => typeof path === 'string');
+
+export function compilePaths(bytes: unknown, dataUrls: unknown): Paths {
+  if (!isStrings(bytes) || !isStrings(dataUrls)) return compile(bytes, dataUrls);
+  return plainPaths.get(JSON.stringify([bytes, dataUrls]), () => compile(bytes, dataUrls));
+}
