@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { fs } from '../base/builtins.js';
 import type { BulkDecode, CodecName, Kernel, Progress } from './kernel.js';
 
-const INTERFACE_VERSION = 3;
+const INTERFACE_VERSION = 2;
 
 export type BuilderHandle = { readonly __brand: 'BuilderHandle' };
 
@@ -39,8 +39,6 @@ export interface Addon {
   createBuilder(length: number): BuilderHandle;
   finishBuilder(builder: BuilderHandle): string;
   discardBuilder(builder: BuilderHandle): void;
-  /** Copies Latin-1 characters to a block. */
-  copyToString(characters: Uint8Array): string;
   outstandingBytes(): number;
   readonly unescapeJson: BulkDecode<Uint8Array>;
   preparePages(aboutToBeWritten: Uint8Array): void;

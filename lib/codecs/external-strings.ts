@@ -1,8 +1,7 @@
 // Whether a long result should be an external string in one of the addon's blocks. Such a string is
 // quick to make, but only a full garbage collection gives its block back.
 import { NODE_MAJOR } from '../base/runtime.js';
-import { addon, type Addon } from './addon.js';
-import { LONGEST_STRING_WINDOW } from './kernel.js';
+import type { Addon } from './addon.js';
 
 const MIB = 2 ** 20;
 
@@ -59,11 +58,4 @@ export function shouldBeExternal(addon: Addon, length: number): boolean {
   if (couldBeOnHeap && (RECYCLES_HEAP_STRINGS || !areCollectionsCheap(length))) return false;
   longestLately = Math.max(length, longestLately * FADING);
   return addon.outstandingBytes() + length <= MOST_OUTSTANDING + RECENT_RESULTS * longestLately;
-}
-
-/** The string of some ASCII in a block, or undefined where that would not pay. */
-export function externalCopyOf(ascii: Uint8Array): string | undefined {
-  const pays =
-    addon && ascii.length > LONGEST_STRING_WINDOW && shouldBeExternal(addon, ascii.length);
-  return pays ? addon?.copyToString(ascii) : undefined;
 }

@@ -10,7 +10,7 @@ type Methods = Record<string, unknown>;
 const fsOptionOf = privateValue('kFs');
 
 const isMessageWrite = recogniser(/= write_\(this, chunk, encoding, callback, false\);/);
-const isMessageEnd = recogniser(/write_\(this, chunk, encoding, null, true\);/);
+const isMessageEnd = recogniser(/write_\(this, chunk, encoding, \w+, true\);/);
 const isMessageSend = recogniser(/this\._onPendingData\(header\.length\);/);
 const isMessageWriteRaw = recogniser(/conn\._httpMessage === this/);
 const isStreamWrite = recogniser(/return _write\(this, chunk, encoding, cb\) === true;/);

@@ -1,5 +1,6 @@
 // Where a server does better with strings. They die young, where a new Buffer for each body brings on
 // full collections, which a large heap makes costly. Each figure is where the two ways measured level.
+import type { IncomingHttpHeaders } from 'node:http';
 import {
   areCollectionsCheap,
   LONGEST_HEAP_STRING,
@@ -23,4 +24,10 @@ const MOST_TEXT_IN_A_LARGE_HEAP = RECYCLES_HEAP_STRINGS ? 8 * 1024 * 1024 : LONG
 export function isBestAsString(length: number): boolean {
   if (length <= MOST_TEXT_AS_STRING) return true;
   return length <= MOST_TEXT_IN_A_LARGE_HEAP && !areCollectionsCheap(length);
+}
+
+/** For a framework's reader, which inflates a body before we see it. */
+export function isBestAsBytes(headers: IncomingHttpHeaders): boolean {
+  const isCoded = headers['content-encoding'] !== undefined;
+  return isCoded || !isBestAsString(Number(headers['content-length']));
 }

@@ -17,7 +17,7 @@ namespace sextet {
 namespace {
 
 // Raised whenever a call changes, so that lib/ refuses a stale binary.
-constexpr int kInterfaceVersion = 3;
+constexpr int kInterfaceVersion = 2;
 constexpr uint64_t kMostThreads = 64;
 
 void Release(Napi::Env, BoundKernel* bound) {
@@ -109,7 +109,6 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("createBuilder", Napi::Function::New<CreateBuilder>(env));
   exports.Set("finishBuilder", Napi::Function::New<FinishBuilder>(env));
   exports.Set("discardBuilder", Napi::Function::New<DiscardBuilder>(env));
-  exports.Set("copyToString", Napi::Function::New<CopyToString>(env));
   exports.Set("outstandingBytes", Napi::Function::New<OutstandingBytes>(env));
   exports.Set("unescapeJson", Napi::Function::New<UnescapeJson>(env));
   exports.Set("preparePages", Napi::Function::New<PreparePages>(env));

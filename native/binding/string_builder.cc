@@ -1,6 +1,5 @@
 #include "string_builder.h"
 
-#include <cstring>
 #include <new>
 
 #include "arguments.h"
@@ -116,14 +115,6 @@ void StringBuilder::Discard() {
 
 Napi::Value OutstandingBytes(const Napi::CallbackInfo& info) {
   return MakeNumber(info.Env(), sextet_outstanding_bytes());
-}
-
-Napi::Value CopyToString(const Napi::CallbackInfo& info) {
-  Bytes characters;
-  StringBuilder builder(info.Env());
-  if (!ReadBytes(info.Env(), info[0], &characters) || !builder.Allocate(characters.size)) return {};
-  std::memcpy(builder.Extend(characters.size), characters.data, characters.size);
-  return builder.Finish();
 }
 
 Napi::Value CreateBuilder(const Napi::CallbackInfo& info) {

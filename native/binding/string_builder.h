@@ -38,8 +38,6 @@ class StringBuilder {
 // The memory of all builders, and of the strings that the engine has yet to give back.
 Napi::Value OutstandingBytes(const Napi::CallbackInfo& info);
 
-Napi::Value CopyToString(const Napi::CallbackInfo& info);  // (characters)
-
 // A StringBuilder that JavaScript holds between calls.
 Napi::Value CreateBuilder(const Napi::CallbackInfo& info);   // (length)
 Napi::Value FinishBuilder(const Napi::CallbackInfo& info);   // (builder)

@@ -57,7 +57,6 @@ test('any arguments give a result, a TypeError or a RangeError', () => {
     [addon.finishBuilder, undefined],
     [addon.discardBuilder, undefined],
     [addon.preparePages, abc],
-    [addon.copyToString, abc],
     [addon.unescapeJson, Buffer.from('QU\\/D'), 0, 5, Buffer.alloc(4), 0, 4],
     ...[kernel, createKernel(4)].flatMap((calls) => [
       [calls.encodeBytes, abc, 1, 0, 0, Buffer.alloc(9), 0],

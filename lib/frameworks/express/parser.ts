@@ -2,11 +2,12 @@
 // gives us the bytes before it makes the string.
 import type { IncomingMessage } from 'node:http';
 import { json as expressJson } from 'express';
+import { free } from '../../base/free.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { BodyReader, isWorthCutting } from '../../json/reading/4-fields/body-reader.js';
 import { convertFields, type Conversion } from '../../json/reading/5-value/convert.js';
 import { withStatus } from '../../json/reading/faults.js';
-import { free, isBestAsBytes } from '../raw-body.js';
+import { isBestAsBytes } from '../../json/thresholds.js';
 
 export type ParserOptions = NonNullable<Parameters<typeof expressJson>[0]>;
 export type Middleware = ReturnType<typeof expressJson>;

@@ -12,6 +12,16 @@ import { atField, withStatus } from '../../json/reading/faults.js';
 import { mediaTypeOf } from './route-schemas.js';
 import { formatAt, SchemaNode } from './schema.js';
 
+/** A string of the body, and what it decodes to. */
+export interface ReadyField {
+  readonly text: string;
+  readonly format: Format;
+  readonly bytes: unknown;
+}
+
+/** From the last field to the first. One counts only if its string still stands, in its turn. */
+export const readyFields = new WeakMap<FastifyRequest, ReadyField[]>();
+
 /** Form decoding turns a `+` that was not escaped into a space, so there a space is damage. */
 const formFormats = lazy(() => {
   const formatIn = (alphabet: string): Format =>
@@ -33,12 +43,16 @@ function nameOf(path: Keys, guide: SchemaNode): string {
 export function decodeFields(request: FastifyRequest, guide: SchemaNode): void {
   const isForm =
     mediaTypeOf(request.headers['content-type']) === 'application/x-www-form-urlencoded';
+  const ready = readyFields.get(request);
+  readyFields.delete(request);
   const { value: body } = new Walk<SchemaNode>(request.body).forEachField(
     guide,
     (text, node, walk) => {
       if (typeof text !== 'string') return;
       const format = isForm ? formFormats()[node.encoding ?? 'base64'] : formatAt(node);
-      // With `attachValidation`, an invalid body is the handler's to answer.
+      const next = ready?.at(-1);
+    if (next?.text === text && next.format === format) return walk.set(ready?.pop()?.bytes);
+    // With `attachValidation`, an invalid body is the handler's to answer.
       if (request.validationError && !isValid(format, text)) return;
       try {
         walk.set(decode(format, text));

@@ -3,14 +3,17 @@
 import { Buffer, isUtf8 } from 'node:buffer';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { recogniser } from '../../base/foreign.js';
+import { free } from '../../base/free.js';
 import { Markers } from '../../json/markers.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { isWorthCutting } from '../../json/reading/4-fields/body-reader.js';
+import { Collector } from '../../json/reading/4-fields/collector.js';
 import { Cutter, type OpenField } from '../../json/reading/4-fields/cutter.js';
 import { keepInPlace, KeptText } from '../../json/reading/4-fields/kept-text.js';
-import type { Outcome } from '../../json/reading/4-fields/readers.js';
+import type { Decoded, Outcome } from '../../json/reading/4-fields/readers.js';
 import { Walk } from '../../json/reading/5-value/walk.js';
-import { free, isBestAsBytes } from '../raw-body.js';
+import { isBestAsBytes } from '../../json/thresholds.js';
+import { readyFields, type ReadyField } from './body.js';
 import { replacingParser, type Parse } from './internals.js';
 import { formatAt, SchemaNode } from './schema.js';
 
@@ -32,11 +35,19 @@ function cutFields(body: Buffer, guide: SchemaNode): [rest: string, Markers<Outc
   }
 }
 
-function putFieldsBack(parsed: unknown, guide: SchemaNode, markers: Markers<Outcome>): unknown {
-  return new Walk<SchemaNode>(parsed).forEachField(guide, (value, _node, walk) => {
-    const text = typeof value === 'string' ? markers.resolve(value) : value;
-    if (text !== value) walk.set(text instanceof KeptText ? text.toString() : text);
-  }).value;
+/** Each is decoded now too, since that costs less from its bytes than from its string. */
+function putFieldsBack(parsed: unknown, guide: SchemaNode, markers: Markers<Outcome>): [body: unknown, ReadyField[]] {
+  const ready: ReadyField[] = [];
+  const { value: body } = new Walk<SchemaNode>(parsed).forEachField(guide, (value, node, walk) => {
+    const found = typeof value === 'string' ? markers.resolve(value) : value;
+    if (found === value) return;
+    if (!(found instanceof KeptText)) return walk.set(found);
+    const [text, format] = [found.toString(), formatAt(node)];
+    const { value: bytes } = found.readInto(new Collector(format, found.length)) as Decoded;
+    walk.set(text);
+    if (bytes !== undefined) ready.push({ text, format, bytes });
+  });
+  return [body, ready];
 }
 
 /** Before 5.12.6, Fastify counts the bytes of the text that it has made, which malformed UTF-8 changes. */
@@ -81,7 +92,8 @@ export function speedUpParsing(
       if (cut) parse(request, cut[0], (_error, value) => (parsed = value));
       // Its error may quote the text, or give a position in it.
       if (!cut || parsed === undefined) return parse(request, body.toString(), done);
-      const value = putFieldsBack(parsed, guide, cut[1]);
+      const [value, ready] = putFieldsBack(parsed, guide, cut[1]);
+      readyFields.set(request, ready.reverse());
       free(body);
       done(null, value);
     };

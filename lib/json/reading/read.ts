@@ -2,16 +2,9 @@
 // joins them, for a whole body and for one that arrives.
 import { bufferOver, type Characters } from '../../base/bytes.js';
 import type { Streamed } from '../../io/sources/kinds.js';
-import { openSource } from '../../io/sources/open.js';
 import { Transfer } from '../../io/transfer.js';
 import { bodyOf, type Chunks } from './1-message/body.js';
-import {
-  charsetOf,
-  codingsOf,
-  messageOf,
-  type FetchMessage,
-  type Message,
-} from './1-message/message.js';
+import { charsetOf, codingsOf, messageOf, type FetchMessage, type Message } from './1-message/message.js';
 import { inflating } from './2-bytes/inflate.js';
 import { checkSize, limited } from './2-bytes/limit.js';
 import { inCharset, type Utf8Stage } from './3-text/charset.js';
@@ -57,18 +50,20 @@ function stagesFor(message: Message, chunks: Chunks, reading: Reading, transfer:
 export function readBody(source: Streamed | FetchMessage, reading: Reading): Promise<unknown> {
   const { limit, sink, signal } = reading;
   const message = messageOf(source);
-  const body = bodyOf(source, message.length <= limit && sink === undefined);
+  const body = bodyOf(source, message, message.length <= limit && sink === undefined);
   const transfer = new Transfer();
   if (message.isRequest) transfer.onFailure(withStatus);
   // Out here, because the source keeps it, and so would keep all that the work below has made.
   const fail = (error: unknown): void => transfer.fail(blameSender(error));
 
   return transfer.run(signal, async () => {
-    const read = openSource(body.source, transfer, fail, message.isRequest);
+    const read = body.open(transfer, fail);
     checkSize(message.length, limit);
     const first = stagesFor(message, body.chunks, reading, transfer);
     transfer.throwIfFailed();
     await read((bytes) => first.write(bufferOver(bytes)));
-    return first.end();
+    const value = await first.end();
+    body.release?.();
+    return value;
   });
 }

@@ -1,24 +1,42 @@
 // Finds a message's body, and ties it to the transfer.
-import {
-  alreadyRead,
-  checkUnread,
-  isNodeSource,
-  isStreamed,
-  type Streamed,
-} from '../../../io/sources/kinds.js';
-import { releaseSource } from '../../../io/sources/open.js';
-import { isFetchMessage, messageOf, type FetchMessage } from './message.js';
+import { free } from '../../../base/free.js';
+import { alreadyRead, checkUnread, isNodeSource, isStreamed, type Streamed } from '../../../io/sources/kinds.js';
+import { openSource, releaseSource, type Read } from '../../../io/sources/open.js';
+import { Transfer } from '../../../io/transfer.js';
+import { isFetchMessage, messageOf, type FetchMessage, type Message } from './message.js';
+import { Buffer } from 'node:buffer';
 
 /** `whole`: one chunk, which is ours. `given`: chunks that are ours. `lent`: memory that may be filled again. */
 export type Chunks = 'whole' | 'given' | 'lent';
 
 export interface Body {
-  readonly source: Streamed;
   readonly chunks: Chunks;
+  /** `fail` takes the source's own error. */
+  open(transfer: Transfer, fail: (error: unknown) => void): Read;
+  /** For when the value has been made. */
+  release?(): void;
 }
 
-async function* wholeBodyOf(message: FetchMessage): AsyncGenerator<ArrayBuffer> {
-  yield await message.arrayBuffer();
+function streamedBody(source: Streamed, isRequest: boolean): Body {
+  checkUnread(source);
+  return {
+    chunks: isNodeSource(source) ? 'given' : 'lent',
+    open: (transfer, fail) => openSource(source, transfer, fail, isRequest),
+  };
+}
+
+/** `isOurs` says that nothing else has the memory that `arrayBuffer` gives. */
+function wholeBody(message: FetchMessage, isOurs: boolean): Body {
+  let bytes: Buffer | undefined;
+  return {
+    chunks: 'whole',
+    open: (transfer, fail) => async (consume) => {
+      const memory = await message.arrayBuffer().catch(fail);
+      transfer.throwIfFailed();
+      await consume((bytes = Buffer.from(memory as ArrayBuffer)));
+    },
+    release: () => isOurs && bytes && free(bytes),
+  };
 }
 
 /**
@@ -33,14 +51,12 @@ function isHeldToItsLength(request: FetchMessage): boolean {
 }
 
 /** `mayBeWhole` says that the length in its header may be held in memory. */
-export function bodyOf(source: Streamed | FetchMessage, mayBeWhole: boolean): Body {
-  if (!isFetchMessage(source)) {
-    return { source: checkUnread(source), chunks: isNodeSource(source) ? 'given' : 'lent' };
-  }
+export function bodyOf(source: Streamed | FetchMessage, { isRequest }: Message, mayBeWhole: boolean): Body {
+  if (!isFetchMessage(source)) return streamedBody(source, isRequest);
   if (source.bodyUsed) throw alreadyRead();
-  const body = mayBeWhole && isHeldToItsLength(source) ? undefined : source.body;
+  if (mayBeWhole && isHeldToItsLength(source)) return wholeBody(source, true);
   // Some libraries' messages have a Buffer or a string there.
-  return isStreamed(body) ? bodyOf(body, false) : { source: wholeBodyOf(source), chunks: 'whole' };
+  return isStreamed(source.body) ? streamedBody(source.body, isRequest) : wholeBody(source, false);
 }
 
 /** For a call that fails before it reads. */

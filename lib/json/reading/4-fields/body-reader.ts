@@ -1,6 +1,8 @@
 // Reads UTF-8 JSON in one of two ways. Cutting fields out pays only for long ones, so a body that shows
 // none goes to the engine whole, and its fields are decoded from the strings.
 import { Buffer } from 'node:buffer';
+import { CHUNK_SIZE } from '../../../command/input.js';
+import { giveBackChunk, takeChunk } from '../../../io/chunks.js';
 import type { Transfer } from '../../../io/transfer.js';
 import type { Keys } from '../../guide.js';
 import { isBestAsString, MOST_TEXT_AS_STRING } from '../../thresholds.js';
@@ -70,14 +72,23 @@ export class BodyReader implements Stage {
   }
 
   end(): unknown {
-    const { cutter, waiting, conversion } = this;
-    if (cutter === undefined) {
-      const body = waiting.length === 1 ? waiting[0] : Buffer.concat(waiting, this.size);
-      return convertFields(parseUtf8(body, this.locate), conversion);
-    }
+    const { cutter, conversion } = this;
+    if (cutter === undefined) return convertFields(this.parseWhole(), conversion);
     const value = convertFields(cutter.parse(cutter.finish()), conversion, cutter.markers);
     this.spool?.giveBack();
     return value;
+  }
+
+  /** A spare chunk serves where it can, because dead Buffers bring on full collections. */
+  private parseWhole(): unknown {
+    const { waiting, size } = this;
+    if (waiting.length === 1) return parseUtf8(waiting[0], this.locate);
+    if (size > CHUNK_SIZE) return parseUtf8(Buffer.concat(waiting, size), this.locate);
+    const spare = takeChunk();
+    waiting.reduce((offset, chunk) => offset + chunk.copy(spare, offset), 0);
+    const parsed = parseUtf8(spare.subarray(0, size), this.locate);
+    giveBackChunk(spare);
+    return parsed;
   }
 
   private shouldCut(chunk: Buffer): boolean {

@@ -1,14 +1,13 @@
 // A field that may or may not prove to be binary. It is kept as the body wrote it, until that is known.
 import { Buffer } from 'node:buffer';
 import type { Characters } from '../../../base/bytes.js';
-import { externalCopyOf } from '../../../codecs/external-strings.js';
 import type { Kernel } from '../../../codecs/kernel.js';
 import { latin1Of } from '../../../codecs/node-slices.js';
 import { CHUNK_SIZE, giveBackChunk, MOST_SPARE_CHUNKS, takeChunk } from '../../../io/chunks.js';
 import { setPlain, type Holder } from '../../guide.js';
 import { stringOf } from '../3-text/utf8.js';
 import { SHORTEST_CUT, type FieldReader, type Outcome } from './readers.js';
-import { QUOTE, StringReader, unescaped } from './strings.js';
+import { LONGEST_PIECE, QUOTE, StringReader, unescaped } from './strings.js';
 
 /** How much of a string `when` is shown. */
 export const START_LENGTH = 64;
@@ -54,6 +53,15 @@ export class Spool {
   }
 }
 
+/** In short pieces, which the engine joins only if someone reads them. One long string costs page faults. */
+function joined(string: string, ascii: Buffer): string {
+  for (let at = 0; at < ascii.length; at += LONGEST_PIECE) {
+    const piece = ascii.subarray(at, at + LONGEST_PIECE);
+    string += latin1Of(piece, piece.length);
+  }
+  return string;
+}
+
 export class KeptText implements FieldReader {
   start = '';
   /** In characters, once its escapes are undone. */
@@ -88,11 +96,9 @@ export class KeptText implements FieldReader {
   toString(): string {
     if (this.string !== undefined) return this.string;
     const { pieces } = this;
-    const written = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
-    const isPlain = this.size === this.length;
-    return (this.string = isPlain
-      ? (externalCopyOf(written) ?? stringOf(written))
-      : (unescaped(stringOf(written)) as string));
+    // Only ASCII with no escape has as many characters as bytes.
+    if (this.size === this.length) return (this.string = pieces.reduce(joined, ''));
+    return (this.string = unescaped(stringOf(Buffer.concat(pieces))) as string);
   }
 
   /** Gives the characters to another reader, with no string made. */
