@@ -46,7 +46,13 @@ const builtinsWithoutRequire = {
 };
 
 // What lib/ loads with `require` stays a file of its own, which is read only if that call runs.
-const ON_DEMAND = { './js.js': 'js-codec', './extras.js': 'extras', '../../addon.cjs': '../addon' };
+const ON_DEMAND = {
+  './js.js': 'js-codec',
+  './extras.js': 'extras',
+  './decode.js': 'decoder',
+  './cpu-quota.js': 'cpus',
+  '../../addon.cjs': '../addon',
+};
 const onDemand = {
   name: 'on-demand',
   resolveId: (id, _importer, { kind }) =>
@@ -72,6 +78,8 @@ export default defineConfig({
   input: {
     ...Object.fromEntries([...ENTRIES, 'cli'].map((name) => [name, `lib/${name}.ts`])),
     'js-codec': 'lib/codecs/js.ts',
+    decoder: 'lib/decoding/decode.ts',
+    cpus: 'lib/codecs/cpu-quota.ts',
     extras: 'lib/scheme/extras.ts',
   },
   platform: 'node',

@@ -17,11 +17,12 @@ import { measure } from './measure.js';
 import { describe, HEADING, PUBLISHED_NODE, type Comparison, type Result } from './results.js';
 import { serverComparisons } from './server-comparisons.js';
 import { loadServers } from './server-load.js';
+import { readShapes } from './shapes.js';
 
 /** The rows behind docs/performance.md. The others only guard against regressions. */
 const PUBLISHED =
   '^server: (?!.*large heap.*node 26)|^buffer: .*small heap.*node 24|' +
-  '^(order|wrapped|alphabet|features|command|loading|event-loop|against):';
+  '^(order|wrapped|alphabet|features|command|loading|shapes|event-loop|against):';
 const QUICK = '^(server|buffer).*small heap|^loading';
 
 const { values } = parseArgs({
@@ -71,6 +72,7 @@ await runAll(comparisons(nodes, build), measure);
 const eventLoopScript = fileURLToPath(new URL('event-loop.js', import.meta.url));
 const wholePrograms: Record<string, (node: string) => Iterable<string>> = {
   loading: timeLoading,
+  shapes: readShapes,
   'event-loop': (node) => run(node, ['--expose-gc', eventLoopScript]).trim().split('\n'),
   command: raceCommands,
 };

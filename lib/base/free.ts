@@ -16,5 +16,6 @@ export function free(body: Buffer): void {
   const memory = body.buffer as ArrayBuffer & { transfer?(length: number): unknown };
   if (body.length !== memory.byteLength) return;
   if (memory.transfer) memory.transfer(0);
-  else if (IS_NODE && typeof MessageChannel === 'function') closedPort().postMessage(null, [memory]);
+  else if (IS_NODE && typeof MessageChannel === 'function')
+    closedPort().postMessage(null, [memory]);
 }

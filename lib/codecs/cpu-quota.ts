@@ -1,5 +1,7 @@
 // A container's share of the CPUs. Threads beyond it get the whole process throttled, and Node 20's
 // `availableParallelism` does not know of it.
+import { fs, os } from '../base/builtins.js';
+
 const CGROUPS = '/sys/fs/cgroup';
 
 /** Returns a file's text, or '' if it cannot be read. */
@@ -30,4 +32,17 @@ export function cpuQuota(read: ReadFile): number {
     }
   }
   return least;
+}
+
+function readOrEmpty(path: string): string {
+  try {
+    return fs().readFileSync(path, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+export function usableCpus(): number {
+  const quota = process.platform === 'linux' ? Math.floor(cpuQuota(readOrEmpty)) : Infinity;
+  return Math.min(os().availableParallelism(), quota);
 }

@@ -34,9 +34,10 @@ export function codecFor(codec: CodecName | undefined): CodecName {
   return codec ?? pinnedByEnvironment ?? CODECS[0];
 }
 
-function createKernel(codec: CodecName, spec: KernelSpec): Kernel {
+function createKernel(pinned: CodecName | undefined, spec: KernelSpec): Kernel {
+  const codec = pinned ?? CODECS[0];
   if (addon && codec !== 'js') return createNativeKernel(addon, codec, spec);
-  return (require('./js.js') as typeof JsCodec).createJsKernel(spec);
+  return (require('./js.js') as typeof JsCodec).createJsKernel(spec, pinned !== undefined);
 }
 
 // A kernel's tables take time and memory, and programs do call `with` once for each request.
@@ -47,6 +48,6 @@ export function kernelFor(codec: CodecName | undefined, spec: KernelSpec): Kerne
   const values = latin1Of(spec.values, spec.values.length);
   const key = [pinned, spec.alphabet, values, spec.lineLength, spec.lineEnding].join(' ');
   return kernels.get(key, () =>
-    pinned ? createKernel(pinned, spec) : withShortcuts(createKernel(CODECS[0], spec), spec),
+    pinned ? createKernel(pinned, spec) : withShortcuts(createKernel(undefined, spec), spec),
   );
 }

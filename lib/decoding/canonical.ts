@@ -2,10 +2,23 @@
 // it takes whole groups, and then only a last group that the scheme's encoder writes, which every
 // mode accepts. Anything else is left to a Decoder, from the start.
 import { PAD } from '../base/alphabets.js';
-import { characterAt, type Characters } from '../base/bytes.js';
+import {
+  characterAt,
+  lengthOf,
+  lengthOfText,
+  mayOverlap,
+  trim,
+  type Characters,
+  type NewBuffer,
+} from '../base/bytes.js';
+import { lazy } from '../base/lazy.js';
 import { LONGEST_STRING_WINDOW, unreadOf, writtenOf, type BulkDecode } from '../codecs/kernel.js';
-import { tailOfBits } from '../format/tail.js';
 import type { Format } from '../format/format.js';
+import { tailOfBits } from '../format/tail.js';
+import type { DecodeProgress } from './decode.js';
+import type * as Full from './decode.js';
+
+export const fullDecoding = lazy(() => require('./decode.js') as typeof Full);
 
 /** Negative if the shortcut does not apply. Otherwise:  first byte, second byte, 0ccc00bb */
 type LastGroup = number;
@@ -13,7 +26,7 @@ type LastGroup = number;
 const charactersIn = (group: LastGroup): number => (group >> 4) & 7;
 const bytesIn = (group: LastGroup): number => group & 3;
 
-export function readLastGroup(format: Format, text: Characters, length: number): LastGroup {
+function readLastGroup(format: Format, text: Characters, length: number): LastGroup {
   const { values, lines, maxBytes } = format.rules;
   if (length < 4 || length > LONGEST_STRING_WINDOW || length > maxBytes || lines !== undefined)
     return -1;
@@ -33,12 +46,12 @@ export function readLastGroup(format: Format, text: Characters, length: number):
   return found === tailOfBits(format, bits, bytes) ? bits | (characters << 4) | bytes : -1;
 }
 
-export function mostBytesWith(group: LastGroup, length: number): number {
+function mostBytesWith(group: LastGroup, length: number): number {
   return ((length - charactersIn(group)) >> 2) * 3 + bytesIn(group);
 }
 
 /** `target` holds `mostBytesWith(group, length)`. Returns the bytes written, or -1 to give up. */
-export function decodeEndingIn(
+function decodeEndingIn(
   group: LastGroup,
   bulk: BulkDecode,
   text: Characters,
@@ -52,4 +65,27 @@ export function decodeEndingIn(
   if (bytes > 0) target[written] = group >> 16;
   if (bytes > 1) target[written + 1] = group >> 8;
   return written + bytes;
+}
+
+export function decode(format: Format, text: Characters): NewBuffer {
+  const length = lengthOfText(text);
+  const last = readLastGroup(format, text, length);
+  if (last >= 0) {
+    const size = mostBytesWith(last, length);
+    const target = format.kernel.allocate(size);
+    const written = decodeEndingIn(last, format.kernel.decodeOwned, text, length, target);
+    if (written >= 0) return written === size ? target : trim(target, written);
+  }
+  return fullDecoding().decodeAny(format, text);
+}
+
+export function decodeInto(format: Format, text: Characters, target: Uint8Array): DecodeProgress {
+  const length = lengthOfText(text);
+  const isApart = typeof text === 'string' || !mayOverlap(text, target);
+  const last = isApart ? readLastGroup(format, text, length) : -1;
+  if (last >= 0 && mostBytesWith(last, length) <= lengthOf(target)) {
+    const written = decodeEndingIn(last, format.kernel.decode, text, length, target);
+    if (written >= 0) return { read: length, written };
+  }
+  return fullDecoding().decodeAnyInto(format, text, target);
 }

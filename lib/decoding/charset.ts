@@ -5,7 +5,7 @@ import type { Characters } from '../base/bytes.js';
 import { stringTooLong, wrongType } from '../base/errors.js';
 import { lazy } from '../base/lazy.js';
 import type { Format } from '../format/format.js';
-import { decode } from './decode.js';
+import { decode } from './canonical.js';
 
 // A leading byte-order mark is kept, so that every string survives the round trip.
 export const EXACT = { fatal: true, ignoreBOM: true };

@@ -1,4 +1,5 @@
-// Decoding a whole message in one call.
+// Decoding a whole message with a Decoder. It is built as a file of its own, which canonical.ts loads
+// for the first text that it cannot take.
 import { PAD } from '../base/alphabets.js';
 import {
   characterAt,
@@ -13,7 +14,6 @@ import {
 } from '../base/bytes.js';
 import { inputChanged } from '../base/errors.js';
 import type { Format } from '../format/format.js';
-import { decodeEndingIn, mostBytesWith, readLastGroup } from './canonical.js';
 import { Decoder } from './decoder.js';
 import { errorFor, type Fault } from './faults.js';
 
@@ -69,15 +69,7 @@ export function decodeOrFault(format: Format, text: Characters): NewBuffer | Fau
   return run(decoder, text, length).fault ?? resultOf(decoder, target);
 }
 
-export function decode(format: Format, text: Characters): NewBuffer {
-  const length = lengthOfText(text);
-  const last = readLastGroup(format, text, length);
-  if (last >= 0) {
-    const size = mostBytesWith(last, length);
-    const target = format.kernel.allocate(size);
-    const written = decodeEndingIn(last, format.kernel.decodeOwned, text, length, target);
-    if (written >= 0) return written === size ? target : trim(target, written);
-  }
+export function decodeAny(format: Format, text: Characters): NewBuffer {
   const result = decodeOrFault(format, text);
   if (isUint8Array(result)) return result;
   throw errorFor(result);
@@ -85,11 +77,6 @@ export function decode(format: Format, text: Characters): NewBuffer {
 
 function decodeIntoSeparate(format: Format, text: Characters, target: Uint8Array): DecodeProgress {
   const length = lengthOfText(text);
-  const last = readLastGroup(format, text, length);
-  if (last >= 0 && mostBytesWith(last, length) <= lengthOf(target)) {
-    const written = decodeEndingIn(last, format.kernel.decode, text, length, target);
-    if (written >= 0) return { read: length, written };
-  }
   const decoder = new Decoder(format);
   decoder.setTarget(target, lengthOf(target), false);
   // The text may be the rest of a longer one.
@@ -98,7 +85,11 @@ function decodeIntoSeparate(format: Format, text: Characters, target: Uint8Array
   return { read: decoder.read, written: decoder.written };
 }
 
-export function decodeInto(format: Format, text: Characters, target: Uint8Array): DecodeProgress {
+export function decodeAnyInto(
+  format: Format,
+  text: Characters,
+  target: Uint8Array,
+): DecodeProgress {
   if (typeof text === 'string' || !mayOverlap(text, target))
     return decodeIntoSeparate(format, text, target);
   // The output is staged, not the text, of which a resumed call uses only the start.

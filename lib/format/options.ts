@@ -49,8 +49,8 @@ export const STANDARD_SETTINGS: Settings = {
   codec: undefined,
 };
 
-export const URL_OPTIONS: SchemeOptions = { alphabet: 'url', padding: false };
-export const MIME_OPTIONS: SchemeOptions = { lineLength: 76, lineEnding: '\r\n', decoding: 'mime' };
+export const URL_OPTIONS = { alphabet: ALPHABETS.url, padding: false };
+export const MIME_OPTIONS = { lineLength: 76, lineEnding: '\r\n', decoding: 'mime' } as const;
 
 function oneOf<T extends string>(name: string, choices: readonly T[], value: unknown): T {
   if (typeof value !== 'string') throw wrongType(name, 'a string', value);

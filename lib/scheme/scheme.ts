@@ -1,5 +1,6 @@
 // The public face of a format: checks arguments, then calls the part that does the work.
 import type { Transform } from 'node:stream';
+import { checkOptionNames, checkSignal } from '../base/arguments.js';
 import {
   readBytes,
   readData,
@@ -8,24 +9,18 @@ import {
   type Input,
   type NewBuffer,
 } from '../base/bytes.js';
-import { checkOptionNames, checkSignal } from '../base/arguments.js';
+import { checkWholeNumber, outOfRange, wrongType } from '../base/errors.js';
 import type { Incremental } from '../base/incremental.js';
 import { lazy } from '../base/lazy.js';
 import type { CodecName } from '../codecs/kernel.js';
 import { codecFor } from '../codecs/registry.js';
-import type { Destination } from '../io/destinations/outlet.js';
-import type { Streamed } from '../io/sources/kinds.js';
-import {
-  decode,
-  decodedLength,
-  decodeInto,
-  isValid,
-  type DecodeProgress,
-} from '../decoding/decode.js';
+import { decode, decodeInto, fullDecoding } from '../decoding/canonical.js';
+import type { DecodeProgress } from '../decoding/decode.js';
 import { encode, encodedLength, encodeInto, encodeToBuffer } from '../encoding/encode.js';
-import { checkWholeNumber, outOfRange, wrongType } from '../base/errors.js';
 import { createFormat, type Format } from '../format/format.js';
 import { applyOptions, type SchemeOptions, type Settings } from '../format/options.js';
+import type { Destination } from '../io/destinations/outlet.js';
+import type { Streamed } from '../io/sources/kinds.js';
 import type * as Extras from './extras.js';
 
 export const extras = lazy(() => require('./extras.js') as typeof Extras);
@@ -129,8 +124,8 @@ export function createScheme(settings: Settings): Scheme {
     decodeText: (text, encoding) =>
       extras().decodeText(format(), readText(text), isAbsent(encoding) ? 'utf-8' : encoding),
     decodeInto: (text, target) => decodeInto(format(), readText(text), readBytes('target', target)),
-    isValid: (text) => isValid(format(), readText(text)),
-    decodedLength: (text) => decodedLength(unlimited(), readText(text)),
+    isValid: (text) => fullDecoding().isValid(format(), readText(text)),
+    decodedLength: (text) => fullDecoding().decodedLength(unlimited(), readText(text)),
     async decodeAsync(text, options): Promise<NewBuffer> {
       const signal = readSignal(options);
       return extras().decodeAsync(format(), readText(text), signal);

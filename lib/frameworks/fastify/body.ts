@@ -2,7 +2,8 @@
 import type { FastifyRequest } from 'fastify';
 import { ALPHABETS } from '../../base/alphabets.js';
 import { lazy } from '../../base/lazy.js';
-import { decode, isValid } from '../../decoding/decode.js';
+import { decode } from '../../decoding/canonical.js';
+import { isValid } from '../../decoding/decode.js';
 import { createFormat, type Format } from '../../format/format.js';
 import { STANDARD_SETTINGS } from '../../format/options.js';
 import { valuesFor } from '../../format/rules.js';
@@ -51,8 +52,8 @@ export function decodeFields(request: FastifyRequest, guide: SchemaNode): void {
       if (typeof text !== 'string') return;
       const format = isForm ? formFormats()[node.encoding ?? 'base64'] : formatAt(node);
       const next = ready?.at(-1);
-    if (next?.text === text && next.format === format) return walk.set(ready?.pop()?.bytes);
-    // With `attachValidation`, an invalid body is the handler's to answer.
+      if (next?.text === text && next.format === format) return walk.set(ready?.pop()?.bytes);
+      // With `attachValidation`, an invalid body is the handler's to answer.
       if (request.validationError && !isValid(format, text)) return;
       try {
         walk.set(decode(format, text));

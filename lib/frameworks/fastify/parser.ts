@@ -36,7 +36,11 @@ function cutFields(body: Buffer, guide: SchemaNode): [rest: string, Markers<Outc
 }
 
 /** Each is decoded now too, since that costs less from its bytes than from its string. */
-function putFieldsBack(parsed: unknown, guide: SchemaNode, markers: Markers<Outcome>): [body: unknown, ReadyField[]] {
+function putFieldsBack(
+  parsed: unknown,
+  guide: SchemaNode,
+  markers: Markers<Outcome>,
+): [body: unknown, ReadyField[]] {
   const ready: ReadyField[] = [];
   const { value: body } = new Walk<SchemaNode>(parsed).forEachField(guide, (value, node, walk) => {
     const found = typeof value === 'string' ? markers.resolve(value) : value;

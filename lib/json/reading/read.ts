@@ -4,7 +4,13 @@ import { bufferOver, type Characters } from '../../base/bytes.js';
 import type { Streamed } from '../../io/sources/kinds.js';
 import { Transfer } from '../../io/transfer.js';
 import { bodyOf, type Chunks } from './1-message/body.js';
-import { charsetOf, codingsOf, messageOf, type FetchMessage, type Message } from './1-message/message.js';
+import {
+  charsetOf,
+  codingsOf,
+  messageOf,
+  type FetchMessage,
+  type Message,
+} from './1-message/message.js';
 import { inflating } from './2-bytes/inflate.js';
 import { checkSize, limited } from './2-bytes/limit.js';
 import { inCharset, type Utf8Stage } from './3-text/charset.js';

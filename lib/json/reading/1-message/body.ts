@@ -1,6 +1,12 @@
 // Finds a message's body, and ties it to the transfer.
 import { free } from '../../../base/free.js';
-import { alreadyRead, checkUnread, isNodeSource, isStreamed, type Streamed } from '../../../io/sources/kinds.js';
+import {
+  alreadyRead,
+  checkUnread,
+  isNodeSource,
+  isStreamed,
+  type Streamed,
+} from '../../../io/sources/kinds.js';
 import { openSource, releaseSource, type Read } from '../../../io/sources/open.js';
 import { Transfer } from '../../../io/transfer.js';
 import { isFetchMessage, messageOf, type FetchMessage, type Message } from './message.js';
@@ -51,7 +57,11 @@ function isHeldToItsLength(request: FetchMessage): boolean {
 }
 
 /** `mayBeWhole` says that the length in its header may be held in memory. */
-export function bodyOf(source: Streamed | FetchMessage, { isRequest }: Message, mayBeWhole: boolean): Body {
+export function bodyOf(
+  source: Streamed | FetchMessage,
+  { isRequest }: Message,
+  mayBeWhole: boolean,
+): Body {
   if (!isFetchMessage(source)) return streamedBody(source, isRequest);
   if (source.bodyUsed) throw alreadyRead();
   if (mayBeWhole && isHeldToItsLength(source)) return wholeBody(source, true);

@@ -1,7 +1,7 @@
 // Converts the strings at the named paths of a parsed value. Of its faults, only the first is made.
 import { likely, wrongType, wrongValue } from '../../../base/errors.js';
 import { dataUrlFormat, readDataUrl } from '../../../data-url/data-url.js';
-import { decode } from '../../../decoding/decode.js';
+import { decode } from '../../../decoding/canonical.js';
 import { errorFor } from '../../../decoding/faults.js';
 import type { Format } from '../../../format/format.js';
 import { setPlain, type Holder, type Keys } from '../../guide.js';
