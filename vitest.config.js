@@ -11,7 +11,7 @@ const HEAVY = [
   'test/workers.test.js',
   'test/large.test.js',
   'test/cli/bench.test.js',
-  'test/frameworks/{express,fastify}.test.js',
+  'test/frameworks/{express,fastify}*.test.js',
 ];
 
 export default defineConfig({

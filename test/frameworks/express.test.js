@@ -1,26 +1,17 @@
 // One application, with and without the adapter. A client must not be able to tell them apart.
 import { once } from 'node:events';
-import { createReadStream, symlinkSync } from 'node:fs';
+import { createReadStream } from 'node:fs';
 import { get } from 'node:http';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import compression from 'compression';
 import cors from 'cors';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { installedWith } from '../support/applications.js';
 import { BLOBS, exchange, headerOf, JSON_HEADERS } from '../support/client.js';
 import { failureOf, serve } from '../support/json.js';
-import { copyPackage } from '../support/package-copy.js';
-import { ROOT, scratchFolder } from '../support/processes.js';
-
-/** Loads from a copy of the package whose peer is that version of Express. */
-function installedWith(name) {
-  const folder = copyPackage(scratchFolder({ shared: true }));
-  symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules/express'), 'junction');
-  symlinkSync(join(ROOT, 'build'), join(folder, 'build'), 'junction');
-  return createRequire(join(folder, 'app.js'));
-}
+import { ROOT } from '../support/processes.js';
 
 const [SMALL, , LARGE] = BLOBS;
 const bodyOf = (blob, more = '') => `{"name":"é<","content":"${blob.toString('base64')}"${more}}`;

@@ -12,6 +12,7 @@ import compression from 'compression';
 import { mime, standard, writeEncoded } from 'sextet';
 import { writeJson } from 'sextet/json';
 import { expect, test, vi } from 'vitest';
+import { lendBody } from '../../lib/io/bodies.ts';
 import { isFinishedAtCallback } from '../../lib/io/reuse.ts';
 import { detach, seededBytes } from '../support/data.js';
 import { collector, failureOf, serve } from '../support/json.js';
@@ -57,6 +58,19 @@ test("chunks are used again for Node's own responses, requests, sockets and file
   expect([request, socket, file].map(isFinishedAtCallback)).toEqual([true, true, true]);
   expect(`${await buffer((await once(request.end(), 'response'))[0])}`).toBe('true');
   for (const stream of [socket, file]) stream.destroy();
+});
+
+test("a whole body's memory is used again, unless `end` is not Node's own", async () => {
+  const lent = [];
+  const { url } = await serve((request, response) => {
+    if (idOf(request) === 2) response.end = response.end.bind(response);
+    lent.push(lendBody(response, 200_000 + idOf(request)));
+    response.end();
+  });
+  // A full collection may take a spare one now and then.
+  for (const id of [0, 1, 0, 1, 0, 1, 2]) await fetchBytes(url + id);
+  expect([lent.pop(), lent[1].length]).toEqual([undefined, 200_001]);
+  expect(new Set(lent.map(({ buffer }) => buffer)).size).toBeLessThan(4);
 });
 
 test.each([

@@ -197,16 +197,121 @@ test('a Trailer header keeps the body in chunks', async () => {
   ]);
 });
 
-test.each(['direct', 'late', 'early'])('a follow-redirects request: %s', async (path) => {
-  const { url } = await serve(async (request, response) => {
-    if (request.url === '/direct') return response.end(await buffer(request));
-    if (request.url === '/late') await buffer(request);
-    response.writeHead(307, { Location: '/direct' }).end();
+describe('a follow-redirects request', () => {
+  // The server reads none of it before an early redirect. Far more than a socket holds, it is still being written.
+  const large = { data: Buffer.concat(Array(8).fill(data)) };
+
+  async function open(path) {
+    const { url } = await serve(async (request, response) => {
+      if (request.url === '/direct') return response.end(await buffer(request));
+      if (request.url === '/late') await buffer(request);
+      if (request.url === '/stalled') await sleep(100);
+      if (request.url === '/dropped') return request.socket.destroy();
+      const next = request.url === '/twice' ? '/early' : '/direct';
+      response.writeHead(request.url === '/get' ? 303 : 307, { Location: next }).end();
+    });
+    const request = followRedirects.http.request(url + path, {
+      method: 'POST',
+      maxBodyLength: 1e8,
+    });
+    return { request, echo: once(request, 'response').then(([response]) => buffer(response)) };
+  }
+
+  test.each(['direct', 'late', 'early', 'stalled', 'twice'])('%s', async (path) => {
+    for (const value of [{ data: data.subarray(0, 9) }, { data }, large]) {
+      const { request, echo } = await open(path);
+      await writeJson(request, value);
+      expect((await echo).equals(encodeJson(value))).toBe(true);
+    }
   });
-  const request = followRedirects.http.request(url + path, { method: 'POST' });
-  const echo = once(request, 'response').then(([response]) => buffer(response));
-  await writeJson(request, { data });
-  expect((await echo).equals(body)).toBe(true);
+
+  test('with a source that goes on during the replay', async () => {
+    const { request, echo } = await open('stalled');
+    await writeJson(request, { data: Readable.from(Array(8).fill(data)) });
+    expect((await echo).equals(encodeJson(large))).toBe(true);
+  });
+
+  test('that becomes a GET is sent no more of the body', async () => {
+    const { request, echo } = await open('get');
+    await writeJson(request, large);
+    expect((await echo).length).toBe(0);
+  });
+
+  test('whose connection is lost rejects', async () => {
+    const { request, echo } = await open('dropped');
+    await Promise.all(
+      [writeJson(request, large), echo].map((each) => expect(each).rejects.toThrow()),
+    );
+  });
+});
+
+describe('an HTTP/2 answer that comes before the upload has ended', () => {
+  async function open(answer) {
+    const session = http2.connect((await serve(answer, createCoreServer)).url);
+    onTestFinished(() => session.destroy());
+    const stream = session.request({ ':method': 'POST' });
+    stream.write('more to come');
+    await once(stream, 'response');
+    return stream;
+  }
+
+  test.each([0, 100])('is read when it is whole, %i ms later', async (delay) => {
+    const stream = await open((to) => (to.respond(), to.end('{"data":"AQID"}')));
+    if (delay) await sleep(delay);
+    expect(await readJson(stream, { bytes: ['data'] })).toEqual({ data: Buffer.of(1, 2, 3) });
+  });
+
+  test.each([
+    ['its server fails', (_, server) => server.on('error', () => {}).destroy(new Error('disk'))],
+    ['its server drops it', (_, server) => server.destroy()],
+    ['its client closes it', (client) => client.close()],
+  ])('is not passed on as whole when %s', async (_, cut) => {
+    let server;
+    const stream = await open((to) => ((server = to).respond(), to.write('start')));
+    const writing = writeJson(collector(), stream);
+    await sleep(20);
+    cut(stream, server);
+    await expect(writing).rejects.toThrow();
+  });
+});
+
+test('the rest of a refused request goes at the pace of a pipe that shares it', async () => {
+  let [mostWaiting, received] = [0, 0];
+  const log = collector({
+    write(chunk, _encoding, done) {
+      mostWaiting = Math.max(mostWaiting, log.writableLength);
+      received += chunk.length;
+      setImmediate(() => setImmediate(done));
+    },
+  });
+  const { url } = await serve(async (request, response) => {
+    request.pipe(log);
+    const { status } = await failureOf(readJson(request, { limit: 1000 }));
+    await once(log, 'finish');
+    response.writeHead(status).end();
+  });
+  expect((await fetch(url, { method: 'POST', body: Buffer.alloc(2e7) })).status).toBe(413);
+  expect([received, mostWaiting < 5e5]).toEqual([2e7, true]);
+});
+
+test.each([
+  [
+    'a pipe that is taken away',
+    (request) => {
+      const stuck = request.pipe(new PassThrough());
+      setTimeout(() => request.unpipe(stuck), 20);
+    },
+  ],
+  ['an idle readable listener', (request) => request.on('readable', () => {})],
+  ['a stray pause', (request) => setTimeout(() => request.pause(), 1)],
+])('and is read to its end despite %s', async (_, meddle) => {
+  const { url } = await serve(async (request, response) => {
+    meddle(request);
+    const { status } = await failureOf(readJson(request, { limit: 1000 }));
+    await once(request, 'end');
+    response.writeHead(status).end();
+  });
+  expect((await fetch(url, { method: 'POST', body: data })).status).toBe(413);
 });
 
 test('an upload goes on after an early answer', async () => {

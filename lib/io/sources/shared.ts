@@ -32,6 +32,7 @@ export class SharedSource implements Listener {
     if (!mayFlow) this.puller = new Puller(source, this);
     source.on('data', this.onData);
     if (mayFlow) source.on('pause', this.onMeddling).on('newListener', this.onMeddling);
+    else source.pause();
   }
 
   get wantsMore(): boolean {
