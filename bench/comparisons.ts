@@ -78,7 +78,7 @@ function* againstBuffer(node: NodeMajor): Rows {
 }
 
 /** At ten times the size, linear work keeps its speed and quadratic work keeps a tenth. */
-function* linear(name: string, subject: Omit<Cell, 'band'>, floor = 0.25): Rows {
+function* linear(name: string, subject: Omit<Cell, 'band'>, floor = 0.5): Rows {
   const rival = { ...subject, band: [200e3, 400e3] as const };
   yield compare(`linear: ${name}`, { ...subject, band: [2e6, 4e6] }, [rival], floor);
 }
@@ -99,9 +99,9 @@ function* json(): Rows {
   for (const work of ['short fields in', 'short fields out', 'all escapes'] as const) {
     yield* linear(`JSON with ${work}`, { work });
   }
-  // The engine's own cost for each level grows with the depth.
+  // The engine's own cost for each level grows with the depth. shapes.ts holds ours to the engine's.
   for (const work of ['deep nesting', 'deep nesting and **'] as const) {
-    yield* linear(`JSON with ${work}`, { work }, 0.15);
+    yield* linear(`JSON with ${work}`, { work }, 0.25);
   }
 }
 

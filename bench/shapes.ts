@@ -1,6 +1,6 @@
 // Bodies built to be costly, at one and ten times a usual size, against `JSON.parse` and `Buffer.from`.
 import { ROOT, run } from '../scripts/project.js';
-import { figure } from './results.js';
+import { figure, median } from './results.js';
 
 const PROGRAM = ['--max-old-space-size=128', 'test/support/shapes.js'];
 const MOST_TIME = 10;
@@ -24,10 +24,12 @@ function read(node: string, args: string[]): Reading {
   }
 }
 
-function lineOf(ours: Reading[], usual: Reading[]): string {
-  const over = (key: keyof Reading): number[] => ours.map((each, at) => each[key] / usual[at][key]);
+/** Each set has our readings and the usual way's, at the two sizes. The median counts. */
+function lineOf(sets: Reading[][][]): string {
+  const over = (key: keyof Reading): number[] =>
+    [0, 1].map((size) => median(sets.map(([ours, usual]) => ours[size][key] / usual[size][key])));
   const [time, memory] = [over('milliseconds'), over('peak')];
-  const growth = ours[1].milliseconds / ours[0].milliseconds;
+  const growth = median(sets.map(([[once, tenfold]]) => tenfold.milliseconds / once.milliseconds));
   const misses = [
     ...(time.every((ratio) => ratio <= MOST_TIME) ? [] : ['time']),
     ...(memory.every((ratio) => ratio <= MOST_MEMORY) ? [] : ['memory']),
@@ -43,11 +45,11 @@ export function* readShapes(node: string): Generator<string> {
     for (const way of ways) {
       const at = (...usual: string[]): Reading[] =>
         ['1', '10'].map((times) => read(node, [shape, way, times, ...usual]));
-      let line = lineOf(at(), at('usual'));
-      for (let runs = 0; runs < RUNS_AFTER_A_MISS && line.includes('MISSES'); runs++) {
-        line = lineOf(at(), at('usual'));
+      const sets = [[at(), at('usual')]];
+      if (lineOf(sets).includes('MISSES')) {
+        while (sets.length <= RUNS_AFTER_A_MISS) sets.push([at(), at('usual')]);
       }
-      yield `${shape}, ${way}: ${line}`;
+      yield `${shape}, ${way}: ${lineOf(sets)}`;
     }
   }
 }

@@ -1,4 +1,4 @@
-// A shortcut that spares short texts the cost of setting up a Decoder. It has no rules of its own:
+// A shortcut that spares short texts a Decoder, whose setup costs more than their decoding. It has no rules of its own:
 // it takes whole groups, and then only a last group that the scheme's encoder writes, which every
 // mode accepts. Anything else is left to a Decoder, from the start.
 import { PAD } from '../base/alphabets.js';

@@ -9,30 +9,32 @@ type Watched = (NodeJS.ReadableStream | NodeJS.WritableStream) & {
   readonly destroyed?: boolean;
   readonly closed?: boolean;
   destroy?: (error?: Error) => unknown;
-  readonly httpVersionMajor?: number;
-  readonly req?: { readonly httpVersionMajor?: number };
 };
 
 /** Node's own streams keep a record of how they closed, by which `finished` can judge them in full. */
 export function recordsItsClose(watched: Watched): boolean {
-  return typeof watched.closed === 'boolean';
+  return typeof watched.closed === 'boolean' || 'setHeader' in watched;
 }
 
 /** Other streams may be destroyed with no event at all, where `pipeline` waits for ever. */
 function hearingDestroy(watched: Watched, done: Done): Done {
   const { destroy } = watched;
   const original = Object.getOwnPropertyDescriptor(watched, 'destroy');
-  function value(this: unknown, ...args: [Error?]): unknown {
-    // Its own events come first, if it has any.
-    void nextTurn().then(() => watched.destroyed && done(args[0] ?? closedEarly('stream')));
-    return destroy?.apply(this, args);
-  }
-  Reflect.defineProperty(watched, 'destroy', { value, writable: true, configurable: true });
-  return (error) => {
+  let isDone = false;
+  const settle: Done = (error) => {
+    if (isDone) return;
+    isDone = true;
     if (watched.destroy === value && original) Object.defineProperty(watched, 'destroy', original);
     else if (watched.destroy === value) delete watched.destroy;
     done(error);
   };
+  function value(this: unknown, ...args: [Error?]): unknown {
+    // Its own events come first, if it has any.
+    void nextTurn().then(() => watched.destroyed && settle(args[0] ?? closedEarly('stream')));
+    return destroy?.apply(this, args);
+  }
+  Reflect.defineProperty(watched, 'destroy', { value, writable: true, configurable: true });
+  return settle;
 }
 
 /**
@@ -40,22 +42,7 @@ function hearingDestroy(watched: Watched, done: Done): Done {
  * error later, and would crash a process that had none.
  */
 export function whenDone(watched: Watched, last: 'end' | 'finish', done: Done): void {
-  let isDone = false;
-  const settle: Done = (error) => {
-    if (isDone) return;
-    isDone = true;
-    done(error);
-  };
-  const judge = (verdict: Done): unknown =>
-    stream().finished(watched, last === 'end' ? { writable: false } : { readable: false }, verdict);
-  const version = (last === 'end' ? watched : watched.req)?.httpVersionMajor;
-  if (version === 1 && !watched.destroyed) {
-    // `finished` costs a server several per cent. After its last event an HTTP/1 message has nothing
-    // more to report, so only one that closes before it needs judging.
-    watched.on(last, settle).on('error', settle);
-    watched.on('close', () => isDone || judge(settle));
-  } else {
-    const mayBeSilent = watched.destroy !== undefined && !recordsItsClose(watched);
-    judge(mayBeSilent ? hearingDestroy(watched, settle) : settle);
-  }
+  const mayBeSilent = watched.destroy !== undefined && !recordsItsClose(watched);
+  const side = last === 'end' ? { writable: false } : { readable: false };
+  stream().finished(watched, side, mayBeSilent ? hearingDestroy(watched, done) : done);
 }

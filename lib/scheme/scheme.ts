@@ -90,15 +90,13 @@ export function formatOf(scheme: Scheme): Format {
 }
 
 export function createScheme(settings: Settings): Scheme {
-  // Not `lazy`, whose shared code costs a short call several per cent.
-  let created: Format | undefined;
-  const format = (): Format => (created ??= createFormat(settings));
+  const format = lazy(() => createFormat(settings));
   const unlimited = lazy(() => createFormat({ ...settings, maxBytes: Infinity }));
   const scheme = Object.freeze<Scheme>({
     codec: codecFor(settings.codec),
     with: (options) => createScheme(applyOptions(settings, options)),
 
-    encode: (data) => encode(created ?? format(), readData(data)),
+    encode: (data) => encode(format(), readData(data)),
     encodeToBuffer: (data) => encodeToBuffer(format(), readData(data)),
     encodeInto: (data, target) => encodeInto(format(), readData(data), readBytes('target', target)),
     encodedLength(byteCount): number {
@@ -120,7 +118,7 @@ export function createScheme(settings: Settings): Scheme {
     },
     encodeInt: (n) => extras().encodeInt(format(), n),
 
-    decode: (text) => decode(created ?? format(), readText(text)),
+    decode: (text) => decode(format(), readText(text)),
     decodeText: (text, encoding) =>
       extras().decodeText(format(), readText(text), isAbsent(encoding) ? 'utf-8' : encoding),
     decodeInto: (text, target) => decodeInto(format(), readText(text), readBytes('target', target)),

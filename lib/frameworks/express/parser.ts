@@ -7,7 +7,7 @@ import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { BodyReader, isWorthCutting } from '../../json/reading/4-fields/body-reader.js';
 import { convertFields, type Conversion } from '../../json/reading/5-value/convert.js';
 import { withStatus } from '../../json/reading/faults.js';
-import { isBestAsBytes } from '../../json/thresholds.js';
+import { isBestAsStringInExpress, mayBeLarge } from '../../json/thresholds.js';
 
 export type ParserOptions = NonNullable<Parameters<typeof expressJson>[0]>;
 export type Middleware = ReturnType<typeof expressJson>;
@@ -74,7 +74,8 @@ export function createParser(options: ParserOptions, conversion: Conversion): Mi
   return function jsonParser(request: Request, response, next): void {
     const { headers } = request;
     const isOther =
-      !isBestAsBytes(headers) ||
+      !mayBeLarge(headers) ||
+      isBestAsStringInExpress(Number(headers['content-length'])) ||
       // With `verify`, Express would judge another charset before the limit.
       OTHER_CHARSET.test(headers['content-type'] ?? '');
     (isOther ? parse : parseLarge)(request, response, (outcome: unknown) => {

@@ -12,7 +12,7 @@ import { Cutter, type OpenField } from '../../json/reading/4-fields/cutter.js';
 import { keepInPlace, KeptText } from '../../json/reading/4-fields/kept-text.js';
 import type { Decoded, Outcome } from '../../json/reading/4-fields/readers.js';
 import { Walk } from '../../json/reading/5-value/walk.js';
-import { isBestAsBytes } from '../../json/thresholds.js';
+import { mayBeLarge } from '../../json/thresholds.js';
 import { readyFields, type ReadyField } from './body.js';
 import { replacingParser, type Parse } from './internals.js';
 import { formatAt, SchemaNode } from './schema.js';
@@ -84,7 +84,7 @@ export function speedUpParsing(
 ): void {
   const { raw, headers } = reply.request;
   const givesBytes = payload === raw && raw.readableEncoding === null && !raw.readableObjectMode;
-  if (!givesBytes || raw.listenerCount('data') > 0 || guide.isField || !isBestAsBytes(headers))
+  if (!givesBytes || raw.listenerCount('data') > 0 || guide.isField || !mayBeLarge(headers))
     return goOn();
 
   const onBytes =

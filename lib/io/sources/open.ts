@@ -60,16 +60,19 @@ function webIteratorOf(
   isRequest: boolean,
 ): AsyncIterator<unknown> {
   const reader = source.getReader();
-  const unlock = (): void => reader.releaseLock();
   reader.closed.catch(fail);
   return {
     async next(): Promise<IteratorResult<unknown>> {
       const next = await reader.read();
-      if (next.done) unlock();
+      if (next.done) reader.releaseLock();
       return next as IteratorResult<unknown>;
     },
-    return: () =>
-      (isRequest ? discardWebBody(reader) : Promise.all([reader.cancel(), unlock()])) as never,
+    return(): never {
+      if (isRequest) return discardWebBody(reader) as never;
+      const cancelling = reader.cancel();
+      reader.releaseLock();
+      return cancelling as never;
+    },
   };
 }
 

@@ -43,8 +43,8 @@ export function decodeBody(body: Characters, conversion: Conversion): unknown {
 function stagesFor(message: Message, chunks: Chunks, reading: Reading, transfer: Transfer): Stage {
   const { limit, sink } = reading;
   const charset = charsetOf(message);
-  const arrival = { length: message.length, sink, transfer };
-  const fields: Utf8Stage = (locate) => new BodyReader(reading, locate, chunks, arrival);
+  const fields: Utf8Stage = (locate) =>
+    new BodyReader(reading, locate, chunks, sink && { sink, transfer });
   let stage = byHead(2, (head) => inCharset(head, charset, fields));
   for (const coding of codingsOf(message)) {
     stage = inflating(coding, transfer, limited(limit, stage));

@@ -1,11 +1,10 @@
 // Reads UTF-8 JSON in one of two ways. Cutting fields out pays only for long ones, so a body that shows
 // none goes to the engine whole, and its fields are decoded from the strings.
 import { Buffer } from 'node:buffer';
-import { CHUNK_SIZE } from '../../../command/input.js';
-import { giveBackChunk, takeChunk } from '../../../io/chunks.js';
+import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../../io/chunks.js';
 import type { Transfer } from '../../../io/transfer.js';
 import type { Keys } from '../../guide.js';
-import { isBestAsString, MOST_TEXT_AS_STRING } from '../../thresholds.js';
+import { MOST_TEXT_UNCUT } from '../../thresholds.js';
 import type { Chunks } from '../1-message/body.js';
 import type { Locate } from '../3-text/charset.js';
 import { convertFields, type Conversion } from '../5-value/convert.js';
@@ -34,15 +33,8 @@ function hasLongString(chunk: Buffer): boolean {
 }
 
 export function isWorthCutting(chunk: Buffer, bodySoFar: number): boolean {
-  if (bodySoFar <= MOST_TEXT_AS_STRING) return false;
+  if (bodySoFar <= MOST_TEXT_UNCUT) return false;
   return bodySoFar > MOST_TEXT_FOR_THE_ENGINE || hasLongString(chunk);
-}
-
-/** What is known of a body that is still to come. */
-interface Arrival {
-  readonly length: number;
-  readonly sink: Sink | undefined;
-  readonly transfer: Transfer;
 }
 
 export class BodyReader implements Stage {
@@ -50,16 +42,13 @@ export class BodyReader implements Stage {
   private cutter: Cutter<PathNode> | undefined = undefined;
   private spool: Spool | undefined = undefined;
   private size = 0;
-  private readonly mostAsString: number;
 
   constructor(
     private readonly conversion: Conversion,
     private readonly locate: Locate,
     private readonly chunks: Chunks,
-    private readonly arrival?: Arrival,
-  ) {
-    this.mostAsString = arrival && isBestAsString(arrival.length) ? arrival.length : 0;
-  }
+    private readonly diversion?: { sink: Sink; transfer: Transfer },
+  ) {}
 
   write(chunk: Buffer): Promise<void> | undefined {
     this.size += chunk.length;
@@ -92,10 +81,10 @@ export class BodyReader implements Stage {
   }
 
   private shouldCut(chunk: Buffer): boolean {
-    if (this.arrival?.sink || this.waiting.length >= MOST_WAITING_CHUNKS) return true;
+    if (this.diversion !== undefined || this.waiting.length >= MOST_WAITING_CHUNKS) return true;
     const { paths } = this.conversion;
     const hasPaths = paths.root.isField || paths.root.hasChildren;
-    return hasPaths && this.size > this.mostAsString && isWorthCutting(chunk, this.size);
+    return hasPaths && isWorthCutting(chunk, this.size);
   }
 
   private startCutting(): Cutter<PathNode> {
@@ -112,12 +101,12 @@ export class BodyReader implements Stage {
     mayStay: boolean,
   ): FieldReader | undefined {
     const { format } = this.conversion;
-    const { arrival } = this;
+    const { diversion } = this;
     const pattern = node.candidates.length === 0 ? node.field : undefined;
-    if (arrival?.sink && pattern?.kind === 'bytes') {
-      const destination = askSink(arrival.sink, keys);
+    if (diversion && pattern?.kind === 'bytes') {
+      const destination = askSink(diversion.sink, keys);
       if (destination !== undefined) {
-        return new SinkField(format, destination, arrival.transfer, pattern, keys.slice());
+        return new SinkField(format, destination, diversion.transfer, pattern, keys.slice());
       }
     }
     if (mayStay) return undefined;
@@ -129,7 +118,7 @@ export class BodyReader implements Stage {
   private async resume(cutter: Cutter<PathNode>, chunk: Buffer, at: number): Promise<void> {
     while (cutter.pending !== undefined) {
       await cutter.pending;
-      this.arrival?.transfer.throwIfFailed();
+      this.diversion?.transfer.throwIfFailed();
       at = cutter.write(chunk, at);
     }
   }

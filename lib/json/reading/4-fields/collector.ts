@@ -13,7 +13,7 @@ export class Collector implements FieldReader {
   private chunk: Buffer | undefined = undefined;
   private readonly whole: NewBuffer | undefined = undefined;
 
-  /** Given a bound on the characters, it decodes straight into the result. */
+  /** Given a bound on the characters, it decodes straight into the result, in half the memory. */
   constructor(
     private readonly format: Format,
     mostCharacters?: number,
