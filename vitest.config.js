@@ -14,6 +14,9 @@ const HEAVY = [
   'test/frameworks/{express,fastify}*.test.js',
 ];
 
+// Slow too, but they depend on the engine, so node-versions.test.js runs them on every version.
+const ENGINE = ['test/memory.test.js', 'test/register.test.js', 'test/frameworks/recipes.test.js'];
+
 export default defineConfig({
   test: {
     maxWorkers: '100%',
@@ -23,10 +26,11 @@ export default defineConfig({
           ...shared,
           name: 'core',
           include: ['test/**/*.test.js'],
-          exclude: ['test/platforms/**', ...HEAVY],
+          exclude: ['test/platforms/**', ...HEAVY, ...ENGINE],
           testTimeout: 180_000,
         },
       },
+      { test: { ...shared, name: 'engine', include: ENGINE, testTimeout: 180_000 } },
       { test: { ...shared, name: 'heavy', include: HEAVY, testTimeout: 300_000 } },
       {
         test: {

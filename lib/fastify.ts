@@ -13,7 +13,7 @@ interface SextetOptions {
 
 const FOREIGN_SCHEMA =
   'sextet/fastify does nothing for a zod schema: it finds Base64 fields only in JSON Schema. ' +
-  'See "zod" in its docs/fastify.md';
+  'See "zod" in its docs/integrations.md';
 
 // The plugin may be registered again in an inner context.
 const taken = new WeakSet<RouteOptions>();

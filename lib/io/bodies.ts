@@ -6,7 +6,8 @@ import type { NewBuffer } from '../base/bytes.js';
 import { isFinishedAtFinish } from './reuse.js';
 
 // Sizes are powers of two, from this one up. Pages that no body has reached take no memory.
-const SMALLEST_POWER = 17;
+const SMALLEST_POWER = 16;
+const MOST_SPARE_BLOCKS = 64;
 const MOST_SPARE_BYTES = 64 * 1024 * 1024;
 
 /** Held weakly, so that a full collection gives it back. */
@@ -15,7 +16,8 @@ let spare = new WeakRef<NewBuffer[]>([]);
 function take(size: number): NewBuffer {
   const capacity = 2 ** Math.max(Math.ceil(Math.log2(size)), SMALLEST_POWER);
   const blocks = spare.deref() ?? [];
-  const at = blocks.findLastIndex(({ length }) => length === capacity);
+  // The latest is the likeliest to be in the CPU's cache. A slow client must not hold a far larger one.
+  const at = blocks.findLastIndex(({ length }) => length >= size && length <= 4 * capacity);
   return at < 0 ? Buffer.allocUnsafeSlow(capacity) : blocks.splice(at, 1)[0];
 }
 
@@ -24,7 +26,9 @@ function giveBack(block: NewBuffer): void {
   if (blocks === undefined) spare = new WeakRef((blocks = []));
   blocks.push(block);
   let total = blocks.reduce((sum, { length }) => sum + length, 0);
-  while (total > MOST_SPARE_BYTES) total -= (blocks.shift() as NewBuffer).length;
+  while (total > MOST_SPARE_BYTES || blocks.length > MOST_SPARE_BLOCKS) {
+    total -= (blocks.shift() as NewBuffer).length;
+  }
 }
 
 /** Undefined unless the body can go to Node's own `end`. The caller must give it to no other code. */

@@ -9,7 +9,7 @@ import {
 } from '../codecs/external-strings.js';
 
 /** Of binary data, before it pays to write the body in memory that is used again. */
-export const MOST_BYTES_BEFORE_REUSE = (RECYCLES_HEAP_STRINGS ? 96 : 24) * 1024;
+export const MOST_BYTES_BEFORE_REUSE = 6 * 1024;
 
 /** Of binary data, before it pays to write the body in a new Buffer. */
 export const MOST_BYTES_AS_STRING = RECYCLES_HEAP_STRINGS
@@ -24,6 +24,11 @@ const MOST_TEXT_AS_STRING = 128 * 1024;
  * collections coming. Node 24 needs more of them: without, a large heap costs it five times the CPU.
  */
 export const MOST_TEXT_UNCUT = NODE_MAJOR === 24 ? MOST_TEXT_AS_STRING : 48 * 1024;
+
+/** The same where `arrayBuffer` has left two more copies behind, which in a large heap doubles the cost. */
+export const MOST_TEXT_UNCUT_AFTER_COPIES = RECYCLES_HEAP_STRINGS
+  ? LONGEST_HEAP_STRING
+  : MOST_TEXT_UNCUT;
 
 /** Whether a request may prove worth taking as bytes. A framework inflates a body before we see it. */
 export function mayBeLarge(headers: IncomingHttpHeaders): boolean {

@@ -13,6 +13,7 @@ import Value from 'typebox/value';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { BLOBS, createWitness, hashOf } from '../support/applications.js';
 import { exchange } from '../support/client.js';
+import { runModule } from '../support/processes.js';
 
 const field = { type: 'string', contentEncoding: 'base64' };
 const object = (properties, more) => ({ type: 'object', properties, ...more });
@@ -507,5 +508,32 @@ describe.each([
       each.register(async () => void (routes[0].serializerCompiler = () => JSON.stringify));
     });
     await expect(app.ready()).rejects.toThrow(/serializerCompiler of POST \/.*routes/);
+  });
+});
+
+describe('on a Fastify whose private names have changed', () => {
+  /** Runs an application in a process where the symbol has another description. */
+  const runWithout = (name) =>
+    runModule(`
+      import { createRequire } from 'node:module';
+      const symbols = createRequire(process.cwd() + '/')('fastify/lib/symbols.js');
+      symbols.${name} = Symbol(symbols.${name}.description + ', renamed');
+      const app = (await import('fastify')).default();
+      await app.register(import('sextet/fastify'));
+      const schema = { body: ${JSON.stringify(scan)}, response: { 200: ${JSON.stringify(scan)} } };
+      app.post('/', { schema }, ({ body }) => ({ data: body.data.subarray(3) }));
+      const answer = app.inject({ method: 'POST', url: '/', payload: { data: 'AQID'.repeat(1e5) } });
+      const outcome = await answer.then((each) => each.json().data === 'AQID'.repeat(1e5 - 1), ({ message }) => message);
+      console.log(JSON.stringify(outcome));`);
+
+  test.each(['kRouteContext', 'kReplySerializer', 'kReplySerializerDefault', 'kReplyTrailers'])(
+    'without %s, the answer is still right',
+    (name) => {
+      expect(runWithout(name)).toBe(true);
+    },
+  );
+
+  test.each(['kSchemaController', 'kOptions'])('without %s, it does not start', (name) => {
+    expect(runWithout(name)).toMatch(/sextet\/fastify does not know how Fastify/);
   });
 });

@@ -1,27 +1,35 @@
-// Runs each block of docs/frameworks.md.
+// Runs each block of docs/frameworks.md and docs/integrations.md.
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { json as readWhole } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import Anthropic from '@anthropic-ai/sdk';
 import { createAdaptorServer } from '@hono/node-server';
+import Fastify from 'fastify';
+import { validatorCompiler } from 'fastify-type-provider-zod';
 import { Hono } from 'hono';
 import OpenAI from 'openai';
+import sextet from 'sextet/fastify';
 import { afterAll, describe, expect, test } from 'vitest';
+import { z } from 'zod';
 import { CACHE } from '../../scripts/project.ts';
 import { BLOBS, exchange, headerOf, JSON_HEADERS } from '../support/client.js';
 import { serve } from '../support/json.js';
-import { FRAMEWORK_RECIPES, SHRINK } from '../support/manual.js';
+import { FRAMEWORK_RECIPES, INTEGRATION_RECIPES, SHRINK } from '../support/manual.js';
 
 // Inside the project, where its packages resolve.
 mkdirSync(CACHE, { recursive: true });
 const folder = mkdtempSync(join(CACHE, 'recipes-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 writeFileSync(join(folder, 'shrink.js'), SHRINK);
+writeFileSync(
+  join(folder, 'tsconfig.json'),
+  '{ "compilerOptions": { "experimentalDecorators": true } }',
+);
 
 function load(title) {
   const path = join(folder, `${title.replace(/\W/g, '')}.ts`);
-  writeFileSync(path, FRAMEWORK_RECIPES[title]);
+  writeFileSync(path, FRAMEWORK_RECIPES[title] ?? INTEGRATION_RECIPES[title]);
   return import(path);
 }
 
@@ -36,6 +44,17 @@ const SERVERS = {
   'node:http': ({ app }) => serve(undefined, () => app),
 };
 
+const INTEGRATIONS = {
+  TypeBox: SERVERS.Fastify,
+  zod: SERVERS.Fastify,
+  'A validator in Express': SERVERS.Express,
+  NestJS: async ({ app }) => (
+    app.useLogger(false),
+    await app.init(),
+    serve(app.getHttpAdapter().getInstance())
+  ),
+};
+
 const CLIENTS = {
   OpenAI: [OpenAI, (text) => ({ image_url: { url: `data:image/png;base64,${text}` } })],
   Anthropic: [Anthropic, (data) => ({ source: { type: 'base64', data } })],
@@ -44,9 +63,10 @@ const CLIENTS = {
 test('every recipe is run here', () => {
   const titles = [...Object.keys(SERVERS), 'fetch', ...Object.keys(CLIENTS)];
   expect(Object.keys(FRAMEWORK_RECIPES)).toEqual(titles);
+  expect(Object.keys(INTEGRATION_RECIPES)).toEqual(Object.keys(INTEGRATIONS));
 });
 
-describe.each(Object.entries(SERVERS))('%s', (title, start) => {
+describe.each(Object.entries({ ...SERVERS, ...INTEGRATIONS }))('%s', (title, start) => {
   const urlOf = async () => `${(await start(await load(title))).url}scans`;
 
   test('answers the fetch recipe, and bad requests with their statuses', async () => {
@@ -61,10 +81,23 @@ describe.each(Object.entries(SERVERS))('%s', (title, start) => {
     for (const body of bodies) statuses.push((await exchange(url, { body })).status);
     expect(statuses).toEqual([400, 400, 413]);
     // Fastify leaves that to a plugin.
-    if (title === 'Fastify') return;
+    if (start === SERVERS.Fastify) return;
     const headers = { ...JSON_HEADERS, 'content-encoding': 'gzip' };
     expect(await exchange(url, { headers, body: gzipSync('{"content":"AQID"}') })).toEqual(good);
   });
+});
+
+test('under the zod provider the plugin does nothing, and says so once', async () => {
+  const lines = [];
+  const app = Fastify({ logger: { level: 'warn', stream: { write: (line) => lines.push(line) } } });
+  await app.setValidatorCompiler(validatorCompiler).register(sextet);
+  const schema = { body: z.object({ content: z.base64() }) };
+  for (const url of ['/a', '/b']) app.post(url, { schema }, ({ body }) => body.content);
+  const { body } = await app.inject({ method: 'POST', url: '/a', payload: { content: 'AQID' } });
+  expect([body, lines]).toEqual([
+    'AQID',
+    [expect.stringContaining('does nothing for a zod schema')],
+  ]);
 });
 
 test("the Hono recipe keeps middleware's headers", async () => {

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
-import { FRAMEWORK_RECIPES } from '../support/manual.js';
+import { FRAMEWORK_RECIPES, INTEGRATION_RECIPES } from '../support/manual.js';
 import { install, packer } from '../support/packing.js';
 import { needsLinuxWith, ROOT, run } from '../support/processes.js';
 
@@ -16,6 +16,7 @@ const USE = `
   // @ts-expect-error
   json({ limit: true });
   void Fastify().register(sextet);
+  void Fastify().register(sextet, { prefix: '/a', routes: (route) => route.url.startsWith('/v2/') });
   // @ts-expect-error
   sextet.nonsense;
   void readJson(new Request('')).then(() => readJson(jsonResponse(1, { status: 201, scheme: url })));`;
@@ -31,10 +32,14 @@ test.each(['express4', 'express'])('with %s and Fastify', (express) => {
   const cwd = install([tarball()]);
   const modules = join(cwd, 'node_modules');
   expect(['express', 'fastify'].filter((name) => existsSync(join(modules, name)))).toEqual([]);
-  const others = ['fastify', '@types/node', 'openai', '@anthropic-ai/sdk'].map((name) => [
-    name,
-    name,
-  ]);
+  const others = [
+    'fastify',
+    '@types/node',
+    'openai',
+    '@anthropic-ai/sdk',
+    'typebox',
+    '@fastify/type-provider-typebox',
+  ].map((name) => [name, name]);
   for (const [name, target] of [
     ['express', express],
     ['@types/express', `@types/${express}`],
@@ -54,6 +59,8 @@ test.each(['express4', 'express'])('with %s and Fastify', (express) => {
     'a.mts': `${NAMED} import sextet from 'sextet/fastify'; ${USE}`,
     'b.cts': `${NAMED} import sextet from 'sextet/fastify'; ${USE}`,
     'c.cts': `${NAMED} import sextet = require('sextet/fastify'); ${USE}`,
+    'typebox.mts': INTEGRATION_RECIPES.TypeBox,
+    'shrink.d.ts': 'export function shrink(bytes: Buffer): Buffer;',
     'openai.mts': FRAMEWORK_RECIPES.OpenAI,
     'anthropic.mts': FRAMEWORK_RECIPES.Anthropic,
   };
@@ -62,4 +69,17 @@ test.each(['express4', 'express'])('with %s and Fastify', (express) => {
   expect(run(join(ROOT, 'node_modules/.bin/tsc'), [...flags, ...Object.keys(files)], { cwd })).toBe(
     '',
   );
+});
+
+test('it installs beside frameworks that it does not support, and each adapter says so', () => {
+  const cwd = install(['express@4.16.4', 'fastify@4.29.1', tarball()]);
+  const source = `console.log(require('sextet').encode('ABC'));
+    try { require('sextet/express'); } catch ({ message }) { console.log(message); }
+    require('fastify')().register(require('sextet/fastify')).ready(({ message }) => console.log(message));`;
+  expect(run(process.execPath, ['-e', source], { cwd }).split('\n')).toEqual([
+    'QUJD',
+    expect.stringMatching(/needs Express 4\.17.* 4\.16\.4/),
+    expect.stringMatching(/sextet.*'5\.x'.*'4\.29\.1'/),
+    '',
+  ]);
 });

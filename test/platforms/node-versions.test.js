@@ -1,7 +1,7 @@
 // The core suite on the other Node versions, with the same binary.
 import { expect, test } from 'vitest';
 import { NODE_VERSIONS, nodeOf, THIS_NODE } from '../../scripts/runtimes.ts';
-import { needsLinuxWith, ROOT, run } from '../support/processes.js';
+import { needsLinuxWith, ROOT, run, scratchFolder } from '../support/processes.js';
 
 const others = Object.keys(NODE_VERSIONS)
   .map(Number)
@@ -11,9 +11,16 @@ test.for(others)('the core suite passes on Node %i', (major, context) => {
   needsLinuxWith(context);
   const node = nodeOf(major);
   expect(run(node, ['--version'])).toBe(`v${NODE_VERSIONS[major]}\n`);
-  const args = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'core'];
+  const args = [
+    'node_modules/vitest/vitest.mjs',
+    'run',
+    '--project',
+    'core',
+    '--project',
+    'engine',
+  ];
   if (major === others.at(-1)) args.push('--project', 'heavy');
-  expect(run(node, args, { cwd: ROOT, env: { ...process.env, NO_COLOR: '1' } })).toMatch(
-    /Tests +\d+ passed/,
-  );
+  // Most of the suite's many short processes is compiling.
+  const env = { ...process.env, NO_COLOR: '1', NODE_COMPILE_CACHE: scratchFolder() };
+  expect(run(node, args, { cwd: ROOT, env })).toMatch(/Tests +\d+ passed/);
 });

@@ -8,7 +8,7 @@ import { copyPackage } from './package-copy.js';
 import { ROOT, scratchFolder } from './processes.js';
 
 /** Each threshold in lib/json/ lies between two of these. */
-export const BLOBS = [9, 600, 24_577, 98_305, 200_000, 2_000_000].map((size, seed) =>
+export const BLOBS = [9, 600, 6145, 98_304, 200_000, 2_000_000].map((size, seed) =>
   seededBytes(size, seed),
 );
 

@@ -30,17 +30,9 @@ const ESCAPED = /[<>&]/g;
 /** One to which `send` would only add the charset, if it were given a string. */
 const PLAIN_TYPE = /^[a-z\d.+-]+\/[a-z\d.+-]+(?:; charset=utf-8)?$/;
 
-/** An application's `json ...` settings. A mock has none. */
-function settingsOf({ app }: Partial<Response>): {
-  replacer?: never;
-  spaces?: never;
-  escapes: boolean;
-} {
-  return {
-    replacer: app?.get('json replacer') as never,
-    spaces: app?.get('json spaces') as never,
-    escapes: Boolean(app?.get('json escape')),
-  };
+/** A mock may have no application. */
+function settingOf({ app }: Partial<Response>, name: string): never {
+  return app?.get?.(name) as never;
 }
 
 function typeOf(response: Response): string {
@@ -52,7 +44,7 @@ function setType(response: Response): void {
   response.setHeader('Content-Type', `${type}; charset=utf-8`);
 }
 
-function escape(character: string): string {
+function escaped(character: string): string {
   return `\\u00${character.charCodeAt(0).toString(16)}`;
 }
 
@@ -62,7 +54,7 @@ function sendWhole(response: Response, parts: Part[], format: Format): void {
   setType(response);
   if (bytesIn(parts) === 0) return void response.send(joinPartsAsString(parts));
   // An ETag function of the application's own may keep the body.
-  const createEtag: unknown = response.app.get('etag fn');
+  const createEtag: unknown = settingOf(response, 'etag fn');
   const isUnseen = createEtag === undefined || isOwnEtag(createEtag);
   const allocate = (size: number): NewBuffer =>
     (isUnseen ? lendBody(response, size) : undefined) ?? format.kernel.allocate(size);
@@ -107,7 +99,9 @@ export function sendValue(
   signal: AbortSignal | undefined,
   streams: Set<Source>,
 ): Promise<void> {
-  const { replacer, spaces, escapes } = settingsOf(response);
+  const replacer = settingOf(response, 'json replacer');
+  const spaces = settingOf(response, 'json spaces');
+  const escapes = Boolean(settingOf(response, 'json escape'));
   const isPlain =
     isOwnJson(response.json) &&
     isOwnSend(response.send) &&
@@ -126,7 +120,7 @@ export function sendValue(
     const needsText = !isPlain || (escapes && format.settings.alphabet.search(ESCAPED) >= 0);
     const filled = draft.fill(!needsText && draft.size > MOST_BYTES_BEFORE_REUSE);
     const json = (JSON.stringify(filled, replacer, spaces) as string | undefined) ?? '';
-    const parts = draft.split(escapes ? json.replace(ESCAPED, escape) : json);
+    const parts = draft.split(escapes ? json.replace(ESCAPED, escaped) : json);
     if (streams.size > 0) return sendWithStreams(response, parts, streams, signal);
     sendWhole(response, parts, format);
   } else {

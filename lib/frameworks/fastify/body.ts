@@ -11,7 +11,7 @@ import type { Keys } from '../../json/guide.js';
 import { Walk } from '../../json/reading/5-value/walk.js';
 import { atField, withStatus } from '../../json/reading/faults.js';
 import { mediaTypeOf } from './route-schemas.js';
-import { formatAt, SchemaNode } from './schema.js';
+import { formatAt, type SchemaNode } from './schema.js';
 
 /** A string of the body, and what it decodes to. */
 export interface ReadyField {

@@ -4,7 +4,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from
 import { privateValue } from '../../base/foreign.js';
 
 export type Compiler = NonNullable<RouteOptions['serializerCompiler']>;
-export type ParserDone = (error: Error | null, body?: unknown) => void;
+type ParserDone = (error: Error | null, body?: unknown) => void;
 export type Parse<Body> = (request: FastifyRequest, body: Body, done: ParserDone) => void;
 
 interface Parsers {
@@ -43,9 +43,7 @@ export function isFastifysCompiler(compile: Compiler): boolean {
 /** Whether the response schema's serialiser is the one that will run. */
 export function usesSchemaSerializer(reply: FastifyReply): boolean {
   const context = contextOf(reply.request);
-  if (context === undefined || serializerOf(reply) !== null) return false;
-  const serializer = defaultSerializerOf(context);
-  return serializer === null;
+  return !!context && serializerOf(reply) === null && defaultSerializerOf(context) === null;
 }
 
 export const hasNoTrailers = (reply: FastifyReply): boolean => trailersOf(reply) === null;

@@ -1,10 +1,10 @@
-// Makes a large body for less than `JSON.parse` does, by copying its long fields straight to their
+// Parses a large body for less than `JSON.parse` does, by copying its long fields straight to their
 // strings. Fastify reads the body, and its own parser takes the rest. The result is the same value.
 import { Buffer, isUtf8 } from 'node:buffer';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { recogniser } from '../../base/foreign.js';
 import { free } from '../../base/free.js';
-import { Markers } from '../../json/markers.js';
+import type { Markers } from '../../json/markers.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { isWorthCutting } from '../../json/reading/4-fields/body-reader.js';
 import { Collector } from '../../json/reading/4-fields/collector.js';
@@ -15,7 +15,7 @@ import { Walk } from '../../json/reading/5-value/walk.js';
 import { mayBeLarge } from '../../json/thresholds.js';
 import { readyFields, type ReadyField } from './body.js';
 import { replacingParser, type Parse } from './internals.js';
-import { formatAt, SchemaNode } from './schema.js';
+import { formatAt, type SchemaNode } from './schema.js';
 
 const isFastifysParser = recogniser(
   /^function defaultJsonParser ?\([^]*new FST_ERR_CTP_EMPTY_JSON_BODY\(/,

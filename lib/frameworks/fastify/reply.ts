@@ -12,16 +12,16 @@ import { BinaryField, Draft, type ReadField } from '../../json/writing/draft.js'
 import { joinParts } from '../../json/writing/join.js';
 import { hasNoOnSend, hasNoTrailers, usesSchemaSerializer } from './internals.js';
 import { mediaTypeOf } from './route-schemas.js';
-import { formatAt, SchemaNode } from './schema.js';
+import { formatAt, type SchemaNode } from './schema.js';
 
 type Serialize = (payload: unknown) => string;
 
 /** What a Buffer's `toJSON` gives, which is how a Mongoose document's own `toJSON` hands bytes over. */
 function bytesInJsonForm(value: unknown): Buffer | undefined {
   const { type, data } = Object(value) as Holder;
-  const isBytes =
+  const isBuffer =
     type === 'Buffer' && Array.isArray(data) && data.every((byte) => byte === (byte & 255));
-  return isBytes ? Buffer.from(data as number[]) : undefined;
+  return isBuffer ? Buffer.from(data as number[]) : undefined;
 }
 
 const readField: ReadField<SchemaNode> = (found, node, snapshot, key) => {
@@ -95,20 +95,23 @@ function guideFor(reply: FastifyReply): SchemaNode | undefined {
   return guides.get(chosen) ?? guides.get(chosen[type] ?? chosen['*/*']);
 }
 
-/** For a `preSerialization` hook. After the last one, `goOn` serialises at once. */
+/**
+ * For a `preSerialization` hook. After the last one, `goOn` serialises at once. A reply serializer takes
+ * the place of ours, so it is given the strings here.
+ */
 export function beforeSerializing(
   reply: FastifyReply,
   payload: unknown,
   isLast: boolean,
   goOn: (error: Error | null, payload?: unknown) => void,
 ): void {
+  const guide = usesSchemaSerializer(reply) ? undefined : guideFor(reply);
   try {
-    const guide = usesSchemaSerializer(reply) ? undefined : guideFor(reply);
     if (guide !== undefined) payload = withText(payload, guide);
-    else if (isLast && usesSchemaSerializer(reply)) sending = [reply, payload];
   } catch (error) {
     return goOn(error as Error);
   }
+  if (isLast && usesSchemaSerializer(reply)) sending = [reply, payload];
   try {
     goOn(null, payload);
   } finally {

@@ -19,7 +19,7 @@ import {
   readSchema,
   responsesOf,
 } from './route-schemas.js';
-import { SchemaNode } from './schema.js';
+import type { SchemaNode } from './schema.js';
 
 type Hook = 'preParsing' | 'preSerialization';
 
@@ -87,7 +87,8 @@ export class Route {
     }
     if (compiler !== undefined && options.serializerCompiler !== compiler) {
       throw wrongValue(
-        `The serializerCompiler of ${name} was replaced after the route was declared. Set it in an onRoute hook, or leave the route out with sextet's \`routes\` option.`,
+        `The serializerCompiler of ${name} was replaced after the route was declared. Set it in ` +
+          "an onRoute hook, or leave the route out with sextet's `routes` option.",
       );
     }
   }

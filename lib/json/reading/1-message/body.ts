@@ -8,12 +8,15 @@ import {
   type Streamed,
 } from '../../../io/sources/kinds.js';
 import { openSource, releaseSource, type Read } from '../../../io/sources/open.js';
-import { Transfer } from '../../../io/transfer.js';
+import type { Transfer } from '../../../io/transfer.js';
 import { isFetchMessage, messageOf, type FetchMessage, type Message } from './message.js';
 import { Buffer } from 'node:buffer';
 
-/** `whole`: one chunk, which is ours. `given`: chunks that are ours. `lent`: memory that may be filled again. */
-export type Chunks = 'whole' | 'given' | 'lent';
+/**
+ * One chunk that is the caller's `whole` body, or that a message has `gathered`. Or several, which a
+ * stream has `given` away, or `lent` in memory that may be filled again.
+ */
+export type Chunks = 'whole' | 'gathered' | 'given' | 'lent';
 
 export interface Body {
   readonly chunks: Chunks;
@@ -35,7 +38,7 @@ function streamedBody(source: Streamed, isRequest: boolean): Body {
 function wholeBody(message: FetchMessage, isOurs: boolean): Body {
   let bytes: Buffer | undefined;
   return {
-    chunks: 'whole',
+    chunks: 'gathered',
     open: (transfer, fail) => async (consume) => {
       const memory = await message.arrayBuffer().catch(fail);
       transfer.throwIfFailed();

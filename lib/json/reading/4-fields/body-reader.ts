@@ -4,7 +4,7 @@ import { Buffer } from 'node:buffer';
 import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../../io/chunks.js';
 import type { Transfer } from '../../../io/transfer.js';
 import type { Keys } from '../../guide.js';
-import { MOST_TEXT_UNCUT } from '../../thresholds.js';
+import { MOST_TEXT_UNCUT, MOST_TEXT_UNCUT_AFTER_COPIES } from '../../thresholds.js';
 import type { Chunks } from '../1-message/body.js';
 import type { Locate } from '../3-text/charset.js';
 import { convertFields, type Conversion } from '../5-value/convert.js';
@@ -84,6 +84,7 @@ export class BodyReader implements Stage {
     if (this.diversion !== undefined || this.waiting.length >= MOST_WAITING_CHUNKS) return true;
     const { paths } = this.conversion;
     const hasPaths = paths.root.isField || paths.root.hasChildren;
+    if (this.chunks === 'gathered' && this.size <= MOST_TEXT_UNCUT_AFTER_COPIES) return false;
     return hasPaths && isWorthCutting(chunk, this.size);
   }
 
@@ -111,7 +112,8 @@ export class BodyReader implements Stage {
     }
     if (mayStay) return undefined;
     if (pattern !== undefined) return readerFor(pattern.kind, format, size);
-    const spool = this.chunks === 'whole' ? undefined : (this.spool ??= new Spool());
+    const isOneChunk = this.chunks === 'whole' || this.chunks === 'gathered';
+    const spool = isOneChunk ? undefined : (this.spool ??= new Spool());
     return new KeptText(format.kernel, spool ? spool.keep.bind(spool) : keepInPlace);
   }
 

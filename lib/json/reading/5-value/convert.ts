@@ -10,7 +10,7 @@ import { KeptText, START_LENGTH } from '../4-fields/kept-text.js';
 import { readerFor, type Decoded, type Outcome } from '../4-fields/readers.js';
 import { atField } from '../faults.js';
 import { describe, type Paths, type When } from '../paths/options.js';
-import { PathNode, type Pattern } from '../paths/tree.js';
+import type { PathNode, Pattern } from '../paths/tree.js';
 import { Walk } from './walk.js';
 
 export interface Conversion {
