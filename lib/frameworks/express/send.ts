@@ -6,7 +6,6 @@ import { recogniser } from '../../base/foreign.js';
 import type { Format } from '../../format/format.js';
 import { lendBody } from '../../io/bodies.js';
 import { destroy, isDestinationFailure } from '../../io/destinations/ending.js';
-import { whenDone } from '../../io/done.js';
 import { sendParts, type Field, type Part } from '../../io/send.js';
 import type { Source } from '../../io/sources/kinds.js';
 import { releaseSource } from '../../io/sources/open.js';
@@ -88,7 +87,7 @@ function heedSignal(response: Response, signal: AbortSignal): Promise<void> {
   transfer.onFailure((error) => destroy(response, error));
   const isGoingOut = response.writableEnded && !response.writableFinished && response.socket;
   return transfer.run(signal, async () => {
-    if (isGoingOut) await new Promise((resolve) => whenDone(response, 'finish', resolve));
+    if (isGoingOut) await new Promise((resolve) => response.once('close', resolve));
   });
 }
 

@@ -8,9 +8,9 @@ export function mediaTypeOf(contentType: unknown): string {
   return String(contentType).split(';', 1)[0].trim().toLowerCase();
 }
 
-/** Such as zod's, which is no JSON Schema, though some of its properties have the same names. */
+/** zod's is no JSON Schema, though some of its properties have the same names. */
 export function isForeignSchema(schema: unknown): boolean {
-  return '~standard' in Object(schema) && 'safeParse' in Object(schema);
+  return typeof (Object(schema) as Schema).safeParse === 'function';
 }
 
 function plain(schema: unknown): Schema {
