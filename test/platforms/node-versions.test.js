@@ -1,4 +1,6 @@
 // The core suite on the other Node versions, with the same binary.
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { NODE_VERSIONS, nodeOf, THIS_NODE } from '../../scripts/runtimes.ts';
 import { needsLinuxWith, ROOT, run, scratchFolder } from '../support/processes.js';
@@ -6,6 +8,10 @@ import { needsLinuxWith, ROOT, run, scratchFolder } from '../support/processes.j
 const others = Object.keys(NODE_VERSIONS)
   .map(Number)
   .filter((major) => major !== THIS_NODE);
+
+const allButTheCommand = readdirSync(join(ROOT, 'test'))
+  .filter((name) => name !== 'cli')
+  .map((name) => `test/${name}`);
 
 test.for(others)('the core suite passes on Node %i', (major, context) => {
   needsLinuxWith(context);
@@ -19,7 +25,8 @@ test.for(others)('the core suite passes on Node %i', (major, context) => {
     '--project',
     'engine',
   ];
-  if (major === others.at(-1)) args.push('--project', 'heavy');
+  // The slowest tests, and the command's, run on this version and the newest.
+  args.push(...(major === others.at(-1) ? ['--project', 'heavy'] : allButTheCommand));
   // Most of the suite's many short processes is compiling.
   const env = { ...process.env, NO_COLOR: '1', NODE_COMPILE_CACHE: scratchFolder() };
   expect(run(node, args, { cwd: ROOT, env })).toMatch(/Tests +\d+ passed/);

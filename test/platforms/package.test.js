@@ -5,8 +5,8 @@ import { standard } from 'sextet';
 import { beforeEach, expect, test } from 'vitest';
 import { bun, nodeOf, runtime } from '../../scripts/runtimes.ts';
 import {
-  copyOfProject,
   emptyProject,
+  freshClone,
   install,
   NO_COMPILER,
   packer,
@@ -112,7 +112,7 @@ test.each([
   ['a', {}, standard.codec],
   ['no', NO_COMPILER, 'js'],
 ])('from a git URL, with %s compiler', (_, env, codec) => {
-  const cwd = copyOfProject();
+  const cwd = freshClone();
   const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid'];
   for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'test']])
     run('git', args, { cwd });
@@ -120,7 +120,7 @@ test.each([
 });
 
 test('on a fresh clone, `npm start --silent` prints only the result', () => {
-  const cwd = copyOfProject();
+  const cwd = freshClone();
   const output = run('npm', ['start', '--silent', '--', 'README.md'], { cwd });
   expect(output).toBe(run('base64', ['README.md'], { cwd }));
   expect(run('npm', ['start', '--silent', '--', '--codecs'], { cwd })).toContain(

@@ -1,5 +1,13 @@
 // The package as users get it, installed outside the project.
-import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, run, scratchFolder } from './processes.js';
 
@@ -23,6 +31,18 @@ export function copyOfProject({ isBuilt = false, isInstalled = isBuilt } = {}) {
     cpSync(join(ROOT, file), join(folder, file), { recursive: true, preserveTimestamps });
   }
   if (isInstalled) symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+  return folder;
+}
+
+const BUILD_TOOLS = /^(?:typescript|rolldown|node-gyp|@types\/(?:node|express)|fastify)$/;
+
+/** A copy that has yet to install anything. The packages that only tests use would take it a minute. */
+export function freshClone() {
+  const folder = copyOfProject();
+  const path = join(folder, 'package.json');
+  const manifest = JSON.parse(readFileSync(path, 'utf8'));
+  const tools = Object.entries(manifest.devDependencies).filter(([name]) => BUILD_TOOLS.test(name));
+  writeFileSync(path, JSON.stringify({ ...manifest, devDependencies: Object.fromEntries(tools) }));
   return folder;
 }
 
