@@ -19,7 +19,7 @@ export function wasReset(http2: Http2Stream | undefined): boolean {
   return http2 !== undefined && (http2.aborted || http2.rstCode !== 0);
 }
 
-export function isCoreServerStream(value: object): value is ServerHttp2Stream {
+function isCoreServerStream(value: object): value is ServerHttp2Stream {
   return typeof (value as ServerHttp2Stream).respond === 'function' && 'rstCode' in value;
 }
 
