@@ -2,15 +2,15 @@
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { standard } from 'sextet';
+import { buildCommit } from '../scripts/earlier-build.js';
 import { CACHE, ROOT, run } from '../scripts/project.js';
 import { NODE_VERSIONS, nodeOf, THIS_NODE, type NodeMajor } from '../scripts/runtimes.js';
 import { chartOf } from './chart.js';
 import { raceCommands } from './command.js';
 import { comparisons } from './comparisons.js';
-import { buildCommit } from './earlier-build.js';
 import { judgeAll, type Measure } from './groups.js';
 import { timeLoading } from './loading.js';
 import { measure } from './measure.js';
@@ -46,7 +46,7 @@ const nodes = (values.node?.split(',').map(Number) ?? defaultNodes) as NodeMajor
 if (!nodes.every((node) => node in NODE_VERSIONS || node === THIS_NODE)) {
   throw new Error(`--node takes a list of ${Object.keys(NODE_VERSIONS).join(', ')}`);
 }
-const build = against && buildCommit(against);
+const build = against && pathToFileURL(join(buildCommit(against), 'dist')).href;
 
 let lines = 0;
 let misses = 0;

@@ -1,4 +1,4 @@
-// Installs and builds whatever is missing or stale, then runs a compiled tool if one is named:
+// Installs and builds whatever is missing or stale, then runs a tool if one is named:
 //   node scripts/setup.js [bench/main [ARGUMENT]...]
 // With --for-packing, it also makes this machine's addon the package's prebuild.
 // It is JavaScript because it runs before anything is installed, and it writes only to standard error.
@@ -114,7 +114,7 @@ else buildAddon();
 
 if (tool !== undefined && !isPacking) {
   compile('.cache/tools', ['scripts', 'bench'], ['exec', '--', 'tsc', '-p', 'scripts']);
-  const script = join(root, '.cache/tools', `${tool}.js`);
+  const script = join(root, tool.endsWith('.js') ? tool : `.cache/tools/${tool}.js`);
   process.exitCode =
     spawnSync(process.execPath, [script, ...args], { stdio: 'inherit' }).status ?? 1;
 }

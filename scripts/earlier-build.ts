@@ -1,10 +1,9 @@
 import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { CACHE, ROOT, run } from '../scripts/project.js';
-import { build } from '../scripts/toolchains.js';
+import { CACHE, ROOT, run } from './project.js';
+import { build } from './toolchains.js';
 
-/** Builds a commit of this repository, once, and returns the URL of its dist/. */
+/** Builds a commit of this repository, once, and returns its folder. */
 export function buildCommit(revision: string): string {
   const commit = run('git', ['rev-parse', '--verify', `${revision}^{commit}`], {
     cwd: ROOT,
@@ -20,5 +19,5 @@ export function buildCommit(revision: string): string {
     build(cwd, { arch: process.arch, env: {}, emulator: [] });
     run(join(ROOT, 'node_modules/.bin/rolldown'), ['-c'], { cwd });
   }
-  return pathToFileURL(join(cwd, 'dist')).href;
+  return cwd;
 }
