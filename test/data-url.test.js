@@ -1,7 +1,10 @@
+import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { fromDataUrl, toDataUrl } from 'sextet';
-import { expect, test } from 'vitest';
+import { decodeJson, readJson } from 'sextet/json';
+import { describe, expect, test } from 'vitest';
 import { outcomeOf, seededBytes } from './support/data.js';
+import { runModule, sextet } from './support/processes.js';
 
 // fetch answers data: URLs itself, with no network.
 async function byFetch(url) {
@@ -103,4 +106,56 @@ test('what is not a data: URL, or not a media type, is a TypeError', () => {
     expect(() => fromDataUrl(url)).toThrow(TypeError);
   for (const mediaType of [undefined, 'png', 'a/b,c', 'a/b#c', 'a/b\n'])
     expect(() => toDataUrl('', mediaType)).toThrow(TypeError);
+});
+
+describe('the limit on a header', () => {
+  const headerOf = (length, start = 'data:a/b;c=') =>
+    `${start.padEnd(length - ';base64'.length, 'd')};base64`;
+  const dataOrCode = (read) => (async () => `${(await read()).data}`)().catch(({ code }) => code);
+  const inChunks = (url) =>
+    Readable.from(
+      JSON.stringify([url])
+        .match(/.{1,5000}/g)
+        .map((text) => Buffer.from(text)),
+    );
+  const asked = { dataUrls: [{ path: '*', when: () => true }] };
+
+  test.each([
+    ['64 KiB', `${headerOf(65_536)},QUJD`, 'ABC'],
+    ['one more', `${headerOf(65_537)},QUJD`, 'ERR_BASE64_TOO_LARGE'],
+    ['far more', `${headerOf(1e6)},QUJD`, 'ERR_BASE64_TOO_LARGE'],
+    ['codecs', `${headerOf(1e6, 'data:a/b;codecs=c,d;e=')},QUJD`, 'ERR_BASE64_TOO_LARGE'],
+    ['no comma', headerOf(1e6), 'ERR_INVALID_ARG_VALUE'],
+    ['another scheme', `${headerOf(1e6, 'blob:')},QUJD`, 'ERR_INVALID_ARG_VALUE'],
+  ])('%s', async (_, url, right) => {
+    const body = JSON.stringify([url]);
+    const outcomes = await Promise.all(
+      [
+        () => fromDataUrl(url),
+        () => decodeJson(body, { dataUrls: ['*'] })[0],
+        () => decodeJson(Buffer.from(body), asked)[0],
+        async () => (await readJson(inChunks(url), { dataUrls: ['*'] }))[0],
+      ].map(dataOrCode),
+    );
+    expect(outcomes).toEqual(Array(4).fill(right));
+  });
+
+  test('in the command', () => {
+    expect(`${sextet(['-d'], `${headerOf(65_536)},QUJD`).stdout}`).toBe('ABC');
+    expect(sextet(['-d'], `${headerOf(65_537)},QUJD`).stderr).toMatch(/header is over 64 KiB/);
+  });
+
+  test('10 MB of parameters fit a heap of 128 MB', () => {
+    const source = `
+      import { decodeJson } from 'sextet/json';
+      const distinct = Buffer.alloc(1e7);
+      for (let at = 0; at < 1e7; at += 10) distinct.write(';' + String(at).padStart(7, 'a') + '=b', at);
+      console.log(JSON.stringify([distinct, ';a="' + '\\\\a'.repeat(5e6)].map((rest) => {
+        try { decodeJson(Buffer.from(JSON.stringify(['data:a/b' + rest + ',A'])), { dataUrls: ['*'] }); }
+        catch ({ code }) { return code; }
+      })));`;
+    expect(runModule(source, { nodeArgs: ['--max-old-space-size=128'] })).toEqual(
+      Array(2).fill('ERR_BASE64_TOO_LARGE'),
+    );
+  });
 });

@@ -1,6 +1,9 @@
 // What stands before the body of a data: URL.
-import { wrongType, wrongValue } from '../base/errors.js';
+import { Base64Error, wrongType, wrongValue } from '../base/errors.js';
 import { parseMediaType } from './media-type.js';
+
+/** Characters before the comma. Parsing a header takes many times its size in memory. */
+export const LONGEST_HEADER = 64 * 1024;
 
 const DEFAULT_MEDIA_TYPE = 'text/plain;charset=US-ASCII';
 const BASE64_MARK = /; *base64$/i;
@@ -37,6 +40,11 @@ function parsed(head: string): string | undefined {
 }
 
 function headerUpTo(comma: number, url: string): Header | undefined {
+  if (comma > LONGEST_HEADER) {
+    if (headerUpTo(LONGEST_HEADER, `${url.slice(0, LONGEST_HEADER)},`) === undefined)
+      return undefined;
+    throw new Base64Error('ERR_BASE64_TOO_LARGE', 0, 'The header of the data: URL is over 64 KiB.');
+  }
   const header = comma < 0 ? undefined : parsed(url.slice(0, comma + 1))?.trim();
   if (header === undefined) return undefined;
   const mark = BASE64_MARK.exec(header);
@@ -59,6 +67,9 @@ export function readHeader(url: string): Header | undefined {
   const header = headerUpTo(comma, url);
   if (!header || header.isBase64 || !IN_CODECS.test(url.slice(0, comma))) return header;
   const next = url.indexOf(';', comma);
-  const longer = next < 0 ? undefined : headerUpTo(url.indexOf(',', next), url);
+  const end = next < 0 ? -1 : url.indexOf(',', next);
+  // Plain text may have its own commas anywhere.
+  if (end > LONGEST_HEADER && !/base64\s*$/i.test(url.slice(end - 64, end))) return header;
+  const longer = headerUpTo(end, url);
   return longer?.isBase64 ? longer : header;
 }

@@ -1,13 +1,11 @@
 // A file that holds a data: URL, read as `fromDataUrl` reads a string.
 import { Buffer } from 'node:buffer';
 import { UrlBody } from '../../data-url/body.js';
-import { readHeader } from '../../data-url/header.js';
+import { LONGEST_HEADER, readHeader } from '../../data-url/header.js';
 import { CHUNK_SIZE } from '../input.js';
 import type { Output } from '../output.js';
 import type { Body } from './body.js';
 import type { TextReader } from './text-reader.js';
-
-const LONGEST_HEADER = 64 * 1024;
 
 type UrlOutput = Pick<Body, 'write' | 'flush'>;
 
@@ -35,7 +33,10 @@ export async function decodeUrl(
   output: Pick<Output, 'write'>,
   createBody: () => Body,
 ): Promise<void> {
-  const header = readHeader(await reader.peek(LONGEST_HEADER));
+  const start = await reader.peek(LONGEST_HEADER + 1);
+  if (start.length > LONGEST_HEADER && !start.includes(','))
+    throw reader.invalid('a data: URL whose header is over 64 KiB', 'a missing ","');
+  const header = readHeader(start);
   if (header === undefined || header.isPath) {
     throw reader.invalid(
       'a data: URL without a media type and a ","',

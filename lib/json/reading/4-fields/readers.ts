@@ -4,7 +4,7 @@ import { endsInHighSurrogate, type Characters } from '../../../base/bytes.js';
 import { latin1Of } from '../../../codecs/node-slices.js';
 import { UrlBody } from '../../../data-url/body.js';
 import { dataUrlFormat } from '../../../data-url/data-url.js';
-import { readHeader } from '../../../data-url/header.js';
+import { LONGEST_HEADER, readHeader } from '../../../data-url/header.js';
 import type { Fault } from '../../../decoding/faults.js';
 import type { Format } from '../../../format/format.js';
 import { GrowingBuffer } from '../growing-buffer.js';
@@ -38,6 +38,7 @@ class DataUrlReader implements FieldReader {
   /** As UTF-16, because a piece may end in half a surrogate pair. */
   private readonly gathered = new GrowingBuffer();
   private hasLooked = false;
+  private hasComma = false;
   private streaming: { mediaType: string; body: UrlBody; collector: Collector } | undefined;
   /** Such a half, once the body has begun. */
   private half = '';
@@ -51,6 +52,10 @@ class DataUrlReader implements FieldReader {
     if (this.streaming !== undefined) return this.streaming.body.write(this.utf8Of(text, length));
     const count = this.hasLooked ? length : Math.min(length, SHORTEST_CUT);
     const start = typeof text === 'string' ? text.slice(0, count) : latin1Of(text, count);
+    // Past that, all that matters is whether the header ever ends.
+    const isOverlong = !this.hasComma && this.gathered.length > LONGEST_HEADER * 2;
+    if (isOverlong) return this.gathered.appendString(start.includes(',') ? ',' : '', 'utf16le');
+    this.hasComma ||= start.includes(',');
     this.gathered.appendString(start, 'utf16le');
     if (this.hasLooked || this.gathered.length < SHORTEST_CUT * 2) return;
     this.hasLooked = true;
