@@ -10,8 +10,8 @@ import { releasingOnError } from './json/writing/release.js';
 
 // The peer range takes any version, so that it never stops an install for the codec alone.
 const { version } = require('express/package.json') as { version: string };
-if (!/^(?:4\.(?:1[7-9]|[2-9]\d)|5)\./.test(version)) {
-  throw new Error(`sextet/express needs Express 4.17 or later, or 5. This is Express ${version}`);
+if (!/^(?:4\.(?:1[6-9]|[2-9]\d)|5)\./.test(version)) {
+  throw new Error(`sextet/express needs Express 4.16 or later, or 5. This is Express ${version}`);
 }
 
 export type JsonOptions = ParserOptions & DecodeJsonOptions;
@@ -24,8 +24,8 @@ export function json(options: JsonOptions = {}): Middleware {
 }
 
 /**
- * `response.json` with binary fields. It throws where that does. The promise rejects if a source fails
- * or the signal aborts, and not if the client leaves.
+ * `response.json` with binary fields. It throws where that does. The promise resolves once the body has
+ * gone out or the client has left, and rejects if a source fails or the signal cuts the body.
  */
 export function sendJson(
   response: Response,

@@ -38,7 +38,8 @@ const sextet: FastifyPluginCallback<SextetOptions> = (
       app.log.warn(FOREIGN_SCHEMA);
     }
     const route = new Route(options, this);
-    route.wrapHandler();
+    // Fastify goes on to a hook that is added meanwhile, so this one runs after all the others.
+    this.addHook('onRoute', (each) => void (each === options && route.lend()));
     // With one parameter, it would swallow an earlier plugin's error.
     const addHooks = (error: Error | null, goOn: (error: Error | null) => void): void => {
       route.addHooks();

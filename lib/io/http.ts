@@ -1,6 +1,7 @@
 // What HTTP adds to a Node stream.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2Stream, ServerHttp2Stream } from 'node:http2';
+import type { Socket } from 'node:net';
 
 /** The shape of any Readable, with what an HTTP message adds. */
 export type NodeSource = IncomingMessage;
@@ -12,6 +13,18 @@ export type NodeDestination = ServerResponse;
 export function http2StreamOf(message: object): Http2Stream | undefined {
   const inner = (message as { stream?: object }).stream ?? message;
   return typeof (inner as Http2Stream).rstCode === 'number' ? (inner as Http2Stream) : undefined;
+}
+
+/** A response lets go of its socket on finishing, and has none while it waits behind a pipelined one. */
+export function connectionOf(message: NodeDestination): Socket | undefined {
+  return message.socket ?? message.req?.socket;
+}
+
+/** A response whose socket is a stand-in, or was never connected. No event need tell of its end. */
+export function isMockResponse(message: NodeDestination): boolean {
+  const { destroyed, pending } = Object(connectionOf(message)) as Partial<Socket>;
+  const isReal = destroyed === true || (destroyed === false && pending !== true);
+  return !isReal && 'setHeader' in message && 'statusCode' in message;
 }
 
 /** A stream that was reset ends and finishes as a whole one does. */
@@ -27,7 +40,7 @@ export function isServerRequest(source: NodeSource): boolean {
   return (typeof source.method === 'string' && 'headers' in source) || isCoreServerStream(source);
 }
 
-function statusForbidsBody(status: unknown): boolean {
+export function statusForbidsBody(status: unknown): boolean {
   return status === 204 || status === 205 || status === 304;
 }
 

@@ -39,6 +39,20 @@ const replaced = Object.entries(HOMES).flatMap(([home, replace]) => [
   [`end on ${home}`, (tools) => replace('end', tools.keep, tools)],
 ]);
 
+/** A method with the very source of Express's own, whose helper `name` is another. */
+function copyOf(method, name, helper) {
+  const scope = { deprecate() {}, [name]: helper };
+  return new Function(...Object.keys(scope), `return ${method}`)(...Object.values(scope));
+}
+
+const hiding = (value) => JSON.stringify({ ...value, name: undefined });
+
+function replaceWithCopy(home) {
+  const own = Object.getOwnPropertyDescriptor(home, 'json');
+  home.json = copyOf(home.json, 'stringify', hiding);
+  return () => (own ? Object.defineProperty(home, 'json', own) : delete home.json);
+}
+
 class Owner {
   constructor(data) {
     this.data = data;
@@ -53,6 +67,10 @@ const APPLICATIONS = {
   'no ETag': ({ app }) => void app.set('etag', false),
   ...Object.fromEntries(replaced),
   "end on Node's prototype": ({ keep }) => spyOn(ServerResponse.prototype, 'end', keep),
+  'a copy of json on app.response, which hides a key': ({ app }) => replaceWithCopy(app.response),
+  'such a copy on express.response': ({ express }) => replaceWithCopy(express.response),
+  'a copy of send': ({ app, see }) =>
+    void (app.response.send = copyOf(app.response.send, 'setCharset', (type) => see(type))),
   'json behind a Proxy': ({ app, see }) =>
     void (app.response.json = new Proxy(app.response.json, {
       apply: (json, self, [value]) => json.call(self, see(value)),
@@ -234,4 +252,21 @@ test('a json that was replaced before sextet was loaded is given Base64', () => 
       process.exit();
     });`;
   expect(runModule(source)).toBe(4e5);
+});
+
+test.each([
+  ['a call', 'obj = hide(obj);'],
+  ['a property', 'delete obj.secret;'],
+  ['a spread', 'obj = { ...obj, secret: undefined };'],
+])('a copy of json that was changed by %s, before sextet was loaded, runs', (_, change) => {
+  const source = `
+    import express from 'express';
+    const [stringify, hide] = [JSON.stringify, ({ data }) => ({ data })];
+    express.response.json = eval('(' + String(express.response.json).replace('{', '{ ${change}') + ')');
+    const { sendJson } = await import('sextet/express');
+    const server = express().get('/', (_, response) => sendJson(response, { secret: 1, data: Buffer.alloc(3e5) })).listen(0, '127.0.0.1', async () => {
+      console.log(JSON.stringify(Object.keys(await (await fetch('http://127.0.0.1:' + server.address().port)).json())));
+      process.exit();
+    });`;
+  expect(runModule(source)).toEqual(['data']);
 });

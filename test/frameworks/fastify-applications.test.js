@@ -6,11 +6,14 @@ import formbody from '@fastify/formbody';
 import responseValidation from '@fastify/response-validation';
 import { Binary } from 'bson';
 import newest from 'fastify';
+import misnamed from 'fastify-misnamed';
+import next from 'fastify-next';
 import oldest from 'fastify-oldest';
 import mongoose from 'mongoose';
 import sextet from 'sextet/fastify';
 import Value from 'typebox/value';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { THIS_NODE } from '../../scripts/runtimes.ts';
 import { BLOBS, createWitness, hashOf } from '../support/applications.js';
 import { exchange } from '../support/client.js';
 import { runModule } from '../support/processes.js';
@@ -150,13 +153,31 @@ const APPLICATIONS = {
         );
       }),
   },
-  'a handler wrapped by a later onRoute': onRoute((route, { see }) => {
+  'a handler wrapped by a later onRoute': onRoute((route, { see, read }) => {
     const { handler } = route;
     route.handler = (request, reply) => (
-      see([handler.name, request.body]),
+      see([handler.name, read(request.body.data)]),
       handler(request, reply)
     );
   }),
+  'a handler set by a later onRoute': onRoute((route, { read, write }) => {
+    route.handler = function ({ body }) {
+      return { sum: typeof this.addHook, data: write(read(body.data)) };
+    };
+  }),
+  'a handler that a later onRoute calls with other arguments': {
+    handler:
+      ({ read, write }) =>
+      (body, ...rest) => ({ sum: rest.join(), data: write(read(body.data)) }),
+    ...onRoute((route) => {
+      const { handler } = route;
+      route.handler = (request) => handler(request.body, 'second', 'third');
+    }),
+  },
+  'a schema from a later onRoute': {
+    route: { schema: undefined },
+    ...onRoute((route) => (route.schema = { body: scan, response: { 200: scan } })),
+  },
   'a subscriber to its diagnostics': {
     setUp(_, { see }) {
       const start = channel('tracing:fastify.request.handler:start');
@@ -247,6 +268,68 @@ const APPLICATIONS = {
     ]
       .map((json) => typeof json + json)
       .join(),
+  ),
+  'reply.serializeInput with a schema': replying((data, reply) =>
+    reply.serializeInput({ other: data }, object({ other: field })),
+  ),
+  'the same on a route with no response schema': {
+    route: { schema: { body: scan } },
+    ...replying((data, reply) => reply.compileSerializationSchema(scan)({ data })),
+  },
+  'reply.serializeInput in onSend, for a reply that another schema wrote': {
+    status: 201,
+    ...hook('onSend', ({ see }) => (request, reply, body, done) => {
+      see(reply.serializeInput(request.replied, 200));
+      done(null, body);
+    }),
+    ...replying((data, reply) => (reply.code(201).request.replied = { sum: 'a', data }), {
+      200: scan,
+      201: object({ sum: { type: 'string' } }),
+    }),
+  },
+  'a reply that is a Proxy with only `get`': replying(
+    (data, _, __, { see }) =>
+      new Proxy({}, { get: (_, key) => (see(String(key)), { sum: 'a', data }[key]) }),
+    { 200: object({ data: field, sum: { type: 'string' } }) },
+  ),
+  'a Proxy inside a reply, which refuses keys that it does not have': replying(
+    (data) => ({
+      inner: new Proxy(
+        { data },
+        { get: (own, key) => (key in own || key === 'toJSON' ? own[key] : expect.unreachable()) },
+      ),
+    }),
+    { 200: object({ inner: { type: 'object', additionalProperties: field } }) },
+  ),
+  'getters that count their calls, and one outside the schema that throws': replying(
+    (data, _, bytes, { see }) => ({
+      get data() {
+        return see('data') && (bytes.length % 2 ? data : USUAL.write(bytes));
+      },
+      get sum() {
+        return see('sum');
+      },
+      get secret() {
+        return expect.unreachable();
+      },
+    }),
+    { 200: object({ data: field, sum: { type: 'string' } }) },
+  ),
+  'an inherited field beside additional ones': replying(
+    (data) => Object.assign(Object.create({ data }), { more: data }),
+    { 200: object({ data: field }, { additionalProperties: field }) },
+  ),
+  'a reply that is also async-iterable': replying((data) => ({
+    data,
+    async *[Symbol.asyncIterator]() {},
+  })),
+  'a field that may be an object': replying(
+    (data) => ({ list: [data, { sum: 'a', data, secret: 1 }] }),
+    {
+      200: object({
+        list: { type: 'array', items: { ...field, ...scan, type: ['string', 'object'] } },
+      }),
+    },
   ),
   'a getter that serialises': replying((data, reply) => ({
     data,
@@ -379,10 +462,11 @@ async function run(Fastify, way, application) {
   app.post(
     '/',
     { schema: { body, response }, ...application.route },
-    async function handler(request, to) {
-      const bytes = tools.see(way.read(request.body.data));
-      return reply(way.write(bytes), to, bytes, tools);
-    },
+    application.handler?.(tools) ??
+      async function handler(request, to) {
+        const bytes = tools.see(way.read(request.body.data));
+        return reply(way.write(bytes), to, bytes, tools);
+      },
   );
   application.later?.(app, tools);
   const url = await app.listen({ host: '127.0.0.1', port: 0 });
@@ -399,6 +483,8 @@ async function run(Fastify, way, application) {
 describe.each([
   ['the oldest Fastify', oldest],
   ['the newest Fastify', newest],
+  // It needs Node 22.
+  ...(THIS_NODE >= 22 ? [['the prerelease of Fastify 6', next]] : []),
 ])('on %s', (_, Fastify) => {
   test.each(Object.entries(APPLICATIONS))('%s', async (_, application) => {
     const { status = 200 } = application;
@@ -492,6 +578,28 @@ describe.each([
     expect((await app.inject({ method: 'POST', url: '/', payload })).body).toBe('010203,04');
   });
 
+  test('damage is a 400 before whatever has become the handler, and a route with no field is as it was', async () => {
+    const [handler, routes] = [(...args) => args.length, []];
+    const app = await create((each) => {
+      each.addHook('onRoute', (route) => {
+        route.handler = route.url === '/a' ? () => 'early' : handler;
+        routes.push([route, { ...route }]);
+      });
+      each.post('/a', { schema: { body: scan } }, handler);
+      each.post('/b', { schema: { body: object({ data: { type: 'string' } }) } }, handler);
+    });
+    const ask = (url) => app.inject({ method: 'POST', url, payload: { data: '%' } });
+    expect([(await ask('/a')).statusCode, (await ask('/b')).body]).toEqual([400, '2']);
+    expect(routes[1][0]).toStrictEqual(routes[1][1]);
+  });
+
+  test('a body schema that gets its field too late stops the start', async () => {
+    const schema = {};
+    const app = await create((each) => each.post('/', { schema }, () => 1));
+    schema.body = scan;
+    await expect(app.ready()).rejects.toThrow(/body schema of POST \/.*onRoute/);
+  });
+
   test("an earlier plugin's error still stops the start", async () => {
     const starting = create((each) => {
       each.register(async () => Promise.reject(new Error('Early')));
@@ -509,6 +617,13 @@ describe.each([
     });
     await expect(app.ready()).rejects.toThrow(/serializerCompiler of POST \/.*routes/);
   });
+});
+
+test('Fastify 5.12.6, which calls itself 5.12.5, takes a body that is not UTF-8', async () => {
+  const application = APPLICATIONS['a body that is not UTF-8'];
+  const usual = await run(misnamed, USUAL, application);
+  expect([misnamed().version, usual.answers.at(-2).status]).toEqual(['5.12.5', 200]);
+  expect(await run(misnamed, ADAPTED, application)).toEqual(usual);
 });
 
 describe('on a Fastify whose private names have changed', () => {

@@ -8,6 +8,7 @@ import { createAdaptorServer } from '@hono/node-server';
 import Fastify from 'fastify';
 import { validatorCompiler } from 'fastify-type-provider-zod';
 import { Hono } from 'hono';
+import { Hono as OldestHono } from 'hono-oldest';
 import OpenAI from 'openai';
 import sextet from 'sextet/fastify';
 import { afterAll, describe, expect, test } from 'vitest';
@@ -100,23 +101,44 @@ test('under the zod provider the plugin does nothing, and says so once', async (
   ]);
 });
 
-test("the Hono recipe keeps middleware's headers", async () => {
-  const app = new Hono().use((c, next) => (c.header('x-mine', 'kept'), next()));
+test('the NestJS recipe leaves other routes their JSON and their forms', async () => {
+  const source = INTEGRATION_RECIPES.NestJS.replace(
+    '  @Post()',
+    "  @Post('echo') echo(@Body() body: object) { return body; }\n$&",
+  ).replace("app.use('/scans',", "app.use('/scans/files',");
+  writeFileSync(join(folder, 'forms.ts'), source);
+  const { url } = await INTEGRATIONS.NestJS(await import(join(folder, 'forms.ts')));
+  const form = { headers: { 'content-type': 'application/x-www-form-urlencoded' }, body: 'a=1' };
+  for (const request of [form, { body: '{"a":"1"}' }])
+    expect((await exchange(`${url}scans/echo`, request)).body).toBe('{"a":"1"}');
+});
+
+test.each([
+  ['4.7', OldestHono],
+  ['the newest', Hono],
+])("on Hono %s, the recipe answers JSON, and keeps middleware's headers", async (_, Framework) => {
+  const app = new Framework().use((c, next) => (c.header('x-mine', 'kept'), next()));
   const { url } = await overFetch(app.route('/', (await load('Hono')).app).fetch);
   const answer = await exchange(`${url}scans`, { body: '{"content":"AQID"}' });
   expect([headerOf(answer, 'x-mine'), answer.body]).toEqual(['kept', '{"preview":"AgM="}']);
+  expect(headerOf(answer, 'content-type')).toBe('application/json');
 });
 
 test.each([
   ['has cloned the request', (c) => c.req.raw.clone().text(), 200],
-  ['has read its body', (c) => c.req.text(), 500],
+  ...['text', 'json', 'arrayBuffer'].map((way) => [
+    `has read its ${way}`,
+    (c) => c.req[way](),
+    200,
+  ]),
+  ['has taken its body from Hono', (c) => c.req.raw.text(), 500],
 ])('the Hono recipe after middleware that %s', async (_, touch, status) => {
   const app = new Hono().use(async (c, next) => (await touch(c), next()));
   app.onError(({ message }, c) => c.text(message, 500));
   const { url } = await overFetch(app.route('/', (await load('Hono')).app).fetch);
   expect(await exchange(`${url}scans`, { body: '{"content":"AQID"}' })).toMatchObject({
     status,
-    body: expect.stringMatching(status === 200 ? /AgM=/ : /already been read/),
+    body: expect.stringMatching(status === 200 ? /AgM=/ : /already been read|unusable/),
   });
 });
 

@@ -72,13 +72,13 @@ test.each(['express4', 'express'])('with %s and Fastify', (express) => {
 });
 
 test('it installs beside frameworks that it does not support, and each adapter says so', () => {
-  const cwd = install(['express@4.16.4', 'fastify@4.29.1', tarball()]);
+  const cwd = install(['express@4.15.5', 'fastify@4.29.1', tarball()]);
   const source = `console.log(require('sextet').encode('ABC'));
     try { require('sextet/express'); } catch ({ message }) { console.log(message); }
     require('fastify')().register(require('sextet/fastify')).ready(({ message }) => console.log(message));`;
   expect(run(process.execPath, ['-e', source], { cwd }).split('\n')).toEqual([
     'QUJD',
-    expect.stringMatching(/needs Express 4\.17.* 4\.16\.4/),
+    expect.stringMatching(/needs Express 4\.16.* 4\.15\.5/),
     expect.stringMatching(/sextet.*'5\.x'.*'4\.29\.1'/),
     '',
   ]);

@@ -2,28 +2,18 @@
 // `json` does, and give `send` the true body. Any other code is given the value with Base64 strings.
 import type { Response } from 'express';
 import type { NewBuffer } from '../../base/bytes.js';
-import { recogniser } from '../../base/foreign.js';
 import type { Format } from '../../format/format.js';
 import { lendBody } from '../../io/bodies.js';
-import { destroy, isDestinationFailure } from '../../io/destinations/ending.js';
+import { isDestinationFailure } from '../../io/destinations/ending.js';
 import { sendParts, type Field, type Part } from '../../io/send.js';
 import type { Source } from '../../io/sources/kinds.js';
 import { releaseSource } from '../../io/sources/open.js';
-import { Transfer } from '../../io/transfer.js';
 import { MOST_BYTES_BEFORE_REUSE } from '../../json/thresholds.js';
 import { BinaryField, Draft } from '../../json/writing/draft.js';
 import { bytesIn, joinParts, joinPartsAsString } from '../../json/writing/join.js';
 import { JSON_TYPE } from '../../json/writing/response.js';
-
-const isOwnJson = recogniser(
-  /\.get\(.json escape.\)[^]*\.get\(.json spaces.\)[^]*return this\.send\(body\);\s*}$/,
-);
-const isOwnSend = recogniser(
-  /\.get\(.etag fn.\)[^]*this\.end\(chunk, encoding\);\s*}\s*return this;\s*}$/,
-);
-const isOwnEtag = recogniser(
-  /^function generateETag ?\(body, encoding\)[^]*\(buf, options\);?\s*}$/,
-);
+import { heeding, whenSent } from './outcome.js';
+import { hasOwnEtag, hasOwnMethods } from './own-methods.js';
 
 const ESCAPED = /[<>&]/g;
 /** One to which `send` would only add the charset, if it were given a string. */
@@ -52,9 +42,7 @@ function sendWhole(response: Response, parts: Part[], format: Format): void {
   if (parts[0] === '' && parts.length === 1) return void response.json(undefined);
   setType(response);
   if (bytesIn(parts) === 0) return void response.send(joinPartsAsString(parts));
-  // An ETag function of the application's own may keep the body.
-  const createEtag: unknown = settingOf(response, 'etag fn');
-  const isUnseen = createEtag === undefined || isOwnEtag(createEtag);
+  const isUnseen = hasOwnEtag(response);
   const allocate = (size: number): NewBuffer =>
     (isUnseen ? lendBody(response, size) : undefined) ?? format.kernel.allocate(size);
   response.send(joinParts(parts, allocate));
@@ -76,18 +64,10 @@ function sendWithStreams(
   // A replacer may have left some out.
   const written = new Set(parts.map((part) => (part as Field).source));
   for (const source of streams) if (!written.has(source)) releaseSource(source, undefined);
-  return sendParts(response, parts, undefined, signal).catch((error) => {
+  return heeding(response, signal, (cutting) =>
+    sendParts(response, parts, undefined, cutting),
+  ).catch((error) => {
     if (!isDestinationFailure(error)) throw error;
-  });
-}
-
-/** Rejects, and closes the connection, if the signal aborts before the body has gone out. */
-function heedSignal(response: Response, signal: AbortSignal): Promise<void> {
-  const transfer = new Transfer();
-  transfer.onFailure((error) => destroy(response, error));
-  const isGoingOut = response.writableEnded && !response.writableFinished && response.socket;
-  return transfer.run(signal, async () => {
-    if (isGoingOut) await new Promise((resolve) => response.once('close', resolve));
   });
 }
 
@@ -101,11 +81,7 @@ export function sendValue(
   const replacer = settingOf(response, 'json replacer');
   const spaces = settingOf(response, 'json spaces');
   const escapes = Boolean(settingOf(response, 'json escape'));
-  const isPlain =
-    isOwnJson(response.json) &&
-    isOwnSend(response.send) &&
-    !replacer &&
-    PLAIN_TYPE.test(typeOf(response));
+  const isPlain = hasOwnMethods(response) && !replacer && PLAIN_TYPE.test(typeOf(response));
   const readField = (found: object): BinaryField => new BinaryField(found, format, streams);
   const draft = new Draft(value, readField, {
     keepsOriginals: !isPlain,
@@ -113,7 +89,7 @@ export function sendValue(
   });
   if (signal?.aborted) {
     for (const source of streams) releaseSource(source, signal.reason);
-    return heedSignal(response, signal);
+    return whenSent(response, signal);
   }
   if (isPlain || streams.size > 0) {
     const needsText = !isPlain || (escapes && format.settings.alphabet.search(ESCAPED) >= 0);
@@ -125,5 +101,5 @@ export function sendValue(
   } else {
     response.json(draft.fill(false));
   }
-  return signal ? heedSignal(response, signal) : Promise.resolve();
+  return whenSent(response, signal);
 }

@@ -2,8 +2,8 @@
 // strings. Fastify reads the body, and its own parser takes the rest. The result is the same value.
 import { Buffer, isUtf8 } from 'node:buffer';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { recogniser } from '../../base/foreign.js';
 import { free } from '../../base/free.js';
+import type { Format } from '../../format/format.js';
 import type { Markers } from '../../json/markers.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { isWorthCutting } from '../../json/reading/4-fields/body-reader.js';
@@ -14,12 +14,19 @@ import type { Decoded, Outcome } from '../../json/reading/4-fields/readers.js';
 import { Walk } from '../../json/reading/5-value/walk.js';
 import { mayBeLarge } from '../../json/thresholds.js';
 import { readyFields, type ReadyField } from './body.js';
+import { strictFormat, trusting } from './byte-format.js';
 import { replacingParser, type Parse } from './internals.js';
 import { formatAt, type SchemaNode } from './schema.js';
 
-const isFastifysParser = recogniser(
-  /^function defaultJsonParser ?\([^]*new FST_ERR_CTP_EMPTY_JSON_BODY\(/,
-);
+const verdicts = new WeakMap<object, boolean>();
+
+/** Each of Fastify's own is a new closure, so they are compared by their source. */
+function isFastifysParser(parse: Parse<string>, app: FastifyInstance): boolean {
+  let verdict = verdicts.get(parse);
+  verdict ??= String(parse) === String(app.getDefaultJsonParser('error', 'error'));
+  verdicts.set(parse, verdict);
+  return verdict;
+}
 
 /** Undefined if a field is not sound JSON, which is for Fastify to judge. */
 function cutFields(body: Buffer, guide: SchemaNode): [rest: string, Markers<Outcome>] | undefined {
@@ -40,28 +47,28 @@ function putFieldsBack(
   parsed: unknown,
   guide: SchemaNode,
   markers: Markers<Outcome>,
-): [body: unknown, ReadyField[]] {
+): [body: unknown, ReadyField[], proved: string[]] {
   const ready: ReadyField[] = [];
+  const proved: string[] = [];
   const { value: body } = new Walk<SchemaNode>(parsed).forEachField(guide, (value, node, walk) => {
     const found = typeof value === 'string' ? markers.resolve(value) : value;
     if (found === value) return;
     if (!(found instanceof KeptText)) return walk.set(found);
     const [text, format] = [found.toString(), formatAt(node)];
-    const { value: bytes } = found.readInto(new Collector(format, found.length)) as Decoded;
+    const decodeAs = (way: Format): unknown =>
+      (found.readInto(new Collector(way, found.length)) as Decoded).value;
+    const strict = node.hasByteFormat ? decodeAs(strictFormat()) : undefined;
+    const bytes = (node.encoding === 'base64' ? strict : undefined) ?? decodeAs(format);
     walk.set(text);
+    if (strict !== undefined) proved.push(text);
     if (bytes !== undefined) ready.push({ text, format, bytes });
   });
-  return [body, ready];
+  return [body, ready.reverse(), proved.reverse()];
 }
 
-/** Before 5.12.6, Fastify counts the bytes of the text that it has made, which malformed UTF-8 changes. */
-function failsLengthCheck(
-  { version }: FastifyInstance,
-  request: FastifyRequest,
-  body: Buffer,
-): boolean {
-  const countsText = version.localeCompare('5.12.6', 'en', { numeric: true }) < 0;
-  if (!countsText || request.headers['content-length'] === undefined || isUtf8(body)) return false;
+/** Malformed UTF-8 does that, which a reader that counts text takes for a wrong Content-Length. */
+function growsAsText(request: FastifyRequest, body: Buffer): boolean {
+  if (request.headers['content-length'] === undefined || isUtf8(body)) return false;
   return Buffer.byteLength(body.toString()) !== body.length;
 }
 
@@ -88,22 +95,23 @@ export function speedUpParsing(
     return goOn();
 
   const onBytes =
-    (parse: Parse<string>): Parse<Buffer> =>
+    (parse: Parse<string>, countsText: () => boolean): Parse<Buffer> =>
     (request, body, done) => {
-      if (failsLengthCheck(reply.server, request, body)) return done(wrongLength(reply));
+      if (countsText() && growsAsText(request, body)) return done(wrongLength(reply));
       const cut = isWorthCutting(body, body.length) && cutFields(body, guide);
       let parsed: unknown;
       if (cut) parse(request, cut[0], (_error, value) => (parsed = value));
       // Its error may quote the text, or give a position in it.
       if (!cut || parsed === undefined) return parse(request, body.toString(), done);
-      const [value, ready] = putFieldsBack(parsed, guide, cut[1]);
-      readyFields.set(request, ready.reverse());
+      const [value, ready, proved] = putFieldsBack(parsed, guide, cut[1]);
+      readyFields.set(request, ready);
       free(body);
-      done(null, value);
+      trusting(proved, () => done(null, value));
     };
   replacingParser(
-    reply.request,
-    (parse) => (isFastifysParser(parse) ? onBytes(parse) : undefined),
+    reply,
+    (parse, countsText) =>
+      isFastifysParser(parse, reply.server) ? onBytes(parse, countsText) : undefined,
     goOn,
   );
 }

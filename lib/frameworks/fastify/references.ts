@@ -9,11 +9,30 @@ const ROOT = 'schema://route/';
 // What stands under these is data, in which "$id" means nothing.
 const DATA = new Set(['const', 'enum', 'default', 'examples']);
 
+const holdsSchemas = (key: string, isName: boolean): boolean => isName || !DATA.has(key);
+
 function resolveUri(reference: string, base: string): string {
   return (URL.canParse(reference, base) ? new URL(reference, base).href : reference).replace(
     /#$/,
     '',
   );
+}
+
+/** A deep copy, in which each schema is what `change` makes of it. */
+export function mapSchemas(
+  value: unknown,
+  change: (schema: Schema) => Schema,
+  holdsNames = false,
+): unknown {
+  if (Array.isArray(value)) return value.map((item) => mapSchemas(item, change));
+  if (!isSchema(value)) return value;
+  const entries = Object.entries(change(value)).map(([key, inner]) => [
+    key,
+    holdsSchemas(key, holdsNames)
+      ? mapSchemas(inner, change, !holdsNames && key === 'properties')
+      : inner,
+  ]);
+  return Object.fromEntries(entries);
 }
 
 /** The schemas in some documents by their URIs, and the base URI of each. */
@@ -34,7 +53,7 @@ export class SchemaIndex {
     if (typeof $anchor === 'string') this.byUri.set(`${base}#${$anchor}`, value as Schema);
     this.bases.set(value, base);
     for (const [key, inner] of Object.entries(value)) {
-      if (holdsNames || !DATA.has(key)) this.add(inner, base, !holdsNames && key === 'properties');
+      if (holdsSchemas(key, holdsNames)) this.add(inner, base, !holdsNames && key === 'properties');
     }
   }
 }

@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify';
 import { isBytes, type NewBuffer } from '../../base/bytes.js';
 import { wrongValue } from '../../base/errors.js';
 import { lendBody } from '../../io/bodies.js';
-import { isStreamed } from '../../io/sources/kinds.js';
+import { isStream, isStreamed } from '../../io/sources/kinds.js';
 import type { Holder } from '../../json/guide.js';
 import { MOST_BYTES_AS_STRING, MOST_BYTES_BEFORE_REUSE } from '../../json/thresholds.js';
 import { DataUrlField } from '../../json/writing/data-url-field.js';
@@ -27,12 +27,17 @@ function bytesInJsonForm(value: unknown): Buffer | undefined {
 const readField: ReadField<SchemaNode> = (found, node, snapshot, key) => {
   const { toJSON } = found as { toJSON?: unknown };
   const isAsked =
-    typeof toJSON === 'function' && !isBytes(found) && !(found instanceof DataUrlField);
+    typeof toJSON === 'function' &&
+    !isBytes(found) &&
+    !isStream(found) &&
+    !(found instanceof DataUrlField);
   let value: unknown = isAsked ? toJSON.call(found) : found;
   if (isAsked || snapshot.toJsonDepth > 0) value = bytesInJsonForm(value) ?? value;
   if (typeof value !== 'object' || value === null) return value;
   const data = value instanceof DataUrlField ? value.data : value;
   if (isBytes(data)) return new BinaryField(value, formatAt(node));
+  if (node.takesContainers && !isStreamed(data))
+    return node.hasChildren ? snapshot.copyMembers(value, key, node) : value;
   // The serialiser would write "[object Object]", or numbers and commas.
   const hasText =
     !Array.isArray(value) &&
@@ -105,13 +110,15 @@ export function beforeSerializing(
   isLast: boolean,
   goOn: (error: Error | null, payload?: unknown) => void,
 ): void {
-  const guide = usesSchemaSerializer(reply) ? undefined : guideFor(reply);
+  const guide = guideFor(reply);
+  if (guide === undefined) return goOn(null, payload);
+  const isBySchema = usesSchemaSerializer(reply);
   try {
-    if (guide !== undefined) payload = withText(payload, guide);
+    if (!isBySchema) payload = withText(payload, guide);
   } catch (error) {
     return goOn(error as Error);
   }
-  if (isLast && usesSchemaSerializer(reply)) sending = [reply, payload];
+  if (isLast && isBySchema) sending = [reply, payload];
   try {
     goOn(null, payload);
   } finally {

@@ -48,10 +48,18 @@ function referencesIn(schema: Schema, app: FastifyInstance): References {
 }
 
 /** True too while a reference leads nowhere, since its schema may yet be added. */
-export function mayHaveField(declared: unknown, app: FastifyInstance): boolean {
+export function mayHaveField(
+  declared: unknown,
+  app: FastifyInstance,
+  passes?: (field: Schema) => boolean,
+): boolean {
   const schema = plain(declared);
   const references = referencesIn(schema, app);
-  return hasField([schema], references) || references.hasUnresolved;
+  return hasField([schema], references, passes) || references.hasUnresolved;
+}
+
+export function mayHaveByteFormat(declared: unknown, app: FastifyInstance): boolean {
+  return mayHaveField(declared, app, ({ format }) => format === 'byte');
 }
 
 /** Undefined if it has no field. `where` names it in an error. */

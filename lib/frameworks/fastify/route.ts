@@ -9,11 +9,13 @@ import type {
 import { wrongValue } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
 import { decodeFields } from './body.js';
-import { compilerOf, isFastifysCompiler, type Compiler } from './internals.js';
+import { fitValidator, knowingOurFormat, withOurFormat } from './byte-format.js';
+import { compilerOf, ownSerializerOf, ownValidatorOptionsOf, type Compiler } from './internals.js';
 import { speedUpParsing } from './parser.js';
 import { beforeSerializing, takingBytes } from './reply.js';
 import {
   byMediaType,
+  mayHaveByteFormat,
   mayHaveField,
   mediaTypeOf,
   readSchema,
@@ -30,6 +32,9 @@ export class Route {
   /** Those of our hooks that proved to be the last of their kind. */
   private readonly lastHooks = new Set<Hook>();
   private compiler: Compiler | undefined = undefined;
+  private isHandlerWrapped = false;
+  private lentCompiler: Compiler | undefined = undefined;
+  private ownCompiler: Compiler | undefined = undefined;
   private fault: Error | undefined = undefined;
 
   constructor(
@@ -39,23 +44,36 @@ export class Route {
     this.name = `${String(options.method)} ${options.url}`;
   }
 
-  /** Only the handler is sure to run after every hook, and Fastify takes it as `onRoute` hooks end. */
-  wrapHandler(): void {
-    const { handler, method } = this.options;
-    if (method === 'GET' || method === 'HEAD') return;
+  /**
+   * For when every `onRoute` hook has run. Fastify takes the handler then, which alone is sure to run
+   * after every hook, and the compiler for `reply.serializeInput`.
+   */
+  lend(): void {
+    const { options } = this;
+    const { handler, serializerCompiler } = options;
+    options.serializerCompiler = this.lentCompiler = this.wrapCompiler(serializerCompiler);
+    this.ownCompiler = serializerCompiler;
+    if (!this.bodyMayHave(mayHaveField)) return;
     const guideFor = this.guideFor.bind(this);
-    const wrapped: typeof handler = function (request, reply) {
-      const guide = guideFor(request);
-      if (guide !== undefined) decodeFields(request, guide);
-      return handler.call(this, request, reply);
+    const wrapped: typeof handler = function (...args) {
+      const guide = guideFor(args[0]);
+      if (guide !== undefined) decodeFields(args[0], guide);
+      return handler.apply(this, args);
     };
-    this.options.handler = Object.defineProperty(wrapped, 'name', { value: handler.name });
+    options.handler = Object.defineProperty(wrapped, 'name', { value: handler.name });
+    this.isHandlerWrapped = true;
   }
 
-  /** For when the other `onRoute` hooks have added theirs. Fastify reads these as it gets ready. */
+  /** For when the route has been declared. Fastify reads these as it gets ready. */
   addHooks(): void {
     const { options, app } = this;
-    if (byMediaType(options.schema?.body).some(([, schema]) => mayHaveField(schema, app))) {
+    if (this.lentCompiler && options.serializerCompiler === this.lentCompiler) {
+      if (this.ownCompiler) options.serializerCompiler = this.ownCompiler;
+      else delete options.serializerCompiler;
+    }
+    const validatorOptions = this.bodyMayHave(mayHaveByteFormat) && ownValidatorOptionsOf(app);
+    if (validatorOptions) fitValidator(validatorOptions);
+    if (this.isHandlerWrapped) {
       this.addHook('preParsing', ((request, reply, payload, done) => {
         const guide = this.lastHooks.has('preParsing') ? this.guideFor(request) : undefined;
         if (guide === undefined) done();
@@ -85,12 +103,21 @@ export class Route {
     for (const [kind, hook] of this.hooks) {
       if ([options[kind]].flat().at(-1) === hook) this.lastHooks.add(kind);
     }
-    if (compiler !== undefined && options.serializerCompiler !== compiler) {
-      throw wrongValue(
-        `The serializerCompiler of ${name} was replaced after the route was declared. Set it in ` +
-          "an onRoute hook, or leave the route out with sextet's `routes` option.",
-      );
-    }
+    if (compiler !== undefined && options.serializerCompiler !== compiler)
+      throw this.changedLate('serializerCompiler');
+    if (!this.isHandlerWrapped && [...this.bodies.values()].some(Boolean))
+      throw this.changedLate('body schema');
+  }
+
+  private changedLate(what: string): TypeError {
+    return wrongValue(
+      `The ${what} of ${this.name} was replaced after the route was declared. Set it in ` +
+        "an onRoute hook, or leave the route out with sextet's `routes` option.",
+    );
+  }
+
+  private bodyMayHave(test: typeof mayHaveByteFormat): boolean {
+    return byMediaType(this.options.schema?.body).some(([, schema]) => test(schema, this.app));
   }
 
   private guideFor({ headers }: FastifyRequest): SchemaNode | undefined {
@@ -106,13 +133,22 @@ export class Route {
   }
 
   private wrapCompiler(ofRoute: Compiler | undefined): Compiler {
-    const chosen = lazy(() => ofRoute ?? compilerOf(this.app));
+    const { app } = this;
+    const chosen = lazy(() => ofRoute ?? compilerOf(app));
     return (definition) => {
-      const serialize = chosen()(definition);
+      const own = ofRoute ? undefined : ownSerializerOf(app);
+      const { schema } = definition;
+      const serialize =
+        own && mayHaveByteFormat(schema, app)
+          ? own.build(
+              withOurFormat(app.getSchemas()),
+              knowingOurFormat(own.options),
+            )({ ...definition, schema: withOurFormat(schema) })
+          : chosen()(definition);
       try {
         const where = `the ${definition.httpStatus} response of ${this.name}`;
-        const guide = readSchema(definition.schema, this.app, where);
-        return guide ? takingBytes(serialize, guide, isFastifysCompiler(chosen())) : serialize;
+        const guide = readSchema(schema, app, where);
+        return guide ? takingBytes(serialize, guide, own !== undefined) : serialize;
       } catch (error) {
         // Thrown from here, it would become an error of Fastify's.
         this.fault ??= error as Error;

@@ -1,10 +1,12 @@
 // Finds the Base64 fields in a JSON Schema. A node stands for all the schemas that apply at one place.
 import { wrongValue } from '../../base/errors.js';
 import type { Format } from '../../format/format.js';
+import type { Holder } from '../../json/guide.js';
 import type { Place } from '../../json/writing/snapshot.js';
 import { standard, url } from '../../scheme/presets.js';
 import { formatOf } from '../../scheme/scheme.js';
 import { isSchema, type References, type Schema } from './references.js';
+import { standInFor } from './stand-in.js';
 
 type Encoding = 'base64' | 'base64url';
 
@@ -57,10 +59,15 @@ function isBlind(schema: Schema): boolean {
   );
 }
 
-export function hasField(schemas: Schema[], references: References): boolean {
+/** Whether one of the schemas, or one that they lead to, is a field that `passes`. */
+export function hasField(
+  schemas: Schema[],
+  references: References,
+  passes: (field: Schema) => boolean = () => true,
+): boolean {
   const found = new Set(schemas);
   for (const schema of found) {
-    if (encodingOf(schema) !== undefined) return true;
+    if (encodingOf(schema) !== undefined && passes(schema)) return true;
     const inner = [...CHOICES, ...FOLLOWED, ...NOT_FOLLOWED].map((key) =>
       schemasUnder(schema, key),
     );
@@ -74,7 +81,11 @@ export class SchemaNode implements Place<SchemaNode> {
   isField = false;
   hasChildren = false;
   takesMarker = false;
+  hasByteFormat = false;
+  /** Whether the field may be an object or an array instead. */
+  takesContainers = false;
   onlyKeys: readonly string[] | undefined = undefined;
+  /** Keys that the serialiser reads even where they are inherited. */
   declaredKeys: readonly string[] = [];
 
   readonly named = new Map<string, SchemaNode | undefined>();
@@ -91,6 +102,11 @@ export class SchemaNode implements Place<SchemaNode> {
     if (this.named.has(key)) return this.named.get(key);
     const match = this.patterns.find(([pattern]) => pattern.test(key));
     return match ? match[1] : this.others;
+  }
+
+  standInFor(object: Holder): [copy: Holder, keys: Iterable<string>] {
+    const copy = standInFor(object, this.declaredKeys);
+    return [copy, this.onlyKeys ?? new Set([...this.declaredKeys, ...Object.keys(copy)])];
   }
 }
 
@@ -159,10 +175,13 @@ export class SchemaReader {
     const encodings = all.map(encodingOf);
     node.encoding = encodings.includes('base64url') ? 'base64url' : encodings.find(Boolean);
     node.isField = node.encoding !== undefined;
-    const isString = all.every(({ type = 'string' }) => [type].flat().includes('string'));
+    node.hasByteFormat = all.some(({ format }) => format === 'byte');
+    const admits = (name: string): boolean =>
+      all.every(({ type = name }) => [type].flat().includes(name));
+    node.takesContainers = admits('object') || admits('array');
     // `format: 'byte'` refuses the url alphabet, and a marker would hide that.
     const isJudged = node.scrutiny !== 'none' && new Set(encodings.filter(Boolean)).size > 1;
-    node.takesMarker = isString && !isJudged && node.scrutiny !== 'reads text';
+    node.takesMarker = admits('string') && !isJudged && node.scrutiny !== 'reads text';
   }
 
   private readProperties(all: Schema[], node: SchemaNode): void {

@@ -4,7 +4,14 @@ import type { Http2Stream } from 'node:http2';
 import type { Socket } from 'node:net';
 import { closedEarly } from '../../base/errors.js';
 import { whenDone } from '../done.js';
-import { http2StreamOf, takesBody, wasReset, type NodeDestination } from '../http.js';
+import {
+  connectionOf,
+  http2StreamOf,
+  isMockResponse,
+  takesBody,
+  wasReset,
+  type NodeDestination,
+} from '../http.js';
 import type { Transfer } from '../transfer.js';
 
 /** Libraries with no `writableEnded` keep that here. */
@@ -39,13 +46,14 @@ export class Ending {
   private readonly endsItself: boolean;
   /** Set once we have ended it. */
   private resolve: (() => void) | undefined = undefined;
+  private hasConcluded = false;
 
   constructor(
     private readonly destination: NodeDestination & Internals,
     private readonly transfer: Transfer,
   ) {
     const http2 = (this.http2 = http2StreamOf(destination));
-    this.socket = http2 ? undefined : (destination.socket ?? destination.req?.socket);
+    this.socket = http2 ? undefined : connectionOf(destination);
     this.endsItself = http2 !== undefined && !takesBody(destination);
     this.forget = transfer.onFailure((error) => destroy(destination, error));
     if (http2 === undefined) this.watch();
@@ -65,8 +73,11 @@ export class Ending {
       if (!this.endsItself) this.check();
       this.transfer.throwIfFailed();
       this.resolve = resolve;
-      this.destination.end();
-      if (this.endsItself) this.conclude(undefined, true);
+      const { destination } = this;
+      const isMock = isMockResponse(destination);
+      destination.end();
+      if (this.endsItself || (isMock && destination.writableEnded !== false))
+        this.conclude(undefined, true);
     });
   }
 
@@ -109,13 +120,14 @@ export class Ending {
 
   private conclude(error: Error | null | undefined, isWhole: boolean): void {
     if (error || !isWhole || this.resolve === undefined) return this.fail(error);
+    this.hasConcluded = true;
     this.forget();
     this.resolve();
   }
 
   private fail(error?: Error | null): void {
-    // What follows a failure is its echo.
-    if (this.transfer.hasFailed) return;
+    // What follows either is its echo.
+    if (this.transfer.hasFailed || this.hasConcluded) return;
     const failure = error ?? this.destination.errored ?? closedEarly('destination');
     failures.add(Object(failure) as object);
     this.transfer.fail(failure);

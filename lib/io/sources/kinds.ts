@@ -39,8 +39,27 @@ export function isBlob(value: object): value is Blob {
   );
 }
 
+function isIterable(value: object): boolean {
+  return typeof (value as AsyncIterable<unknown>)[Symbol.asyncIterator] === 'function';
+}
+
+/** Where there is no `resume`, `pipe` may mean anything, as execa's does. Iterating is then the safe way. */
 export function isNodeSource(value: object): value is NodeSource {
-  return typeof (value as Piping).pipe === 'function' && typeof (value as Piping).on === 'function';
+  const source = value as NodeSource;
+  if (typeof source.pipe !== 'function' || typeof source.on !== 'function') return false;
+  return typeof source.resume === 'function' || !isIterable(value);
+}
+
+/** An execa subprocess. Its own iterator gives lines of text, unless it was told otherwise. */
+export interface Subprocess extends Promise<unknown> {
+  readonly stdout: NodeSource | null;
+  iterable(options: { binary: true }): AsyncIterable<unknown>;
+}
+
+export function isSubprocess(value: object): value is Subprocess {
+  return (
+    typeof (value as Subprocess).iterable === 'function' && 'stdout' in value && 'catch' in value
+  );
 }
 
 /** Node's Writable and HTTP response have a `pipe` too, which only fails. */
@@ -59,13 +78,28 @@ export function webSourceOf(value: object): ReadableStream | undefined {
 
 /** All that a plain object can be. */
 export function isStreamOrIterable(value: object): boolean {
-  const iterate = (value as AsyncIterable<unknown>)[Symbol.asyncIterator];
-  return typeof iterate === 'function' || isNodeSource(value);
+  return isIterable(value) || isNodeSource(value);
+}
+
+/** Its `toJSON` describes it, credentials and all, and is never asked. That of a Blob or an iterable is. */
+export function isStream(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return isNodeSource(value) || webSourceOf(value) !== undefined;
 }
 
 export function isStreamed(value: unknown): value is Streamed {
   if (typeof value !== 'object' || value === null) return false;
-  return isStreamOrIterable(value) || isBlob(value) || webSourceOf(value) !== undefined;
+  return isStream(value) || isIterable(value) || isBlob(value);
+}
+
+/** One of superagent's or request's. It keeps no record of having ended, so a call could wait for ever. */
+export function checkField(source: unknown): void {
+  if (!isStream(source) || !isNodeSource(source as object)) return;
+  const { toJSON, read } = source as Record<string, unknown>;
+  if (typeof toJSON !== 'function' || typeof read === 'function') return;
+  throw wrongValue(
+    'A field is a stream that also has a toJSON. For its bytes, pipe it to a PassThrough and give that',
+  );
 }
 
 export function alreadyRead(): TypeError {
@@ -83,7 +117,8 @@ function isSpent(source: ReadableStream): boolean {
 export function checkUnread(source: Streamed): Streamed {
   if (isWriteOnly(source)) throw wrongValue('The stream cannot be read: it is only writable');
   const web = webSourceOf(source);
-  const isRead = isNodeSource(source) ? hasEnded(source) : web && (web.locked || isSpent(web));
+  const node = isSubprocess(source) ? source.stdout : isNodeSource(source) ? source : undefined;
+  const isRead = node ? hasEnded(node) : web && (web.locked || isSpent(web));
   if (isRead) throw alreadyRead();
   return source;
 }

@@ -10,6 +10,7 @@ import {
   isBlob,
   isNodeSource,
   isStreamed,
+  isSubprocess,
   isWriteOnly,
   sizeOfStreamed,
   webSourceOf,
@@ -79,7 +80,10 @@ function webIteratorOf(
 function iteratorOf(source: Streamed, fail: Fail, isRequest: boolean): AsyncIterator<unknown> {
   const web = webSourceOf(source);
   if (web !== undefined) return webIteratorOf(web, fail, isRequest);
-  return (source as AsyncIterable<unknown>)[Symbol.asyncIterator]();
+  if (!isSubprocess(source)) return (source as AsyncIterable<unknown>)[Symbol.asyncIterator]();
+  // It may fail while it waits its turn.
+  source.catch(fail);
+  return source.iterable({ binary: true })[Symbol.asyncIterator]();
 }
 
 function openIterable(source: Streamed, transfer: Transfer, fail: Fail, isRequest: boolean): Read {

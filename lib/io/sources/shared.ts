@@ -11,6 +11,7 @@ import { whenRead } from './verdict.js';
 type Take = (chunk: unknown) => Promise<unknown> | undefined;
 
 export class SharedSource implements Listener {
+  size = 0;
   private readonly queue: unknown[] = [];
   /** Set from the stream's turn on, except while it is held back. */
   private take: Take | undefined = undefined;
@@ -27,7 +28,7 @@ export class SharedSource implements Listener {
     private readonly transfer: Transfer,
     failAsSource: (error: unknown) => void,
   ) {
-    whenRead(source, (error) => (error ? failAsSource(error) : this.end()));
+    whenRead(source, this, (error) => (error ? failAsSource(error) : this.end()));
     const mayFlow = source.readableFlowing === null || source.readableFlowing === true;
     if (!mayFlow) this.puller = new Puller(source, this);
     source.on('data', this.onData);
@@ -48,6 +49,7 @@ export class SharedSource implements Listener {
 
   receive(chunk: unknown): void {
     this.puller?.noteChunk();
+    this.size += (chunk as Buffer | undefined)?.length ?? 0;
     const isFirst = this.queue.push(chunk) === 1;
     if (this.take === undefined) this.hold();
     else if (isFirst) this.deliver();

@@ -6,7 +6,7 @@ import { dataUrlFormat } from '../../data-url/data-url.js';
 import { encode } from '../../encoding/encode.js';
 import type { Format } from '../../format/format.js';
 import type { Field, Part } from '../../io/send.js';
-import { isBlob, readSource, type Source } from '../../io/sources/kinds.js';
+import { checkField, isBlob, readSource, type Source } from '../../io/sources/kinds.js';
 import type { Holder } from '../guide.js';
 import { Markers } from '../markers.js';
 import { DataUrlField } from './data-url-field.js';
@@ -25,6 +25,7 @@ export class BinaryField implements Field {
   /** Each Blob and stream is added to `streams`. Without that set, it is an error. */
   constructor(binary: unknown, format: Format, streams?: Set<Source>) {
     const isUrl = binary instanceof DataUrlField;
+    checkField(binary);
     const source = (this.source = readSource(isUrl ? binary.data : binary));
     this.format = isUrl ? dataUrlFormat(format) : format;
     this.prefix = isUrl ? binary.header : '';

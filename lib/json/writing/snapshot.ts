@@ -3,14 +3,14 @@
 //
 // A replacer function cannot do this. It sees a Buffer only after `toJSON` has made an array of it.
 import { types } from 'node:util';
-import { isStreamed, isStreamOrIterable } from '../../io/sources/kinds.js';
+import { isStream, isStreamed, isStreamOrIterable } from '../../io/sources/kinds.js';
 import { shallowCopy, type Guide, type Holder, type Keys } from '../guide.js';
 import { DataUrlField } from './data-url-field.js';
 
 /** A place in a value, as a schema describes it. */
 export interface Place<Node> extends Guide<Node> {
-  /** Keys that the serialiser reads even where they are inherited. */
-  readonly declaredKeys: readonly string[];
+  /** A copy that can be changed, and those of its keys that may lead to a field. */
+  standInFor(object: Holder): [copy: Holder, keys: Iterable<string>];
   /** Whether the serialiser treats a marker there as it would the text. */
   readonly takesMarker: boolean;
 }
@@ -116,7 +116,7 @@ export class Snapshot<Node extends Place<Node>> {
     const { toJSON } = value as { toJSON?: unknown };
     if (typeof toJSON !== 'function' || isEncodable(value)) return value;
     if (typeof value !== 'bigint' && Object(value) !== value) return value;
-    if (node === undefined) return toJSON.call(value, String(name));
+    if (node === undefined) return isStream(value) ? value : toJSON.call(value, String(name));
     // A schema's serialiser asks only objects, gives them no key, and makes one of an empty answer.
     return Array.isArray(value) ? value : (toJSON.call(value) ?? value);
   }
@@ -131,11 +131,14 @@ export class Snapshot<Node extends Place<Node>> {
     if (typeof value !== 'object') return typeof value === 'function' && !node ? undefined : value;
     if (value === null) return null;
     if (node?.isField) return this.standIn(value, holder, key, node);
-    if (!Array.isArray(value) && !this.isOrdinary(value)) {
-      if (node !== undefined) return value;
-      if (isEncodable(value) || isStreamed(value)) return this.standIn(value, holder, key);
-      return types.isBoxedPrimitive(value) ? unbox(value) : value;
-    }
+    if (node !== undefined)
+      return ArrayBuffer.isView(value) ? value : this.copyMembers(value, name, node);
+    if (Array.isArray(value) || this.isOrdinary(value)) return this.copyMembers(value, name);
+    if (isEncodable(value) || isStreamed(value)) return this.standIn(value, holder, key);
+    return types.isBoxedPrimitive(value) ? unbox(value) : value;
+  }
+
+  copyMembers(value: object, name: string | number, node?: Node): unknown {
     const keepsClass = node !== undefined || this.audience.keepsOriginals;
     if (!this.enter(value, name)) {
       // Other code may have its own way with a cycle.
@@ -223,17 +226,15 @@ export class Snapshot<Node extends Place<Node>> {
 
   /** For code that may look at its class, and at what it inherits. */
   private copyAsItIs(container: Holder, node: Node | undefined): Holder {
-    const copy = shallowCopy(container);
-    // Read from the original, since a getter must meet no marker, and may need its private fields.
-    for (const key of node?.declaredKeys ?? []) {
-      if (Object.hasOwn(copy, key) || !(key in container)) continue;
-      Object.defineProperty(copy, key, { value: container[key], writable: true });
-    }
-    for (const key of Array.isArray(copy) ? copy.keys() : (node?.onlyKeys ?? Object.keys(copy))) {
-      const item = copy[key];
+    const isArray = Array.isArray(container);
+    const [copy, keys] = node && !isArray ? node.standInFor(container) : [shallowCopy(container)];
+    for (const key of keys ?? (isArray ? container.keys() : Object.keys(copy))) {
       const child = node?.childOf(key);
-      if (typeof item !== 'object' || (node !== undefined && child === undefined)) continue;
-      copy[key] = this.visit(item, key, copy, key, child);
+      if (node !== undefined && child === undefined) continue;
+      const item = copy[key];
+      // Set in any case, so that a getter does not run again.
+      if (typeof item === 'object') copy[key] = this.visit(item, key, copy, key, child);
+      else if (node !== undefined && (item !== undefined || key in copy)) copy[key] = item;
     }
     return typeof copy.toJSON === 'function' ? withoutToJson(copy) : copy;
   }
