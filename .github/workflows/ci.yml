@@ -67,7 +67,8 @@ jobs:
           merge-multiple: true
           path: prebuilds
       - run: npm ci --ignore-scripts && npm run compile
-      - run: node test/support/conformance.js passed.json && cat passed.json
+      - run: node test/support/conformance.js passed.json
+      - run: bash .ci/check-codecs ${{ runner.arch }} passed.json
       - run: bash .ci/summarise-speed node
 
   # The same for musl and ARMv7. JavaScript actions do not run in these images.
@@ -77,9 +78,14 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-24.04, platform: linux/amd64, image: 'node:22-alpine' }
-          - { os: ubuntu-24.04-arm, platform: linux/arm64, image: 'node:22-alpine' }
-          - { os: ubuntu-24.04-arm, platform: linux/arm/v7, image: 'node:22-bookworm-slim' }
+          - { os: ubuntu-24.04, cpu: X64, platform: linux/amd64, image: 'node:22-alpine' }
+          - { os: ubuntu-24.04-arm, cpu: ARM64, platform: linux/arm64, image: 'node:22-alpine' }
+          - {
+              os: ubuntu-24.04-arm,
+              cpu: ARM,
+              platform: linux/arm/v7,
+              image: 'node:22-bookworm-slim',
+            }
     runs-on: ${{ matrix.os }}
     steps:
       - uses: actions/checkout@v6
@@ -94,6 +100,7 @@ jobs:
       - run: >-
           docker run --rm --platform ${{ matrix.platform }} -v "$PWD:/sextet" -w /sextet
           ${{ matrix.image }} node test/support/conformance.js passed.json
+      - run: bash .ci/check-codecs ${{ matrix.cpu }} passed.json
       - run: >-
           bash .ci/summarise-speed
           docker run --rm --platform ${{ matrix.platform }} -v "$PWD:/sextet" -w /sextet
@@ -109,4 +116,5 @@ jobs:
           node-version: 26
       - run: npm run build
       - run: node test/support/conformance.js passed.json
+      - run: bash .ci/check-codecs ${{ runner.arch }} passed.json
       - run: bash .ci/summarise-speed node
