@@ -33,6 +33,10 @@
           # See sextet_stay_loaded.
           'ldflags': ['-Wl,-z,nodelete'],
         }],
+        ['OS=="linux" and target_arch=="arm"', {
+          # As Node's own binary. The linker's default is 4 KiB, and a Raspberry Pi 5's pages are 16.
+          'ldflags': ['-Wl,-z,max-page-size=65536'],
+        }],
       ],
     },
   ],

@@ -12,6 +12,21 @@ import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support
 // The newest symbol versions in glibc 2.28 and in the libstdc++ of GCC 8, which Node needs too.
 const NEWEST = { GLIBC: '2.28', GLIBCXX: '3.4.25', CXXABI: '1.3.11', GCC: '7.0.0' };
 
+// A loader refuses a library that is aligned for smaller pages than its kernel's. ARM kernels have up
+// to 64 KiB, and a Raspberry Pi 5's has 16 even for 32-bit programs.
+const LARGEST_PAGE = { x64: 4096, arm64: 65536, arm: 65536 };
+
+function expectToFitEveryPageSize(folder, target) {
+  const file = join(folder, 'prebuilds', CROSS_BUILT[target]);
+  const segments = run('readelf', ['--wide', '--segments', file]).match(/^ *LOAD .*/gm);
+  const page = LARGEST_PAGE[TOOLCHAINS[target].arch];
+  const isMisaligned = (segment) => {
+    const [offset, address, ...rest] = segment.match(/0x\w+/g).map(Number);
+    return rest.at(-1) % page !== 0 || (address - offset) % page !== 0;
+  };
+  expect(segments.filter(isMisaligned), `pages of ${page} bytes`).toEqual([]);
+}
+
 function buildInto(context, target) {
   needsLinuxWith(
     context,
@@ -23,6 +38,7 @@ function buildInto(context, target) {
   expect(readdirSync(join(folder, 'prebuilds'), { recursive: true })).toContain(
     CROSS_BUILT[target],
   );
+  if (target.startsWith('linux')) expectToFitEveryPageSize(folder, target);
   return folder;
 }
 
