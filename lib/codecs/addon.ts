@@ -1,5 +1,6 @@
 // Loads the addon, or keeps the reason why not. native/binding/ implements these types.
 import { createRequire } from 'node:module';
+import type * as Sea from 'node:sea';
 import { fs } from '../base/builtins.js';
 import type { BulkDecode, CodecName, Kernel, Progress } from './kernel.js';
 
@@ -48,17 +49,30 @@ const BUNDLED =
   'sextet is bundled, and no installed copy lies beside the bundle. Leave it out of the bundle: ' +
   'in Next.js, list it in serverExternalPackages';
 
+// Leaving the package out, as above, would stop such a program from starting.
+const IN_EXECUTABLE =
+  'sextet is bundled in a single executable, and no installed copy lies beside it. ' +
+  "Keep it in the bundle, and also run `npm install sextet` in the executable's folder";
+
+function isSingleExecutable(): boolean {
+  // Not `require`, which a bundler would try to resolve. Other runtimes have no such module.
+  const sea = process.getBuiltinModule?.('node:sea') as typeof Sea | undefined;
+  return sea?.isSea() ?? false;
+}
+
 /** A bundle cannot hold the addon, so it looks for an installed copy of the package. */
 function loadInstalledCopy(): unknown {
+  const isExecutable = isSingleExecutable();
   let load, manifest;
   try {
     // A bundle that is an ES module has no __filename, and is usually the program itself. Turbopack's
     // has one that does not exist.
     const bundle = typeof __filename === 'string' ? __filename : process.argv[1];
-    load = createRequire(fs().realpathSync(bundle));
+    // An executable's argv[1] is the command as it was typed, which may have been found on the PATH.
+    load = createRequire(fs().realpathSync(isExecutable ? process.execPath : bundle));
     manifest = load.resolve('sextet/package.json');
   } catch (cause) {
-    throw new Error(BUNDLED, { cause });
+    throw new Error(isExecutable ? IN_EXECUTABLE : BUNDLED, { cause });
   }
   return load(manifest.replace(/package\.json$/, 'addon.cjs'));
 }

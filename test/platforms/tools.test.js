@@ -215,3 +215,25 @@ test.each([
   const peakOf = (way) => Number(run(command, [...args, 'loop.mjs', way], { cwd, env: DENO_ENV }));
   expect(peakOf('sextet')).toBeLessThan(1.25 * peakOf('Buffer') + 128);
 });
+
+test('a single executable says how to get the addon, and that works', () => {
+  const folder = scratchFolder();
+  const config = { main: 'bundle.mjs', mainFormat: 'module', output: join(folder, 'app') };
+  const cwd = projectWith({ ...PROGRAMS, 'sea.json': JSON.stringify(config) });
+  // An ES module is the harder case: it has no __filename.
+  buildSync({
+    entryPoints: [join(cwd, 'app.mjs')],
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    outfile: join(cwd, config.main),
+  });
+  run(nodeOf(26), ['--build-sea', 'sea.json'], { cwd });
+  const runFrom = (PATH) => run('app', [], { cwd: '/', env: { PATH } });
+  expect(runFrom(folder)).toMatch(
+    /^js QUJD\n.*single executable.*`npm install sextet` in the executable's folder\.\n$/,
+  );
+  // That command has run in the project's folder.
+  cpSync(config.output, join(cwd, 'app'));
+  expect(runFrom(cwd)).toBe(ON_SIMD);
+});
