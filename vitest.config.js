@@ -15,7 +15,12 @@ const HEAVY = [
 ];
 
 // Slow too, but they depend on the engine, so node-versions.test.js runs them on every version.
-const ENGINE = ['test/memory.test.js', 'test/register.test.js', 'test/frameworks/recipes.test.js'];
+const ENGINE = [
+  'test/memory.test.js',
+  'test/register.test.js',
+  'test/frameworks/recipes.test.js',
+  'test/frameworks/clients.test.js',
+];
 
 export default defineConfig({
   test: {

@@ -1,38 +1,18 @@
 // Runs each block of docs/frameworks.md and docs/integrations.md.
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { json as readWhole } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
-import Anthropic from '@anthropic-ai/sdk';
 import { createAdaptorServer } from '@hono/node-server';
 import Fastify from 'fastify';
 import { validatorCompiler } from 'fastify-type-provider-zod';
 import { Hono } from 'hono';
 import { Hono as OldestHono } from 'hono-oldest';
-import OpenAI from 'openai';
 import sextet from 'sextet/fastify';
-import { afterAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
-import { CACHE } from '../../scripts/project.ts';
 import { BLOBS, exchange, headerOf, JSON_HEADERS } from '../support/client.js';
 import { serve } from '../support/json.js';
-import { FRAMEWORK_RECIPES, INTEGRATION_RECIPES, SHRINK } from '../support/manual.js';
+import { FRAMEWORK_RECIPES, INTEGRATION_RECIPES, recipeLoader } from '../support/manual.js';
 
-// Inside the project, where its packages resolve.
-mkdirSync(CACHE, { recursive: true });
-const folder = mkdtempSync(join(CACHE, 'recipes-'));
-afterAll(() => rmSync(folder, { recursive: true }));
-writeFileSync(join(folder, 'shrink.js'), SHRINK);
-writeFileSync(
-  join(folder, 'tsconfig.json'),
-  '{ "compilerOptions": { "experimentalDecorators": true } }',
-);
-
-function load(title) {
-  const path = join(folder, `${title.replace(/\W/g, '')}.ts`);
-  writeFileSync(path, FRAMEWORK_RECIPES[title] ?? INTEGRATION_RECIPES[title]);
-  return import(path);
-}
+const load = recipeLoader();
 
 const overFetch = (fetch) => serve(undefined, () => createAdaptorServer({ fetch }));
 
@@ -56,14 +36,8 @@ const INTEGRATIONS = {
   ),
 };
 
-const CLIENTS = {
-  OpenAI: [OpenAI, (text) => ({ image_url: { url: `data:image/png;base64,${text}` } })],
-  Anthropic: [Anthropic, (data) => ({ source: { type: 'base64', data } })],
-};
-
 test('every recipe is run here', () => {
-  const titles = [...Object.keys(SERVERS), 'fetch', ...Object.keys(CLIENTS)];
-  expect(Object.keys(FRAMEWORK_RECIPES)).toEqual(titles);
+  expect(Object.keys(FRAMEWORK_RECIPES)).toEqual(Object.keys(SERVERS));
   expect(Object.keys(INTEGRATION_RECIPES)).toEqual(Object.keys(INTEGRATIONS));
 });
 
@@ -139,17 +113,5 @@ test.each([
   expect(await exchange(`${url}scans`, { body: '{"content":"AQID"}' })).toMatchObject({
     status,
     body: expect.stringMatching(status === 200 ? /AgM=/ : /already been read|unusable/),
-  });
-});
-
-test.each(Object.entries(CLIENTS))('%s', async (title, [Client, partOf]) => {
-  const { url } = await serve(async (request, response) => {
-    const sent = { type: request.headers['content-type'], body: await readWhole(request) };
-    response.setHeader('Content-Type', 'application/json').end(JSON.stringify(sent));
-  });
-  const client = new Client({ baseURL: url, apiKey: 'none', maxRetries: 0 });
-  expect(await (await load(title)).describe(client, 'a-model', BLOBS[1])).toMatchObject({
-    type: 'application/json',
-    body: { model: 'a-model', messages: [{ content: [partOf(BLOBS[1].toString('base64'))] }] },
   });
 });

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
-import { FRAMEWORK_RECIPES, INTEGRATION_RECIPES } from '../support/manual.js';
+import { CLIENT_RECIPES, INTEGRATION_RECIPES } from '../support/manual.js';
 import { install, packer } from '../support/packing.js';
 import { needsLinuxWith, ROOT, run } from '../support/processes.js';
 
@@ -61,8 +61,8 @@ test.each(['express4', 'express'])('with %s and Fastify', (express) => {
     'c.cts': `${NAMED} import sextet = require('sextet/fastify'); ${USE}`,
     'typebox.mts': INTEGRATION_RECIPES.TypeBox,
     'shrink.d.ts': 'export function shrink(bytes: Buffer): Buffer;',
-    'openai.mts': FRAMEWORK_RECIPES.OpenAI,
-    'anthropic.mts': FRAMEWORK_RECIPES.Anthropic,
+    'openai.mts': CLIENT_RECIPES.OpenAI,
+    'anthropic.mts': CLIENT_RECIPES.Anthropic,
   };
   for (const [name, source] of Object.entries(files)) writeFileSync(join(cwd, name), source);
   const flags = ['--strict', '--noEmit', '--skipLibCheck', '--module', 'node16', '--types', 'node'];

@@ -1,5 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { afterAll } from 'vitest';
+import { CACHE } from '../../scripts/project.ts';
 import { ROOT } from './processes.js';
 
 /** What the recipes of docs/frameworks.md import as `./shrink.js`. */
@@ -16,3 +18,23 @@ const recipesIn = (page) =>
 
 export const FRAMEWORK_RECIPES = recipesIn('frameworks.md');
 export const INTEGRATION_RECIPES = recipesIn('integrations.md');
+export const CLIENT_RECIPES = recipesIn('clients.md');
+
+/** Returns a function that imports a recipe by its heading, until the test file ends. */
+export function recipeLoader() {
+  const recipes = { ...FRAMEWORK_RECIPES, ...INTEGRATION_RECIPES, ...CLIENT_RECIPES };
+  // Inside the project, where its packages resolve.
+  mkdirSync(CACHE, { recursive: true });
+  const folder = mkdtempSync(join(CACHE, 'recipes-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, 'shrink.js'), SHRINK);
+  writeFileSync(
+    join(folder, 'tsconfig.json'),
+    '{ "compilerOptions": { "experimentalDecorators": true } }',
+  );
+  return (title) => {
+    const path = join(folder, `${title.replace(/\W/g, '')}.ts`);
+    writeFileSync(path, recipes[title]);
+    return import(path);
+  };
+}
