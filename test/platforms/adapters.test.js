@@ -37,6 +37,9 @@ test.each(['express4', 'express'])('with %s and Fastify', (express) => {
     '@types/node',
     'openai',
     '@anthropic-ai/sdk',
+    'axios',
+    'ws',
+    '@types/ws',
     'typebox',
     '@fastify/type-provider-typebox',
   ].map((name) => [name, name]);
@@ -62,6 +65,10 @@ test.each(['express4', 'express'])('with %s and Fastify', (express) => {
     'typebox.mts': INTEGRATION_RECIPES.TypeBox,
     'shrink.d.ts': 'export function shrink(bytes: Buffer): Buffer;',
     'openai.mts': CLIENT_RECIPES.OpenAI,
+    'image.mts': CLIENT_RECIPES['OpenAI, an image to a file'],
+    'embeddings.mts': CLIENT_RECIPES['OpenAI, embeddings'],
+    'axios.mts': CLIENT_RECIPES.axios,
+    'ws.mts': CLIENT_RECIPES.WebSocket,
     'anthropic.mts': CLIENT_RECIPES.Anthropic,
   };
   for (const [name, source] of Object.entries(files)) writeFileSync(join(cwd, name), source);
