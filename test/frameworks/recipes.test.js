@@ -5,6 +5,7 @@ import Fastify from 'fastify';
 import { validatorCompiler } from 'fastify-type-provider-zod';
 import { Hono } from 'hono';
 import { Hono as OldestHono } from 'hono-oldest';
+import serverless from 'serverless-http';
 import sextet from 'sextet/fastify';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
@@ -80,8 +81,7 @@ test('the NestJS recipe leaves other routes their JSON and their forms', async (
     '  @Post()',
     "  @Post('echo') echo(@Body() body: object) { return body; }\n$&",
   ).replace("app.use('/scans',", "app.use('/scans/files',");
-  writeFileSync(join(folder, 'forms.ts'), source);
-  const { url } = await INTEGRATIONS.NestJS(await import(join(folder, 'forms.ts')));
+  const { url } = await INTEGRATIONS.NestJS(await load('forms', source));
   const form = { headers: { 'content-type': 'application/x-www-form-urlencoded' }, body: 'a=1' };
   for (const request of [form, { body: '{"a":"1"}' }])
     expect((await exchange(`${url}scans/echo`, request)).body).toBe('{"a":"1"}');
@@ -114,4 +114,26 @@ test.each([
     status,
     body: expect.stringMatching(status === 200 ? /AgM=/ : /already been read|unusable/),
   });
+});
+
+test.each(['Express', 'Koa'])('the %s recipe on Lambda, under serverless-http', async (title) => {
+  const { app } = await load(title);
+  const handler = serverless(
+    title === 'Koa' ? Object.assign(app, { silent: true }) : app.set('env', 'test'),
+  );
+  const requestContext = { http: { method: 'POST' } };
+  const event = { version: '2.0', rawPath: '/scans', headers: JSON_HEADERS, requestContext };
+  for (const blob of BLOBS) {
+    const text = JSON.stringify({ content: blob.toString('base64') });
+    const expected = JSON.stringify({ preview: blob.subarray(1).toString('base64') });
+    for (const isBase64Encoded of [false, true]) {
+      const body = isBase64Encoded ? btoa(text) : text;
+      const answer = await handler({ ...event, body, isBase64Encoded }, {});
+      expect([answer.statusCode, answer.body === expected]).toEqual([200, true]);
+    }
+  }
+  expect(await handler({ ...event, body: '{"content":"%"}' }, {})).toHaveProperty(
+    'statusCode',
+    400,
+  );
 });

@@ -43,7 +43,7 @@ const SHAPES = {
   }),
   glTF: (_, __, uri) => ({ buffers: [{ uri }, { uri: 'mesh.bin' }], images: [{ uri }] }),
   protobuf: (text, urlSafe) => ({ messages: [{ data: text }, { data: urlSafe }] }),
-  'Lambda events': (body) => ({ body, isBase64Encoded: true }),
+  "Lambda's Runtime API": (body) => ({ body, isBase64Encoded: true }),
   'OpenAI images': (b64_json) => ({ created: 1, data: [{ b64_json }, { url: 'https://a.test/' }] }),
   'OpenAI chat requests': (_, __, dataUrl) => ({
     messages: [
@@ -84,7 +84,7 @@ describe.each([
     const entries = (field) => [{ text: field, encoding: 'base64' }, { text: prose }, { text }];
     await expectValue(entries(text), { bytes: [{ path: '*.text', when: byFlag }] }, entries(data));
     const plain = { body: prose, isBase64Encoded: false };
-    await expectValue(plain, OPTIONS['Lambda events'], plain);
+    await expectValue(plain, OPTIONS["Lambda's Runtime API"], plain);
   });
 
   test('dataUrls are asked first, then bytes, and then a path with no test', async () => {

@@ -32,9 +32,9 @@ export function recipeLoader() {
     join(folder, 'tsconfig.json'),
     '{ "compilerOptions": { "experimentalDecorators": true } }',
   );
-  return (title) => {
+  return (title, source = recipes[title]) => {
     const path = join(folder, `${title.replace(/\W/g, '')}.ts`);
-    writeFileSync(path, recipes[title]);
+    writeFileSync(path, source);
     return import(path);
   };
 }
