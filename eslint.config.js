@@ -15,23 +15,32 @@ const LAYERS = [
   'frameworks',
 ].map((layer) => [layer].flat());
 
-const oneWayImports = LAYERS.flatMap((layer, height) =>
-  layer.map((folder) => {
-    const others = LAYERS.slice(height)
-      .flat()
-      .filter((other) => other !== folder);
-    const regex = `^(\\.\\./)+((${others.join('|')})/|(index|json|express|fastify|register|polyfill|cli)\\.js)`;
-    return {
-      files: [`lib/${folder}/**`],
-      rules: {
-        'no-restricted-imports': [
-          'error',
-          { patterns: [{ regex, message: 'Imports run one way.' }] },
-        ],
-      },
-    };
-  }),
-);
+// Within lib/json/reading/, so may each step of a body's way. Two files join the steps.
+const STEPS = ['1-message', '2-bytes', '3-text', '4-fields', '5-value'];
+const JOINS = ['read\\.js', 'body-reader\\.js'];
+
+function forbidding(files, ...regexes) {
+  const patterns = regexes.map((regex) => ({ regex, message: 'Imports run one way.' }));
+  return { files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+function layersAbove(folder) {
+  const others = LAYERS.slice(LAYERS.findIndex((layer) => layer.includes(folder)))
+    .flat()
+    .filter((other) => other !== folder);
+  return `^(\\.\\./)+((${others.join('|')})/|(index|json|express|fastify|register|polyfill|cli)\\.js)`;
+}
+
+const oneWayImports = [
+  ...LAYERS.flat().map((folder) => forbidding(`lib/${folder}/**`, layersAbove(folder))),
+  ...['paths', ...STEPS].map((step, at) =>
+    forbidding(
+      `lib/json/reading/${step}/**`,
+      layersAbove('json'),
+      `^\\.\\./(${[...STEPS.slice(at), ...JOINS].join('|')})`,
+    ),
+  ),
+];
 
 export default defineConfig(
   { ignores: ['.cache', 'build', 'dist'] },

@@ -3,6 +3,7 @@ import type * as Crypto from 'node:crypto';
 import type * as Fs from 'node:fs';
 import type * as Os from 'node:os';
 import type * as Stream from 'node:stream';
+import type * as V8 from 'node:v8';
 import type * as Zlib from 'node:zlib';
 import { lazy } from './lazy.js';
 
@@ -10,4 +11,5 @@ export const crypto = lazy(() => require('node:crypto') as typeof Crypto);
 export const fs = lazy(() => require('node:fs') as typeof Fs);
 export const os = lazy(() => require('node:os') as typeof Os);
 export const stream = lazy(() => require('node:stream') as typeof Stream);
+export const v8 = lazy(() => require('node:v8') as typeof V8);
 export const zlib = lazy(() => require('node:zlib') as typeof Zlib);

@@ -9,7 +9,7 @@ const MIB = 2 ** 20;
 export const LONGEST_HEAP_STRING = 1_031_912;
 
 // Up to that length, older versions map fresh pages for each string. Node 26 recycles them.
-export const RECYCLES_HEAP_STRINGS = NODE_MAJOR >= 26;
+const RECYCLES_HEAP_STRINGS = NODE_MAJOR >= 26;
 
 // Telling the engine of a block is only a hint, and Bun and Deno give none back until the event loop
 // turns. V8 starts to collect at 64 MiB, so a lower bound would never be relieved.
@@ -41,7 +41,7 @@ function heapSize(): number {
 }
 
 /** `length` is the size of the work in hand, which paces the sampling. */
-export function areCollectionsCheap(length: number): boolean {
+function areCollectionsCheap(length: number): boolean {
   if ((untilSample -= length) < 0) {
     untilSample = CHARACTERS_PER_SAMPLE;
     const latest = heapSize();

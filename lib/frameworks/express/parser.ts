@@ -4,10 +4,10 @@ import type { IncomingMessage } from 'node:http';
 import { json as expressJson } from 'express';
 import { free } from '../../base/free.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
-import { BodyReader, isWorthCutting } from '../../json/reading/4-fields/body-reader.js';
+import { BodyReader, isWorthCutting } from '../../json/reading/body-reader.js';
 import { convertFields, type Conversion } from '../../json/reading/5-value/convert.js';
 import { withStatus } from '../../json/reading/faults.js';
-import { isBestAsStringInExpress, mayBeLarge } from '../../json/thresholds.js';
+import { mayBeLarge } from '../../json/thresholds.js';
 
 export type ParserOptions = NonNullable<Parameters<typeof expressJson>[0]>;
 export type Middleware = ReturnType<typeof expressJson>;
@@ -75,7 +75,6 @@ export function createParser(options: ParserOptions, conversion: Conversion): Mi
     const { headers } = request;
     const isOther =
       !mayBeLarge(headers) ||
-      isBestAsStringInExpress(Number(headers['content-length'])) ||
       // With `verify`, Express would judge another charset before the limit.
       OTHER_CHARSET.test(headers['content-type'] ?? '');
     (isOther ? parse : parseLarge)(request, response, (outcome: unknown) => {

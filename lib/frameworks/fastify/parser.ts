@@ -6,11 +6,10 @@ import { free } from '../../base/free.js';
 import type { Format } from '../../format/format.js';
 import type { Markers } from '../../json/markers.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
-import { isWorthCutting } from '../../json/reading/4-fields/body-reader.js';
+import { isWorthCutting } from '../../json/reading/body-reader.js';
 import { Collector } from '../../json/reading/4-fields/collector.js';
 import { Cutter, type OpenField } from '../../json/reading/4-fields/cutter.js';
-import { keepInPlace, KeptText } from '../../json/reading/4-fields/kept-text.js';
-import type { Decoded, Outcome } from '../../json/reading/4-fields/readers.js';
+import { keepInPlace, KeptText, type Outcome } from '../../json/reading/4-fields/kept-text.js';
 import { Walk } from '../../json/reading/5-value/walk.js';
 import { mayBeLarge } from '../../json/thresholds.js';
 import { readyFields, type ReadyField } from './body.js';
@@ -56,7 +55,7 @@ function putFieldsBack(
     if (!(found instanceof KeptText)) return walk.set(found);
     const [text, format] = [found.toString(), formatAt(node)];
     const decodeAs = (way: Format): unknown =>
-      (found.readInto(new Collector(way, found.length)) as Decoded).value;
+      found.readInto(new Collector(way, found.length)).value;
     const strict = node.hasByteFormat ? decodeAs(strictFormat()) : undefined;
     const bytes = (node.encoding === 'base64' ? strict : undefined) ?? decodeAs(format);
     walk.set(text);

@@ -4,20 +4,14 @@ import { bufferOver, type Characters } from '../../base/bytes.js';
 import type { Streamed } from '../../io/sources/kinds.js';
 import { Transfer } from '../../io/transfer.js';
 import { bodyOf, type Chunks } from './1-message/body.js';
-import {
-  charsetOf,
-  codingsOf,
-  messageOf,
-  type FetchMessage,
-  type Message,
-} from './1-message/message.js';
-import { inflating } from './2-bytes/inflate.js';
+import { messageOf, type FetchMessage, type Message } from './1-message/message.js';
+import { codingsOf, inflating } from './2-bytes/inflate.js';
 import { checkSize, limited } from './2-bytes/limit.js';
-import { inCharset, type Utf8Stage } from './3-text/charset.js';
-import { BodyReader } from './4-fields/body-reader.js';
+import { charsetOf, inCharset, type Utf8Stage } from './3-text/charset.js';
+import { parseText } from './3-text/parse.js';
 import type { Sink } from './4-fields/sink.js';
 import { convertFields, type Conversion } from './5-value/convert.js';
-import { parseText } from './5-value/parse.js';
+import { BodyReader } from './body-reader.js';
 import { blameSender, withStatus } from './faults.js';
 import { byHead, type Stage } from './stage.js';
 

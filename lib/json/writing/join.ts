@@ -1,6 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { isUint8Array, lengthOf, type NewBuffer } from '../../base/bytes.js';
 import { inputChanged } from '../../base/errors.js';
+import { makeUpForStrings } from '../../base/young-collections.js';
 import { encode } from '../../encoding/encode.js';
 import { FieldEncoder, needsEscapes } from '../../encoding/field.js';
 import type { Part } from '../../io/send.js';
@@ -40,7 +41,10 @@ export function joinParts(
     }
     const bytes = part.source as Uint8Array;
     const encoder = new FieldEncoder(part.format, part.isInJson);
-    size += encoder.sizeOf(bytes);
+    const length = encoder.sizeOf(bytes);
+    size += length;
+    // The field's own string, and its part of the body's.
+    makeUpForStrings(2 * length);
     return (target, offset) => encoder.finish(target, encoder.write(bytes, target, offset));
   });
   const json = allocate(size);

@@ -12,11 +12,8 @@ import type { Transfer } from '../../../io/transfer.js';
 import { isFetchMessage, messageOf, type FetchMessage, type Message } from './message.js';
 import { Buffer } from 'node:buffer';
 
-/**
- * One chunk that is the caller's `whole` body, or that a message has `gathered`. Or several, which a
- * stream has `given` away, or `lent` in memory that may be filled again.
- */
-export type Chunks = 'whole' | 'gathered' | 'given' | 'lent';
+/** One `whole` body. Or several, which a stream has `given` away, or `lent` in memory that may be filled again. */
+export type Chunks = 'whole' | 'given' | 'lent';
 
 export interface Body {
   readonly chunks: Chunks;
@@ -38,7 +35,7 @@ function streamedBody(source: Streamed, isRequest: boolean): Body {
 function wholeBody(message: FetchMessage, isOurs: boolean): Body {
   let bytes: Buffer | undefined;
   return {
-    chunks: 'gathered',
+    chunks: 'whole',
     open: (transfer, fail) => async (consume) => {
       const memory = await message.arrayBuffer().catch(fail);
       transfer.throwIfFailed();

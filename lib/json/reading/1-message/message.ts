@@ -1,10 +1,7 @@
 // What the headers of an HTTP message say of its body. Any other source has none.
 import { wrongType, wrongValue } from '../../../base/errors.js';
-import { parameterOf } from '../../../data-url/media-type.js';
 import { isServerRequest } from '../../../io/http.js';
 import { isNodeSource, isStreamed } from '../../../io/sources/kinds.js';
-import { isKnownCoding } from '../2-bytes/inflate.js';
-import { encodingOf } from '../3-text/charset.js';
 import { blameSender } from '../faults.js';
 
 /** What Node's types and the DOM's have in common for a Fetch `Request` or `Response`. */
@@ -23,11 +20,6 @@ export interface Message {
   readonly length: number;
   header(name: string): unknown;
 }
-
-// Each costs an inflater's memory, and no real message has more.
-const MOST_CODINGS = 3;
-// Senders write the last two by mistake, on bodies that are not encoded.
-const NO_CODING = /^(?:identity|none|utf-?8)?$/;
 
 export function isFetchMessage(source: unknown): source is FetchMessage {
   const { arrayBuffer, headers } = Object(source) as Partial<FetchMessage>;
@@ -58,25 +50,8 @@ export function messageOf(source: unknown): Message {
 }
 
 /** Only a server refuses what it does not know. A client still has the body to try. */
-function unsupported(message: Message, header: string): void {
+export function unsupported(message: Message, header: string): void {
   // The header is the sender's text, so it is not shown.
   if (message.isRequest)
     throw blameSender(wrongValue(`The body's ${header} is not supported`), 415);
-}
-
-/** In the order in which they were applied. */
-export function codingsOf(message: Message): string[] {
-  const header = message.isInflated ? undefined : message.header('content-encoding');
-  if (typeof header !== 'string') return [];
-  const listed = header.split(',').map((coding) => coding.trim().toLowerCase());
-  const codings = listed.filter((coding) => !NO_CODING.test(coding));
-  if (codings.length <= MOST_CODINGS && codings.every(isKnownCoding)) return codings;
-  unsupported(message, 'Content-Encoding');
-  return [];
-}
-
-export function charsetOf(message: Message): string {
-  const type = message.header('content-type');
-  const label = typeof type === 'string' ? parameterOf(type, 'charset') : undefined;
-  return (label && (encodingOf(label) ?? unsupported(message, 'charset'))) || 'utf-8';
 }

@@ -4,12 +4,17 @@ import { zlib } from '../../../base/builtins.js';
 import { bufferOver } from '../../../base/bytes.js';
 import { openSource } from '../../../io/sources/open.js';
 import type { Transfer } from '../../../io/transfer.js';
-import { firstMalformed } from '../3-text/utf8.js';
+import { unsupported, type Message } from '../1-message/message.js';
 import { invalidBody } from '../faults.js';
 import { byHead, type Stage } from '../stage.js';
+import { firstMalformed } from '../utf8.js';
 
 type Create = (options: { chunkSize: number }) => Transform;
 
+// Each costs an inflater's memory, and no real message has more.
+const MOST_CODINGS = 3;
+// Senders write the last two by mistake, on bodies that are not encoded.
+const NO_CODING = /^(?:identity|none|utf-?8)?$/;
 const HEAD = 64;
 // Each chunk of output costs a trip to the thread pool.
 const OPTIONS = { chunkSize: 128 * 1024 };
@@ -35,8 +40,16 @@ function inflaterFor(coding: string, head?: Buffer): Create | undefined {
   }
 }
 
-export function isKnownCoding(coding: string): boolean {
-  return inflaterFor(coding) !== undefined;
+/** In the order in which they were applied. */
+export function codingsOf(message: Message): string[] {
+  const header = message.isInflated ? undefined : message.header('content-encoding');
+  if (typeof header !== 'string') return [];
+  const listed = header.split(',').map((coding) => coding.trim().toLowerCase());
+  const codings = listed.filter((coding) => !NO_CODING.test(coding));
+  if (codings.length <= MOST_CODINGS && codings.every((coding) => inflaterFor(coding)))
+    return codings;
+  unsupported(message, 'Content-Encoding');
+  return [];
 }
 
 /** Brotli has no signature, so this goes by JSON's: compressed bytes are never such clean text. */

@@ -1,7 +1,9 @@
 // Turns a body in another encoding into UTF-8.
 import { Buffer } from 'node:buffer';
 import { TextDecoder } from 'node:util';
+import { parameterOf } from '../../../data-url/media-type.js';
 import { EXACT } from '../../../decoding/charset.js';
+import { unsupported, type Message } from '../1-message/message.js';
 import { invalidBody } from '../faults.js';
 import { after, type Stage } from '../stage.js';
 
@@ -16,12 +18,18 @@ export type Utf8Stage = (locate: Locate, isCopy: boolean) => Stage;
 const PIECE = 256 * 1024;
 
 /** The standard's name for a charset, or undefined if `TextDecoder` does not know it. */
-export function encodingOf(label: string): string | undefined {
+function encodingOf(label: string): string | undefined {
   try {
     return /^utf-?8$/i.test(label) ? 'utf-8' : new TextDecoder(label).encoding;
   } catch {
     return undefined;
   }
+}
+
+export function charsetOf(message: Message): string {
+  const type = message.header('content-type');
+  const label = typeof type === 'string' ? parameterOf(type, 'charset') : undefined;
+  return (label && (encodingOf(label) ?? unsupported(message, 'charset'))) || 'utf-8';
 }
 
 function transcoding(encoding: string, createNext: Utf8Stage): Stage {
@@ -65,7 +73,7 @@ function encodingIn(head: Buffer, labelled: string): string {
   return labelled === 'utf-16le' && head[0] === 0 ? 'utf-16be' : labelled;
 }
 
-/** `head` has the body's first two bytes, or all that there are. `labelled` is from `encodingOf`. */
+/** `head` has the body's first two bytes, or all that there are. `labelled` is from `charsetOf`. */
 export function inCharset(head: Buffer, labelled: string, createNext: Utf8Stage): Stage {
   const encoding = encodingIn(head, labelled);
   return encoding === 'utf-8' ? createNext(IN_UTF8, false) : transcoding(encoding, createNext);

@@ -4,10 +4,10 @@ import { resultOf } from '../../../decoding/decode.js';
 import { Decoder } from '../../../decoding/decoder.js';
 import type { Format } from '../../../format/format.js';
 import { CHUNK_SIZE, giveBackChunk, takeChunk, type Filled } from '../../../io/chunks.js';
-import type { Decoded, FieldReader } from './readers.js';
+import type { Decoded, FieldReader } from './field-reader.js';
 
 /** Decodes into spare chunks, so that the result is allocated once, at its true size. */
-export class Collector implements FieldReader {
+export class Collector implements FieldReader<Decoded> {
   readonly decoder: Decoder;
   private readonly filled: Filled[] = [];
   private chunk: Buffer | undefined = undefined;

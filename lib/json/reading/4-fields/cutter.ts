@@ -1,12 +1,14 @@
 // Cuts fields out of a body as it arrives, and keeps the rest for the engine, with a marker for each.
+import { makeUpForStrings } from '../../../base/young-collections.js';
 import type { Kernel } from '../../../codecs/kernel.js';
 import type { Guide, Keys } from '../../guide.js';
 import { Markers } from '../../markers.js';
 import type { Locate } from '../3-text/charset.js';
-import { parseUtf8 } from '../5-value/parse.js';
+import { parseUtf8 } from '../3-text/parse.js';
 import { invalidBody } from '../faults.js';
 import { GrowingBuffer } from '../growing-buffer.js';
-import { SHORTEST_CUT, type FieldReader, type Outcome } from './readers.js';
+import { SHORTEST_CUT, type FieldReader } from './field-reader.js';
+import type { Outcome } from './kept-text.js';
 import { Scanner } from './scanner.js';
 import { closingQuote, StringReader } from './strings.js';
 
@@ -19,7 +21,7 @@ export type OpenField<Node> = (
   keys: Keys,
   size: number | undefined,
   mayStay: boolean,
-) => FieldReader | undefined;
+) => FieldReader<Outcome> | undefined;
 
 /** Well below the longest string, which would otherwise limit the body. */
 export const MOST_TEXT_FOR_THE_ENGINE = 128 * 1024 * 1024;
@@ -34,7 +36,7 @@ export class Cutter<Node extends Guide<Node>> {
   private readonly kept = new GrowingBuffer();
   /** Three numbers for each cut: its place in the rest, and the bytes and units that it took away. */
   private readonly cuts: number[] = [];
-  private open: { field: FieldReader; string: StringReader } | undefined = undefined;
+  private open: { field: FieldReader<Outcome>; string: StringReader } | undefined = undefined;
 
   constructor(
     private readonly kernel: Kernel,
@@ -59,6 +61,8 @@ export class Cutter<Node extends Guide<Node>> {
       at = string.read(chunk, start);
       if (string.flaw !== undefined) this.refuse(string, string.flaw);
       field.takeRaw?.(chunk, start, string.isClosed ? at - 1 : at);
+      // It would have been in the body's string, and in its own, which kept text may yet become.
+      makeUpForStrings((at - start) * (field.takeRaw ? 1 : 2));
       if (string.isClosed) this.close(field, string);
       this.pending = field.flush?.();
     }
@@ -110,7 +114,7 @@ export class Cutter<Node extends Guide<Node>> {
     this.cuts.push(this.kept.length, string.bytes - length, string.units - length);
   }
 
-  private close(field: FieldReader, string: StringReader): void {
+  private close(field: FieldReader<Outcome>, string: StringReader): void {
     this.putInPlace(string, this.markers.add(field.finish()));
     this.kept.appendString('"', 'latin1');
     this.open = undefined;

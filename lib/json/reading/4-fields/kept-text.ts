@@ -5,9 +5,12 @@ import type { Kernel } from '../../../codecs/kernel.js';
 import { latin1Of } from '../../../codecs/node-slices.js';
 import { CHUNK_SIZE, giveBackChunk, MOST_SPARE_CHUNKS, takeChunk } from '../../../io/chunks.js';
 import { setPlain, type Holder } from '../../guide.js';
-import { stringOf } from '../3-text/utf8.js';
-import { SHORTEST_CUT, type FieldReader, type Outcome } from './readers.js';
+import { stringOf } from '../utf8.js';
+import { SHORTEST_CUT, type Decoded, type FieldReader } from './field-reader.js';
 import { LONGEST_PIECE, QUOTE, StringReader, unescaped } from './strings.js';
+
+/** A field that was decoded, or its text for later. */
+export type Outcome = Decoded | KeptText | string;
 
 /** How much of a string `when` is shown. */
 export const START_LENGTH = 64;
@@ -62,7 +65,7 @@ function joined(string: string, ascii: Buffer): string {
   return string;
 }
 
-export class KeptText implements FieldReader {
+export class KeptText implements FieldReader<Outcome> {
   start = '';
   /** In characters, once its escapes are undone. */
   length = 0;
@@ -102,7 +105,7 @@ export class KeptText implements FieldReader {
   }
 
   /** Gives the characters to another reader, with no string made. */
-  readInto(field: FieldReader): Outcome {
+  readInto<Result>(field: FieldReader<Result>): Result {
     const reader = new StringReader(this.kernel, (text, length) => field.take(text, length));
     // The quote makes the reader give up what it holds back at the end of a piece.
     for (const piece of [...this.pieces, Buffer.of(QUOTE)]) {

@@ -1,40 +1,18 @@
-// What becomes of the characters of a field that is cut out.
+// The reader for each kind of path.
 import { Buffer } from 'node:buffer';
 import { endsInHighSurrogate, type Characters } from '../../../base/bytes.js';
 import { latin1Of } from '../../../codecs/node-slices.js';
 import { UrlBody } from '../../../data-url/body.js';
 import { dataUrlFormat } from '../../../data-url/data-url.js';
 import { LONGEST_HEADER, readHeader } from '../../../data-url/header.js';
-import type { Fault } from '../../../decoding/faults.js';
 import type { Format } from '../../../format/format.js';
 import { GrowingBuffer } from '../growing-buffer.js';
 import type { Pattern } from '../paths/tree.js';
 import { Collector } from './collector.js';
-import type { KeptText } from './kept-text.js';
-
-/** A shorter field costs less as a string. */
-export const SHORTEST_CUT = 1024;
-
-/** A fault counts only once the body proves to be JSON, and if no repeated key replaces its field. */
-export interface Decoded {
-  readonly value?: unknown;
-  readonly fault?: Fault;
-}
-
-/** A field that was decoded, or its text for later. */
-export type Outcome = Decoded | KeptText | string;
-
-export interface FieldReader {
-  take(text: Characters, length: number): void;
-  /** The same characters, as the body wrote them. */
-  takeRaw?(chunk: Buffer, start: number, end: number): void;
-  finish(): Outcome;
-  /** Called between pieces, and after `finish`. A promise holds the body back. */
-  flush?(): Promise<unknown> | undefined;
-}
+import { SHORTEST_CUT, type Decoded, type FieldReader } from './field-reader.js';
 
 /** A Base64 URL is decoded as it arrives. Any other is gathered, to be read whole. */
-class DataUrlReader implements FieldReader {
+class DataUrlReader implements FieldReader<Decoded | string> {
   /** As UTF-16, because a piece may end in half a surrogate pair. */
   private readonly gathered = new GrowingBuffer();
   private hasLooked = false;
@@ -63,7 +41,7 @@ class DataUrlReader implements FieldReader {
     this.take(typeof text === 'string' ? text.slice(count) : text.subarray(count), length - count);
   }
 
-  finish(): Outcome {
+  finish(): Decoded | string {
     if (this.streaming === undefined) return this.gathered.bytes.toString('utf16le');
     const { mediaType, body, collector } = this.streaming;
     body.write(Buffer.from(this.half));
@@ -94,7 +72,7 @@ export function readerFor(
   kind: Pattern['kind'],
   format: Format,
   mostCharacters: number | undefined,
-): FieldReader {
+): FieldReader<Decoded | string> {
   if (kind === 'dataUrls') return new DataUrlReader(dataUrlFormat(format), mostCharacters);
   return new Collector(format, mostCharacters);
 }

@@ -1,7 +1,7 @@
 // Follows brackets, keys and commas just far enough to know which strings are fields.
 // It judges nothing: on bad JSON its answers do not matter, because the engine refuses the body.
 import type { Guide, Keys } from '../../guide.js';
-import { stringOf } from '../3-text/utf8.js';
+import { stringOf } from '../utf8.js';
 import { GrowingBuffer } from '../growing-buffer.js';
 import { closingQuote, isEscaped, QUOTE, unescaped } from './strings.js';
 

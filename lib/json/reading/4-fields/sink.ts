@@ -1,14 +1,15 @@
 // A field whose bytes go to the caller's stream.
 import type { Characters } from '../../../base/bytes.js';
 import type { Format } from '../../../format/format.js';
-import { openOutlet, type Destination, type Outlet } from '../../../io/destinations/outlet.js';
+import { openOutlet } from '../../../io/destinations/open.js';
+import type { Destination, Outlet } from '../../../io/destinations/outlet.js';
 import type { Transfer } from '../../../io/transfer.js';
 import type { Keys } from '../../guide.js';
 import { atField, overLimit } from '../faults.js';
 import { describe } from '../paths/options.js';
 import type { Pattern } from '../paths/tree.js';
 import { Collector } from './collector.js';
-import type { Decoded, FieldReader } from './readers.js';
+import type { Decoded, FieldReader } from './field-reader.js';
 
 export type Sink = (path: Keys) => Destination | null | undefined | void;
 
@@ -23,7 +24,7 @@ export function askSink(sink: Sink, keys: Keys): Destination | undefined {
   return sink(keys.slice()) ?? undefined;
 }
 
-export class SinkField implements FieldReader {
+export class SinkField implements FieldReader<Decoded> {
   private readonly collector: Collector;
   private readonly outlet: Outlet;
   private isFinished = false;

@@ -3,7 +3,7 @@ import { Buffer } from 'node:buffer';
 import type { Characters } from '../../../base/bytes.js';
 import { lazy } from '../../../base/lazy.js';
 import { unreadOf, writtenOf, type Kernel } from '../../../codecs/kernel.js';
-import { firstMalformed } from '../3-text/utf8.js';
+import { firstMalformed } from '../utf8.js';
 
 export const QUOTE = 0x22;
 const BACKSLASH = 0x5c;

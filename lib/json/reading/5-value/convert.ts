@@ -6,8 +6,8 @@ import { errorFor } from '../../../decoding/faults.js';
 import type { Format } from '../../../format/format.js';
 import { setPlain, type Holder, type Keys } from '../../guide.js';
 import type { Markers } from '../../markers.js';
-import { KeptText, START_LENGTH } from '../4-fields/kept-text.js';
-import { readerFor, type Decoded, type Outcome } from '../4-fields/readers.js';
+import { KeptText, START_LENGTH, type Outcome } from '../4-fields/kept-text.js';
+import { readerFor } from '../4-fields/readers.js';
 import { atField } from '../faults.js';
 import { describe, type Paths, type When } from '../paths/options.js';
 import type { PathNode, Pattern } from '../paths/tree.js';
@@ -42,7 +42,7 @@ function valueOf(format: Format, kind: Pattern['kind'], found: Outcome): unknown
   if (typeof found === 'string') {
     return kind === 'bytes' ? decode(format, found) : readDataUrl(dataUrlFormat(format), found);
   }
-  const { value, fault } = found as Decoded;
+  const { value, fault } = found;
   if (fault !== undefined) throw errorFor(fault);
   return value;
 }

@@ -1,7 +1,7 @@
 // Has the engine parse a body, and words its refusal. Its own message quotes the body, so it is dropped.
 import { Buffer } from 'node:buffer';
-import { IN_UTF8, type Locate } from '../3-text/charset.js';
-import { firstMalformed, stringOf } from '../3-text/utf8.js';
+import { IN_UTF8, type Locate } from './charset.js';
+import { firstMalformed, stringOf } from '../utf8.js';
 import { invalidBody } from '../faults.js';
 import { causeIn, CUT_SHORT } from './causes.js';
 

@@ -1,6 +1,6 @@
 // Makes strings of UTF-8, and finds where it is malformed.
-import { stringTooLong } from '../../../base/errors.js';
-import { blameSender } from '../faults.js';
+import { stringTooLong } from '../../base/errors.js';
+import { blameSender } from './faults.js';
 
 export function stringOf(utf8: Buffer, start = 0, end = utf8.length): string {
   try {

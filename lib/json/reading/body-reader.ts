@@ -1,21 +1,22 @@
 // Reads UTF-8 JSON in one of two ways. Cutting fields out pays only for long ones, so a body that shows
 // none goes to the engine whole, and its fields are decoded from the strings.
 import { Buffer } from 'node:buffer';
-import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../../io/chunks.js';
-import type { Transfer } from '../../../io/transfer.js';
-import type { Keys } from '../../guide.js';
-import { MOST_TEXT_UNCUT, MOST_TEXT_UNCUT_AFTER_COPIES } from '../../thresholds.js';
-import type { Chunks } from '../1-message/body.js';
-import type { Locate } from '../3-text/charset.js';
-import { convertFields, type Conversion } from '../5-value/convert.js';
-import { parseUtf8 } from '../5-value/parse.js';
-import type { PathNode } from '../paths/tree.js';
-import type { Stage } from '../stage.js';
-import { Cutter, MOST_TEXT_FOR_THE_ENGINE } from './cutter.js';
-import { keepInPlace, KeptText, Spool } from './kept-text.js';
-import { readerFor, type FieldReader } from './readers.js';
-import { askSink, SinkField, type Sink } from './sink.js';
-import { QUOTE } from './strings.js';
+import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../io/chunks.js';
+import type { Transfer } from '../../io/transfer.js';
+import type { Keys } from '../guide.js';
+import { MOST_TEXT_UNCUT } from '../thresholds.js';
+import type { Chunks } from './1-message/body.js';
+import type { Locate } from './3-text/charset.js';
+import { convertFields, type Conversion } from './5-value/convert.js';
+import { parseUtf8 } from './3-text/parse.js';
+import type { PathNode } from './paths/tree.js';
+import type { Stage } from './stage.js';
+import { Cutter, MOST_TEXT_FOR_THE_ENGINE } from './4-fields/cutter.js';
+import type { FieldReader } from './4-fields/field-reader.js';
+import { keepInPlace, KeptText, Spool, type Outcome } from './4-fields/kept-text.js';
+import { readerFor } from './4-fields/readers.js';
+import { askSink, SinkField, type Sink } from './4-fields/sink.js';
+import { QUOTE } from './4-fields/strings.js';
 
 const LONG_STRING = 2048;
 // A slow client's chunks are shorter than that, so this much with no quote counts at a chunk's end.
@@ -84,7 +85,6 @@ export class BodyReader implements Stage {
     if (this.diversion !== undefined || this.waiting.length >= MOST_WAITING_CHUNKS) return true;
     const { paths } = this.conversion;
     const hasPaths = paths.root.isField || paths.root.hasChildren;
-    if (this.chunks === 'gathered' && this.size <= MOST_TEXT_UNCUT_AFTER_COPIES) return false;
     return hasPaths && isWorthCutting(chunk, this.size);
   }
 
@@ -100,7 +100,7 @@ export class BodyReader implements Stage {
     keys: Keys,
     size: number | undefined,
     mayStay: boolean,
-  ): FieldReader | undefined {
+  ): FieldReader<Outcome> | undefined {
     const { format } = this.conversion;
     const { diversion } = this;
     const pattern = node.candidates.length === 0 ? node.field : undefined;
@@ -112,8 +112,7 @@ export class BodyReader implements Stage {
     }
     if (mayStay) return undefined;
     if (pattern !== undefined) return readerFor(pattern.kind, format, size);
-    const isOneChunk = this.chunks === 'whole' || this.chunks === 'gathered';
-    const spool = isOneChunk ? undefined : (this.spool ??= new Spool());
+    const spool = this.chunks === 'whole' ? undefined : (this.spool ??= new Spool());
     return new KeptText(format.kernel, spool ? spool.keep.bind(spool) : keepInPlace);
   }
 
