@@ -150,12 +150,40 @@ function* kernels(build: string | undefined): Rows {
       const work = direction === 'encode' ? 'toString, unused' : 'buffer.write';
       const env = { SIMDUTF_FORCE_IMPLEMENTATION: `${tier}` };
       if (tier) rows.push(compare(`simdutf: ${name}`, cell, [{ work, env }], 1));
-      for (const layout of build && codec !== 'js' ? (['unwrapped', '76 columns'] as const) : []) {
-        const ours = inLayout(LAYOUTS[layout]);
+      for (const layout of build && codec !== 'js' ? Object.keys(LAYOUTS) : []) {
+        const ours = inLayout(LAYOUTS[layout as keyof typeof LAYOUTS]);
         rows.push(compare(`against: ${name}, ${layout}`, ours, [{ ...ours, build }], LEVEL));
       }
       for (const row of rows) yield { ...row, group: name };
     }
+  }
+}
+
+/** Against Node's decoder, which is simdutf, on the same instruction set. */
+function* lines(): Rows {
+  for (const codec of availableCodecs().filter((name) => /^avx|^sse41/.test(name))) {
+    const env = { SIMDUTF_FORCE_IMPLEMENTATION: `${SIMDUTF_TIERS[codec]}` };
+    for (const lineLength of [48, 60, 64, 65, 70, 72, 76, 998]) {
+      for (const [name, lineEnding] of [
+        ['LF', '\n'],
+        ['CRLF', '\r\n'],
+      ] as const) {
+        const options = { codec, lineLength, lineEnding };
+        yield compare(
+          `lines: ${codec}, ${lineLength} columns, ${name}`,
+          { work: 'decodeInto', band: CACHED, options },
+          [{ work: 'buffer.write', options, env }],
+          lineLength === 998 ? LEVEL : 1.1,
+        );
+      }
+    }
+    const subject: Cell = { work: 'decodeInto, ragged', band: CACHED, options: { codec } };
+    yield compare(
+      `lines: ${codec}, ragged`,
+      subject,
+      [{ work: 'buffer.write, ragged', env }],
+      LEVEL,
+    );
   }
 }
 
@@ -223,6 +251,19 @@ function* register(): Rows {
       );
     }
   }
+  for (const band of [MEDIUM, LARGE, HUGE]) {
+    for (const lineLength of [0, 60, 64, 70, 76, 998]) {
+      const cell: Cell = { work: 'Buffer.from', band, options: { lineLength } };
+      const name = `register: Buffer.from, ${lineLength ? `${lineLength} columns` : 'one line'}`;
+      yield compare(name, { ...cell, nodeArgs }, [cell], TIE);
+    }
+    yield compare(
+      'register: Buffer.from, ragged',
+      { work: 'Buffer.from, ragged', band, nodeArgs },
+      [{}],
+      TIE,
+    );
+  }
 }
 
 function* hostileText(): Rows {
@@ -247,6 +288,7 @@ export function comparisons(nodes: NodeMajor[], build: string | undefined): Comp
     json(),
     order(),
     kernels(build),
+    lines(),
     features(),
     withoutAddon(),
     threads(),

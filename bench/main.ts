@@ -22,7 +22,7 @@ import { readShapes } from './shapes.js';
 /** The rows behind docs/performance.md. The others only guard against regressions. */
 const PUBLISHED =
   '^server: (?!.*large heap.*node 26)|^buffer: .*small heap.*node 24|' +
-  '^(order|wrapped|alphabet|features|command|loading|shapes|event-loop|against):';
+  '^(order|wrapped|lines|alphabet|features|command|loading|shapes|event-loop|against):';
 const QUICK = '^(server|buffer).*small heap|^loading';
 
 const { values } = parseArgs({

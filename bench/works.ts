@@ -50,6 +50,29 @@ async function exodusFallback(): Promise<Exodus> {
   return (await import(new URL('fallback/base64.js', entry).href)) as Exodus;
 }
 
+/** Lines of 40 to 100 columns, the same in every process. */
+function ragged(data: Buffer): string {
+  let seed = data.length;
+  const text = plain(data);
+  const lines: string[] = [];
+  for (let at = 0; at < text.length;) {
+    seed = (seed * 48271) % 0x7fffffff;
+    lines.push(text.slice(at, (at += 40 + (seed % 61))));
+  }
+  return flat(lines.join('\n'));
+}
+
+function decodingInto(data: Buffer, text: Buffer, { decodeInto }: Scheme): Operation {
+  const target = Buffer.from(data);
+  return () => decodeInto(text, target).written;
+}
+
+/** With room to spare, without which Node takes a slower way. */
+function writingInto(text: string): Operation {
+  const target = Buffer.alloc(text.length);
+  return () => target.write(text, 'base64');
+}
+
 function hostile(pattern: string): Work {
   return (data, scheme) => {
     const text = flat(pattern.repeat(data.length / pattern.length));
@@ -77,11 +100,8 @@ export const WORKS = {
     const target = encodeToBuffer(data);
     return () => encodeInto(data, target);
   },
-  decodeInto(data, { encodeToBuffer, decodeInto }) {
-    const text = encodeToBuffer(data);
-    const target = Buffer.from(data);
-    return () => decodeInto(text, target).written;
-  },
+  decodeInto: (data, scheme) => decodingInto(data, scheme.encodeToBuffer(data), scheme),
+  'decodeInto, ragged': (data, scheme) => decodingInto(data, Buffer.from(ragged(data)), scheme),
   isValid(data, { isValid }) {
     const text = plain(data);
     return () => isValid(text);
@@ -101,11 +121,9 @@ export const WORKS = {
   'Buffer.from': (data, scheme) =>
     reading(textOf(data, scheme), (text) => Buffer.from(text, 'base64')),
   'Buffer.from as UTF-8': (data) => reading(plain(data), (text) => Buffer.from(text)),
-  'buffer.write'(data) {
-    const text = plain(data);
-    const target = Buffer.from(data);
-    return () => target.write(text, 'base64');
-  },
+  'buffer.write': (data, scheme) => writingInto(textOf(data, scheme)),
+  'buffer.write, ragged': (data) => writingInto(ragged(data)),
+  'Buffer.from, ragged': (data) => reading(ragged(data), (text) => Buffer.from(text, 'base64')),
   regex(data) {
     const text = plain(data);
     return () => /^[A-Za-z0-9+/]*={0,2}$/.test(text);

@@ -4,10 +4,19 @@
 
 #include "tables.h"
 
+// Inlining turns the step pointers into straight code, and a codec's `state` into registers.
+#if defined(_MSC_VER)
+#define SEXTET_INLINE static __forceinline
+#define SEXTET_ALIGNED __declspec(align(64))
+#else
+#define SEXTET_INLINE static inline __attribute__((always_inline))
+#define SEXTET_ALIGNED __attribute__((aligned(64)))
+#endif
+
 enum { SEXTET_LONGEST_GAP = 8, SEXTET_WIDEST_VECTOR = 64 };
 
 // Text as `count` lines of `groups` groups, with the same gap before each line.
-// Unbroken text is one line with no gap. Lines with a gap hold at least `vector_groups`.
+// Unbroken text is one line with no gap. Lines to encode hold at least `vector_groups`.
 typedef struct {
   size_t count, groups, gap_size;
   uint8_t gap[SEXTET_LONGEST_GAP];
@@ -25,10 +34,14 @@ typedef struct {
   void (*encode)(const sextet_tables* tables, const sextet_lines* lines, const uint8_t* bytes,
                  uint8_t* text);
 
-  // Returns the groups decoded, which are whole lines where there is a gap. It stops at the first
-  // character that is not a symbol, and writes nothing for that group or a later one.
-  size_t (*decode)(const sextet_tables* tables, const sextet_lines* lines, const uint8_t* text,
-                   uint8_t* bytes);
+  // Unbroken text. Returns the groups decoded. It stops at the first character that is not a
+  // symbol, and writes nothing for that group or a later one.
+  size_t (*decode)(const sextet_tables* tables, const uint8_t* text, size_t groups, uint8_t* bytes);
+
+  // NULL, or steps for the widths at which they beat lines.c. Returns the lines decoded, and writes
+  // nothing for any other. It may stop at any line.
+  size_t (*decode_batches)(const sextet_tables* tables, const sextet_lines* lines,
+                           const uint8_t* text, uint8_t* bytes);
 
   // Copies symbols and drops skippable characters, a vector at a time. It may stop at any vector,
   // and stops before one with a stop character. It may change all `room` bytes of `symbols`.

@@ -7,6 +7,7 @@
     'dispatch.c',
     'encode.c',
     'json.c',
+    'lines.c',
     'parallel.c',
     'tables.c',
     'system/blocks.c',

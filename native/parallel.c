@@ -67,9 +67,9 @@ typedef struct {
 static void decode_part(void* context, size_t part) {
   decode_job* job = context;
   const size_t first = first_group(job->split, part);
-  const sextet_lines line = SEXTET_ONE_LINE(first_group(job->split, part + 1) - first);
+  const size_t groups = first_group(job->split, part + 1) - first;
   job->reached[part] =
-      first + job->kernel->codec->decode(&job->kernel->tables, &line, job->text + first * 4,
+      first + job->kernel->codec->decode(&job->kernel->tables, job->text + first * 4, groups,
                                          job->bytes + first * 3);
 }
 

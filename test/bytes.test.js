@@ -151,30 +151,38 @@ describe.each(EVERY_CODEC)('%s', (_, scheme) => {
     },
   );
 
-  test('text that another thread is changing gives its own bytes or an error', async () => {
-    const racing = shared(Buffer.alloc(40_000, '/'));
-    const source = `
+  test.each([
+    ['unbroken', '/'],
+    ...[64, 70, 76, 998].map((width) => [`${width} columns`, `${'/'.repeat(width)}\r\n`]),
+    ['ragged', [40, 77, 53].map((width) => `${'/'.repeat(width)}\n`).join('')],
+  ])(
+    'text that another thread is changing gives its own bytes or an error: %s',
+    async (_, lines) => {
+      const racing = shared(Buffer.alloc(40_000, lines));
+      const source = `
       const { workerData: text, parentPort } = require('node:worker_threads');
       parentPort.postMessage('started');
       for (let i = 0; ; i++) {
         const at = i % 2 ? text.length - 1 - (i % 7) : (i * 7919) % text.length;
+        const original = text[at];
         text[at] = i % 3 ? 10 : 61;
         for (let wait = 0; wait < 200; wait++) Atomics.load(text, 0);
-        text[at] = 47;
+        text[at] = original;
       }`;
-    const worker = new Worker(source, { eval: true, workerData: racing });
-    onTestFinished(() => worker.terminate());
-    await once(worker, 'message');
-    const { decode, encode } = scheme.with({ decoding: 'mime' });
-    for (let round = 0; round < 500; round++) {
-      expect(encode(racing)).toHaveLength(53_336);
-      try {
-        expect(outcomeOf(() => decode(racing)).hex ?? 'ff').toMatch(/^f+$/);
-      } catch (error) {
-        expect(error.message).toMatch(/was changed during the call/);
+      const worker = new Worker(source, { eval: true, workerData: racing });
+      onTestFinished(() => worker.terminate());
+      await once(worker, 'message');
+      const { decode, encode } = scheme.with({ decoding: 'mime' });
+      for (let round = 0; round < 500; round++) {
+        expect(encode(racing)).toHaveLength(53_336);
+        try {
+          expect(outcomeOf(() => decode(racing)).hex ?? 'ff').toMatch(/^f+$/);
+        } catch (error) {
+          expect(error.message).toMatch(/was changed during the call/);
+        }
       }
-    }
-  });
+    },
+  );
 
   test('the memory behind a large result holds nothing but the result', () => {
     for (const spaces of [1000, 1_000_000]) {

@@ -130,10 +130,12 @@ SEXTET_INLINE void store_with_spare(uint8_t* bytes, __m256i values) {
   store_half(bytes + 12, _mm256_extracti128_si256(merged, 1));
 }
 
+// Each two vectors are a line, and one starts every `line_size` characters.
 SEXTET_INLINE bool decode_vectors(int count, const decoder* d, const uint8_t* text,
-                                  uint8_t* bytes) {
+                                  size_t line_size, uint8_t* bytes) {
   __m256i flaws = _mm256_setzero_si256(), values[WIDE / NARROW];
-  for (int i = 0; i < count; i++) values[i] = to_values(d, load(text + 32 * i), &flaws);
+  for (int i = 0; i < count; i++)
+    values[i] = to_values(d, load(text + i / 2 * line_size + i % 2 * 32), &flaws);
   if (!is_flawless(d, flaws)) return false;
   for (int i = 0; i < count - 1; i++, bytes += 24) store_with_spare(bytes, values[i]);
   // The last has no next. As 32-bit words:  0 1 2 . 3 4 5 .  to  0 1 2 3 2 3 4 5
@@ -145,11 +147,16 @@ SEXTET_INLINE bool decode_vectors(int count, const decoder* d, const uint8_t* te
 }
 
 SEXTET_INLINE bool decode_narrow(const void* d, const uint8_t* text, uint8_t* bytes) {
-  return decode_vectors(1, d, text, bytes);
+  return decode_vectors(1, d, text, 64, bytes);
 }
 
 SEXTET_INLINE bool decode_wide(const void* d, const uint8_t* text, uint8_t* bytes) {
-  return decode_vectors(WIDE / NARROW, d, text, bytes);
+  return decode_vectors(WIDE / NARROW, d, text, 64, bytes);
+}
+
+SEXTET_INLINE bool decode_pem_pair(const void* d, const uint8_t* text, uint8_t* bytes,
+                                   size_t line_size) {
+  return decode_vectors(4, d, text, line_size, bytes);
 }
 
 // MIME's lines. Each is two vectors and a bit, and the two bits share a fifth vector.
@@ -189,10 +196,8 @@ SEXTET_INLINE int compact_vector(const void* state, const uint8_t* text, uint8_t
   const sextet_tables* t = state;
   const __m256i characters = load(text);
   const uint32_t keep = members(t->symbol_columns, characters);
-  if (keep == UINT32_MAX) {
-    store(symbols, characters);
-    return 32;
-  }
+  const int kept = sextet_drop_line_break(t, ~keep, text, symbols);
+  if (kept >= 0) return kept;
   if ((keep | members(t->skip_columns, characters)) != UINT32_MAX) return -1;
   const int low = sextet_pack(t, _mm256_castsi256_si128(characters), keep, symbols);
   return low + sextet_pack(t, _mm256_extracti128_si256(characters, 1), keep >> 16, symbols + low);
@@ -210,18 +215,21 @@ static void encode(const sextet_tables* t, const sextet_lines* lines, const uint
   }
 }
 
-static size_t decode(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
-                     uint8_t* bytes) {
+static size_t decode(const sextet_tables* t, const uint8_t* text, size_t groups, uint8_t* bytes) {
   if (t->classes.usable) {
     const decoder d = make_decoder(t, true);
-    sextet_lines rest = *lines;
-    const size_t paired =
-        sextet_decode_batches(decode_mime_pair, 2, SEXTET_MIME_GROUPS, &d, &rest, &text, &bytes);
-    return paired +
-           sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, &d, t, rest, text, bytes);
+    return sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, &d, t, text, groups, bytes);
   }
   const decoder d = make_decoder(t, false);
-  return sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, &d, t, *lines, text, bytes);
+  return sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, &d, t, text, groups, bytes);
+}
+
+static size_t decode_batches(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
+                             uint8_t* bytes) {
+  if (!t->classes.usable) return 0;
+  const decoder d = make_decoder(t, true);
+  return sextet_decode_batches(decode_pem_pair, 2, SEXTET_PEM_GROUPS, &d, lines, text, bytes) +
+         sextet_decode_batches(decode_mime_pair, 2, SEXTET_MIME_GROUPS, &d, lines, text, bytes);
 }
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
@@ -229,4 +237,4 @@ static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size
   return sextet_compact_loop(compact_vector, 32, t, text, length, symbols, room);
 }
 
-const sextet_codec sextet_avx2 = {NARROW, encode, decode, compact};
+const sextet_codec sextet_avx2 = {NARROW, encode, decode, decode_batches, compact};

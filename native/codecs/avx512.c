@@ -229,16 +229,22 @@ static void encode(const sextet_tables* t, const sextet_lines* lines, const uint
   sextet_encode_loop(encode_wide, WIDE, encode_narrow, NARROW, &e, t, rest, bytes, text);
 }
 
-static size_t decode(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
-                     uint8_t* bytes) {
+SEXTET_INLINE decoder make_decoder(const sextet_tables* t) {
   const decoder d = {load_table(t->values), in_register(_mm512_set1_epi16(0x0140)),
                      in_register(_mm512_set1_epi32(0x00011000)), in_register(load(gather_order))};
-  sextet_lines rest = *lines;
-  size_t done =
-      sextet_decode_batches(decode_pem, BATCH, SEXTET_PEM_GROUPS, &d, &rest, &text, &bytes);
-  done += sextet_decode_batches(decode_mime, BATCH, SEXTET_MIME_GROUPS, &d, &rest, &text, &bytes);
-  return done +
-         sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, &d, t, rest, text, bytes);
+  return d;
+}
+
+static size_t decode(const sextet_tables* t, const uint8_t* text, size_t groups, uint8_t* bytes) {
+  const decoder d = make_decoder(t);
+  return sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, &d, t, text, groups, bytes);
+}
+
+static size_t decode_batches(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
+                             uint8_t* bytes) {
+  const decoder d = make_decoder(t);
+  return sextet_decode_batches(decode_pem, BATCH, SEXTET_PEM_GROUPS, &d, lines, text, bytes) +
+         sextet_decode_batches(decode_mime, BATCH, SEXTET_MIME_GROUPS, &d, lines, text, bytes);
 }
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
@@ -247,4 +253,4 @@ static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size
   return sextet_compact_loop(compact_vector, 64, tables, text, length, symbols, room);
 }
 
-const sextet_codec sextet_avx512 = {NARROW, encode, decode, compact};
+const sextet_codec sextet_avx512 = {NARROW, encode, decode, decode_batches, compact};

@@ -5,14 +5,7 @@
 
 #include <string.h>
 
-#include "../codec.h"
-
-// Inlining turns the step pointers into straight code, and a codec's `state` into registers.
-#if defined(_MSC_VER)
-#define SEXTET_INLINE static __forceinline
-#else
-#define SEXTET_INLINE static inline __attribute__((always_inline))
-#endif
+#include "../gap.h"
 
 // Returns false, with nothing written, if the input has a character that is not a symbol.
 typedef bool (*sextet_step)(const void* state, const uint8_t* from, uint8_t* to);
@@ -109,25 +102,6 @@ SEXTET_INLINE void sextet_encode_loop(sextet_step wide, size_t wide_groups, sext
   }
 }
 
-typedef struct {
-  uint64_t characters, mask;
-} sextet_gap;
-
-SEXTET_INLINE sextet_gap sextet_gap_of(const sextet_lines* lines) {
-  static const uint8_t ones_then_zeros[16] = {255, 255, 255, 255, 255, 255, 255, 255};
-  sextet_gap gap;
-  memcpy(&gap.characters, lines->gap, 8);
-  memcpy(&gap.mask, ones_then_zeros + 8 - lines->gap_size, 8);
-  return gap;
-}
-
-// Only the bits of `gap.mask` count.
-SEXTET_INLINE uint64_t sextet_differences(sextet_gap gap, const uint8_t* text) {
-  uint64_t found;
-  memcpy(&found, text, 8);
-  return found ^ gap.characters;
-}
-
 // The groups in a line of PEM, and of MIME.
 enum { SEXTET_PEM_GROUPS = 16, SEXTET_MIME_GROUPS = 19 };
 
@@ -151,43 +125,30 @@ SEXTET_INLINE void sextet_encode_batches(sextet_batch_step step, size_t batch, s
   }
 }
 
-// The same for decoding, for as long as it can. Returns the groups done.
+// The same for decoding, for as long as it can. Returns the lines done.
 SEXTET_INLINE size_t sextet_decode_batches(sextet_batch_step step, size_t batch, size_t groups,
-                                           const void* state, sextet_lines* lines,
-                                           const uint8_t** text, uint8_t** bytes) {
-  if (lines->gap_size == 0 || lines->groups != groups) return 0;
-  const sextet_gap gap = sextet_gap_of(lines);
-  const size_t line_size = lines->gap_size + groups * 4, count = lines->count;
-  for (; lines->count >= batch; lines->count -= batch) {
+                                           const void* state, const sextet_lines* lines,
+                                           const uint8_t* text, uint8_t* bytes) {
+  if (lines->groups != groups) return 0;
+  const size_t gap_size = lines->gap_size, line_size = gap_size + groups * 4, count = lines->count;
+  const sextet_gap gap = sextet_gap_of(lines->gap, gap_size);
+  size_t left = count;
+  for (; left >= batch; left -= batch) {
     uint64_t differences = 0;
     for (size_t line = 0; line < batch; line++) {
-      differences |= sextet_differences(gap, *text + line * line_size);
+      differences |= sextet_differences(gap, text + line * line_size);
     }
-    if ((differences & gap.mask) || !step(state, *text + lines->gap_size, *bytes, line_size)) break;
-    *text += batch * line_size;
-    *bytes += batch * groups * 3;
+    if ((differences & gap.mask) || !step(state, text + gap_size, bytes, line_size)) break;
+    text += batch * line_size;
+    bytes += batch * groups * 3;
   }
-  return (count - lines->count) * groups;
+  return count - left;
 }
 
 SEXTET_INLINE size_t sextet_decode_loop(sextet_step wide, size_t wide_groups, sextet_step narrow,
                                         size_t narrow_groups, const void* state,
-                                        const sextet_tables* t, sextet_lines lines,
-                                        const uint8_t* text, uint8_t* bytes) {
-  const size_t groups = lines.groups;
-  if (lines.gap_size > 0) {
-    const sextet_gap gap = sextet_gap_of(&lines);
-    size_t line = 0;
-    for (; line < lines.count; line++) {
-      if (sextet_differences(gap, text) & gap.mask) break;
-      text += lines.gap_size;
-      if (!sextet_cover(narrow, narrow_groups, state, text, 4, bytes, 3, 0, groups)) break;
-      text += groups * 4;
-      bytes += groups * 3;
-    }
-    return line * groups;
-  }
-
+                                        const sextet_tables* t, const uint8_t* text, size_t groups,
+                                        uint8_t* bytes) {
   size_t done = 0;
   if (groups >= SEXTET_ALIGN_FROM_GROUPS && narrow(state, text, bytes)) {
     done = sextet_groups_to_align(text, narrow_groups);
@@ -202,11 +163,12 @@ SEXTET_INLINE size_t sextet_decode_loop(sextet_step wide, size_t wide_groups, se
   return sextet_repeat(sextet_decode_group, 1, t, text, 4, bytes, 3, done, groups);
 }
 
+// A step takes `width` characters, and may read and write as far as SEXTET_WIDEST_VECTOR.
 SEXTET_INLINE sextet_progress sextet_compact_loop(sextet_compact_step step, size_t width,
                                                   const void* state, const uint8_t* text,
                                                   size_t length, uint8_t* symbols, size_t room) {
   sextet_progress at = {0, 0};
-  while (length - at.read >= width && room - at.written >= width) {
+  while (length - at.read >= SEXTET_WIDEST_VECTOR && room - at.written >= SEXTET_WIDEST_VECTOR) {
     const int kept = step(state, text + at.read, symbols + at.written);
     if (kept < 0) break;
     at.read += width;

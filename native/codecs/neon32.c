@@ -43,6 +43,13 @@ SEXTET_INLINE bool decode_step(const void* parts, const uint8_t* text, uint8_t* 
   return decode_sixteen_groups(to_marked_values, all_marked, parts, text, bytes);
 }
 
+// A line of PEM is one step.
+SEXTET_INLINE bool decode_pem(const void* parts, const uint8_t* text, uint8_t* bytes,
+                              size_t line_size) {
+  (void)line_size;
+  return decode_step(parts, text, bytes);
+}
+
 SEXTET_INLINE uint8x16_t look_up_16(const void* entries, uint8x16_t index) {
   const uint8x8x2_t table = {{vld1_u8(entries), vld1_u8((const uint8_t*)entries + 8)}};
   return vcombine_u8(vtbl2_u8(table, vget_low_u8(index)), vtbl2_u8(table, vget_high_u8(index)));
@@ -59,12 +66,22 @@ static void encode(const sextet_tables* t, const sextet_lines* lines, const uint
   sextet_encode_loop(encode_step, NARROW, encode_step, NARROW, parts, t, *lines, bytes, text);
 }
 
-static size_t decode(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
-                     uint8_t* bytes) {
-  const uint8_t* marked = t->marked_values;
-  const uint8x8x4_t parts[3] = {load_part(marked), load_part(marked + 32), load_part(marked + 64)};
-  return sextet_decode_loop(decode_step, NARROW, decode_step, NARROW, parts, t, *lines, text,
+SEXTET_INLINE void load_values(const sextet_tables* t, uint8x8x4_t parts[3]) {
+  for (int part = 0; part < 3; part++) parts[part] = load_part(t->marked_values + 32 * part);
+}
+
+static size_t decode(const sextet_tables* t, const uint8_t* text, size_t groups, uint8_t* bytes) {
+  uint8x8x4_t parts[3];
+  load_values(t, parts);
+  return sextet_decode_loop(decode_step, NARROW, decode_step, NARROW, parts, t, text, groups,
                             bytes);
+}
+
+static size_t decode_batches(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
+                             uint8_t* bytes) {
+  uint8x8x4_t parts[3];
+  load_values(t, parts);
+  return sextet_decode_batches(decode_pem, 1, SEXTET_PEM_GROUPS, parts, lines, text, bytes);
 }
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
@@ -72,4 +89,4 @@ static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size
   return sextet_compact_loop(compact_vector, 16, t, text, length, symbols, room);
 }
 
-const sextet_codec sextet_neon32 = {NARROW, encode, decode, compact};
+const sextet_codec sextet_neon32 = {NARROW, encode, decode, decode_batches, compact};

@@ -35,6 +35,13 @@ SEXTET_INLINE bool decode_step(const void* table, const uint8_t* text, uint8_t* 
   return decode_sixteen_groups(to_marked_values, all_marked, table, text, bytes);
 }
 
+// A line of PEM is one step.
+SEXTET_INLINE bool decode_pem(const void* table, const uint8_t* text, uint8_t* bytes,
+                              size_t line_size) {
+  (void)line_size;
+  return decode_step(table, text, bytes);
+}
+
 SEXTET_INLINE uint8x16_t look_up_16(const void* entries, uint8x16_t index) {
   return vqtbl1q_u8(vld1q_u8(entries), index);
 }
@@ -49,11 +56,21 @@ static void encode(const sextet_tables* t, const sextet_lines* lines, const uint
   sextet_encode_loop(encode_wide, WIDE, encode_narrow, NARROW, &symbols, t, *lines, bytes, text);
 }
 
-static size_t decode(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
-                     uint8_t* bytes) {
+SEXTET_INLINE value_table load_table(const sextet_tables* t) {
   const value_table table = {vld1q_u8_x4(t->marked_values), vld1q_u8_x2(t->marked_values + 64)};
-  return sextet_decode_loop(decode_step, NARROW, decode_step, NARROW, &table, t, *lines, text,
+  return table;
+}
+
+static size_t decode(const sextet_tables* t, const uint8_t* text, size_t groups, uint8_t* bytes) {
+  const value_table table = load_table(t);
+  return sextet_decode_loop(decode_step, NARROW, decode_step, NARROW, &table, t, text, groups,
                             bytes);
+}
+
+static size_t decode_batches(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
+                             uint8_t* bytes) {
+  const value_table table = load_table(t);
+  return sextet_decode_batches(decode_pem, 1, SEXTET_PEM_GROUPS, &table, lines, text, bytes);
 }
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
@@ -61,4 +78,4 @@ static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size
   return sextet_compact_loop(compact_vector, 16, t, text, length, symbols, room);
 }
 
-const sextet_codec sextet_neon64 = {NARROW, encode, decode, compact};
+const sextet_codec sextet_neon64 = {NARROW, encode, decode, decode_batches, compact};

@@ -85,10 +85,9 @@ static void encode(const sextet_tables* t, const sextet_lines* lines, const uint
   sextet_encode_loop(encode_wide, WIDE, encode_narrow, NARROW, t, t, *lines, bytes, text);
 }
 
-static size_t decode(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
-                     uint8_t* bytes) {
-  return sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, t->pair_values, t, *lines,
-                            text, bytes);
+static size_t decode(const sextet_tables* t, const uint8_t* text, size_t groups, uint8_t* bytes) {
+  return sextet_decode_loop(decode_wide, WIDE, decode_narrow, NARROW, t->pair_values, t, text,
+                            groups, bytes);
 }
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
@@ -96,4 +95,4 @@ static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size
   return sextet_compact_loop(compact_step, COMPACT_WIDTH, t, text, length, symbols, room);
 }
 
-const sextet_codec sextet_scalar = {NARROW, encode, decode, compact};
+const sextet_codec sextet_scalar = {NARROW, encode, decode, NULL, compact};

@@ -162,11 +162,11 @@ SEXTET_INLINE bool decode_vectors(int count, flaw_test is_flawless, twelve_byte_
 }
 
 SEXTET_INLINE size_t sse_decode(sextet_step wide, sextet_step narrow, const sextet_tables* t,
-                                const sextet_lines* lines, const uint8_t* text, uint8_t* bytes) {
+                                const uint8_t* text, size_t groups, uint8_t* bytes) {
   const decoder shortcut = make_decoder(t, true), general = make_decoder(t, false);
   return t->classes.usable
-             ? sextet_decode_loop(wide, WIDE, narrow, NARROW, &shortcut, t, *lines, text, bytes)
-             : sextet_decode_loop(wide, WIDE, narrow, NARROW, &general, t, *lines, text, bytes);
+             ? sextet_decode_loop(wide, WIDE, narrow, NARROW, &shortcut, t, text, groups, bytes)
+             : sextet_decode_loop(wide, WIDE, narrow, NARROW, &general, t, text, groups, bytes);
 }
 
 // Bit n says whether character n is in the set that `columns` describes. None over 0x7f is.
@@ -177,21 +177,21 @@ SEXTET_INLINE unsigned members(const uint8_t columns[16], __m128i characters) {
   return (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(_mm_and_si128(column, row), row));
 }
 
-SEXTET_INLINE int compact_vector(const void* state, const uint8_t* text, uint8_t* symbols) {
+SEXTET_INLINE int compact_two_vectors(const void* state, const uint8_t* text, uint8_t* symbols) {
   const sextet_tables* t = state;
-  const __m128i characters = load(text);
-  const unsigned keep = members(t->symbol_columns, characters);
-  if (keep == 0xffff) {
-    store(symbols, characters);
-    return 16;
-  }
-  if ((keep | members(t->skip_columns, characters)) != 0xffff) return -1;
-  return sextet_pack(t, characters, keep, symbols);
+  const __m128i low = load(text), high = load(text + 16);
+  const uint32_t keep = members(t->symbol_columns, low) | members(t->symbol_columns, high) << 16;
+  const int kept = sextet_drop_line_break(t, ~keep, text, symbols);
+  if (kept >= 0) return kept;
+  const uint32_t skip = members(t->skip_columns, low) | members(t->skip_columns, high) << 16;
+  if ((keep | skip) != UINT32_MAX) return -1;
+  const int first = sextet_pack(t, low, keep, symbols);
+  return first + sextet_pack(t, high, keep >> 16, symbols + first);
 }
 
 static inline sextet_progress sse_compact(const sextet_tables* t, const uint8_t* text,
                                           size_t length, uint8_t* symbols, size_t room) {
-  return sextet_compact_loop(compact_vector, 16, t, text, length, symbols, room);
+  return sextet_compact_loop(compact_two_vectors, 32, t, text, length, symbols, room);
 }
 
 #endif

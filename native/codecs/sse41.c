@@ -53,9 +53,8 @@ static void encode(const sextet_tables* t, const sextet_lines* lines, const uint
   sse_encode(encode_wide, encode_narrow, t, lines, bytes, text);
 }
 
-static size_t decode(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
-                     uint8_t* bytes) {
-  return sse_decode(decode_wide, decode_narrow, t, lines, text, bytes);
+static size_t decode(const sextet_tables* t, const uint8_t* text, size_t groups, uint8_t* bytes) {
+  return sse_decode(decode_wide, decode_narrow, t, text, groups, bytes);
 }
 
-const sextet_codec sextet_sse41 = {NARROW, encode, decode, sse_compact};
+const sextet_codec sextet_sse41 = {NARROW, encode, decode, NULL, sse_compact};

@@ -7,6 +7,7 @@
 
 typedef struct {
   uint8_t alphabet[2], skip, line_length, crlf, column, tail, room, repeats, shift;
+  uint8_t width[2], raggedness, gap_size;
   struct {
     uint8_t at[2], byte;
   } damage[3];
@@ -39,6 +40,14 @@ static void compare_decoders(const choices* c, const uint8_t* source, size_t len
   free(text);
   free(bytes);
   free(expected);
+}
+
+static void compare_when_damaged(const choices* c, uint8_t* text, size_t size) {
+  for (size_t i = 0; i < 3; i++) {
+    const size_t at = c->damage[i].at[0] | (size_t)c->damage[i].at[1] << 8;
+    if (at < size) text[at] = c->damage[i].byte;
+  }
+  compare_decoders(c, text, size);
 }
 
 static void compare_encoders(const choices* c, const sextet_encoding* work, const uint8_t* expected,
@@ -78,11 +87,16 @@ int LLVMFuzzerTestOneInput(const uint8_t* input, size_t input_size) {
   const sextet_encoding work = {bytes, groups, tail, c.column % (kernel.line_length + 1)};
   const size_t size = oracle_encode(&kernel, &work, text);
   compare_encoders(&c, &work, text, size);
-  for (size_t i = 0; i < 3; i++) {
-    const size_t at = c.damage[i].at[0] | (size_t)c.damage[i].at[1] << 8;
-    if (at < size) text[at] = c.damage[i].byte;
-  }
-  compare_decoders(&c, text, size);
+  compare_when_damaged(&c, text, size);
+
+  // And in lines that no encoder of ours writes.
+  kernel.line_length = 0;
+  const size_t length = oracle_encode(&kernel, &work, text);
+  const layout lines = {(size_t)c.width[0] * (c.width[1] % 8 + 1) + 1,
+                        c.raggedness % 2 ? c.raggedness : 0, c.gap_size % 20 + 1, c.column};
+  uint8_t* wrapped = allocate(length + (length / lines.width + 1) * lines.gap_size);
+  compare_when_damaged(&c, wrapped, wrap_text(lines, text, length, wrapped));
+  free(wrapped);
   free(bytes);
   free(text);
   return 0;

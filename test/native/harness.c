@@ -53,7 +53,7 @@ static void check_length(const arena* a, size_t length) {
 }
 
 // This spans the widest decoding step of any codec, and the start of the next. Lines are batched
-// only from the third on.
+// only from the second on.
 static void check_every_byte_in_every_lane(const arena* a) {
   const size_t groups = kernel.line_length > 0 ? (size_t)kernel.line_length / 4 * 6 + 1 : 65;
   const sextet_encoding work = {data, groups, 0, 0};
@@ -65,6 +65,47 @@ static void check_every_byte_in_every_lane(const arena* a) {
       check_text(a, expected_text, size, groups * 3);
     }
     expected_text[lane] = original;
+  }
+}
+
+// Whole, cut short, with too little room, and with each kind of character out of place.
+static void check_layout(const arena* a, layout lines, size_t groups, size_t places) {
+  static uint8_t unbroken[PAGE], text[PAGE];
+  const sextet_encoding work = {data, groups, 0x3d3d5141, 0};
+  const size_t size = wrap_text(lines, unbroken, oracle_encode(&kernel, &work, unbroken), text);
+  check_text(a, text, size, groups * 3 + 3);
+  uint32_t seed = (uint32_t)size;
+  for (size_t i = 0; i < places; i++) {
+    const size_t at = next_random(&seed) % size;
+    check_text(a, text, at, groups * 3);
+    check_text(a, text, size, at / 4 * 3);
+    // Every other one is in a gap, where there is one to come.
+    const uint8_t* gap = i % 2 ? memchr(text + at, '\r', size - at) : NULL;
+    const size_t damaged = gap ? (size_t)(gap - text) + at % lines.gap_size : at;
+    const uint8_t original = text[damaged];
+    text[damaged] = (uint8_t)"A\t="[next_random(&seed) % 3];
+    check_text(a, text, size, groups * 3 + 3);
+    text[damaged] = original;
+  }
+}
+
+// On both sides of each size in lines.c, in text that fills a stage and goes on.
+static void check_lines(arena* a) {
+  static const size_t gap_sizes[] = {1, 2, 8, 9, 21};
+  static const size_t wide[] = {998, 4095, 4096, 4097, 16383, 16384};
+  set_alphabet(&kernel, named_alphabets[0], SKIP_WHITESPACE);
+  kernel.line_length = 0;
+  for (size_t g = 0; g < sizeof gap_sizes / sizeof(size_t); g++) {
+    for (size_t width = 14; width <= 131; width++) {
+      a->at_end = (width + g) % 3 > 0;
+      const layout lines = {width, 0, gap_sizes[g], g % 2 * width / 2};
+      check_layout(a, lines, 1100 + width, 3);
+    }
+    a->at_end = true;
+    for (size_t w = 0; w < sizeof wide / sizeof(size_t); w++)
+      check_layout(a, (layout){wide[w], 0, gap_sizes[g], g}, 1100 + wide[w] / 2, 2);
+    for (size_t width = 1; width < 100; width += 39)
+      check_layout(a, (layout){width, 40, gap_sizes[g], 0}, 2200, 12);
   }
 }
 
@@ -119,6 +160,8 @@ static void check_codec(const sextet_named_codec* codec, arena* a) {
     if (formats[f].checks_lanes) check_every_byte_in_every_lane(a);
     if (formats[f].checks_threads) check_threads();
   }
+  snprintf(check_context, sizeof check_context, "%s, lines", codec->name);
+  check_lines(a);
 }
 
 // Each kind of character, at each place in the blocks, in text that ends against a guard page.

@@ -74,6 +74,19 @@ size_t oracle_encode(const sextet_kernel* kernel, const sextet_encoding* work, u
   return size;
 }
 
+size_t wrap_text(layout lines, const uint8_t* unbroken, size_t length, uint8_t* text) {
+  uint32_t seed = (uint32_t)length;
+  size_t size = 0, left = lines.width - lines.column % lines.width;
+  for (size_t i = 0; i < length; i++, left--) {
+    if (left == 0) {
+      for (size_t at = 0; at < lines.gap_size; at++) text[size++] = "\r\n "[sextet_min(at, 2)];
+      left = lines.width + next_random(&seed) % (lines.raggedness + 1);
+    }
+    text[size++] = unbroken[i];
+  }
+  return size;
+}
+
 sextet_progress oracle_decode(const sextet_kernel* kernel, const uint8_t* text, size_t length,
                               uint8_t* bytes, size_t room) {
   sextet_progress progress = {0, 0};

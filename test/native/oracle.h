@@ -33,6 +33,14 @@ void shuffle_alphabet(uint32_t seed, char alphabet[64]);
 void set_alphabet(sextet_kernel* kernel, const char* alphabet, skip_kind skip);
 
 size_t oracle_encode(const sextet_kernel* kernel, const sextet_encoding* work, uint8_t* text);
+// Lines of `width` characters and up to `raggedness` more, with `gap_size` of whitespace between
+// each two. The first is `column` shorter.
+typedef struct {
+  size_t width, raggedness, gap_size, column;
+} layout;
+
+size_t wrap_text(layout lines, const uint8_t* unbroken, size_t length, uint8_t* text);
+
 sextet_progress oracle_decode(const sextet_kernel* kernel, const uint8_t* text, size_t length,
                               uint8_t* bytes, size_t room);
 

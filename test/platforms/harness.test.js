@@ -46,6 +46,7 @@ test('avx512 passes on any CPU, through SIMDe', (context) => {
     'dispatch',
     'encode',
     'json',
+    'lines',
     'parallel',
     'tables',
     'system/helpers',
