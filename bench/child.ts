@@ -12,7 +12,7 @@ export const LARGEST_ON_ONE_CORE = 2 ** 20;
 
 export interface Child<Answer> {
   /** Wakes the process, if it is frozen. */
-  ask(): Promise<Answer>;
+  ask(byte?: string): Promise<Answer>;
   /** Between turns, its collector threads would work for free, and at its rival's expense. */
   freeze(): void;
   /** Only the main thread, and only on Linux. Elsewhere the spread is wider. */
@@ -32,9 +32,9 @@ export function startChild<Answer>(node: string, script: string, spec: Spec): Ch
   const signal = (name: NodeJS.Signals): unknown =>
     process.platform === 'win32' || child.kill(name);
   return {
-    async ask(): Promise<Answer> {
+    async ask(byte = '.'): Promise<Answer> {
       signal('SIGCONT');
-      child.stdin.write('.');
+      child.stdin.write(byte);
       const line = await lines.next();
       if (line.done)
         throw new Error(`${JSON.stringify(spec)} ended with ${JSON.stringify(await closed)}`);

@@ -2,7 +2,7 @@
 // is set to catch a regression: it lies below what was measured by about the noise.
 import { availableCodecs, type CodecName, type SchemeOptions } from 'sextet';
 import type { NodeMajor } from '../scripts/runtimes.js';
-import { LEVEL, mostBytesBeside, PUBLISHED_NODE, type Comparison } from './results.js';
+import { LEVEL, mostBytesBeside, PUBLISHED_NODES, type Comparison } from './results.js';
 import type { CellSpec } from './specs.js';
 import { bandName, HEAPS, type Band, type Heap } from './workload.js';
 import type { WorkName } from './works.js';
@@ -70,10 +70,20 @@ function* againstBuffer(node: NodeMajor): Rows {
             cpu: TIE,
             mostBytes: mostBytesBeside,
           },
-          isPublished: node === PUBLISHED_NODE && heap === 'small',
+          isPublished: node === PUBLISHED_NODES[0] && heap === 'small',
         };
       }
     }
+  }
+}
+
+function* messages(): Rows {
+  for (const heap of HEAPS) {
+    const subject: Cell = { work: 'decodeJson of a message', band: [5e3, 90e3], heap };
+    const row = compare(`messages: decodeJson, ${heap} heap`, subject, [
+      { work: 'JSON.parse of a message' },
+    ]);
+    yield { ...row, targets: { cpu: 1, mostBytes: mostBytesBeside }, isPublished: true };
   }
 }
 
@@ -280,7 +290,7 @@ function* hostileText(): Rows {
   }
 }
 
-/** Only the comparison with Buffer differs enough between versions to be run on each. */
+/** Only the comparisons with Buffer differ enough between versions to be run on each. */
 export function comparisons(nodes: NodeMajor[], build: string | undefined): Comparison<Cell>[] {
   const on = (node: NodeMajor, rows: Rows): Comparison<Cell>[] =>
     Array.from(rows, (row) => ({ ...row, node, title: `${row.title}, node ${node}` }));
@@ -296,7 +306,7 @@ export function comparisons(nodes: NodeMajor[], build: string | undefined): Comp
     hostileText(),
   ];
   return [
-    ...nodes.flatMap((node) => on(node, againstBuffer(node))),
+    ...nodes.flatMap((node) => [againstBuffer(node), messages()].flatMap((rows) => on(node, rows))),
     ...once.flatMap((rows) => on(nodes[0], rows)),
   ];
 }

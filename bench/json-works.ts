@@ -48,6 +48,15 @@ function scanning(path: string, jsonOf: (size: number) => string): (data: Buffer
   return parsing((body) => reading(body, { bytes: [path], sink: () => undefined }), jsonOf);
 }
 
+/** As a WebSocket or a queue delivers it, with one field. */
+function message(take: (body: Buffer) => Buffer): (data: Buffer) => Operation {
+  return (data) =>
+    take.bind(
+      undefined,
+      Buffer.from(JSON.stringify({ type: 'audio', id: 42, data: data.toString('base64') })),
+    );
+}
+
 const nested = (size: number): string => '['.repeat(size / 2) + ']'.repeat(size / 2);
 
 export const JSON_WORKS = {
@@ -59,6 +68,13 @@ export const JSON_WORKS = {
   'readJson of records': parsing((body) => reading(body, PATHS)),
   'readJson of records, with a sink': parsing((body) =>
     reading(body, { ...PATHS, sink: () => undefined }),
+  ),
+
+  'decodeJson of a message': message(
+    (body) => decodeJson<{ data: Buffer }>(body, { bytes: ['data'] }).data,
+  ),
+  'JSON.parse of a message': message((body) =>
+    Buffer.from((parseByEngine(body) as { data: string }).data, 'base64'),
   ),
 
   'deep nesting': scanning('*.a', nested),

@@ -14,14 +14,14 @@ import { comparisons } from './comparisons.js';
 import { judgeAll, type Measure } from './groups.js';
 import { timeLoading } from './loading.js';
 import { measure } from './measure.js';
-import { describe, HEADING, PUBLISHED_NODE, type Comparison, type Result } from './results.js';
+import { describe, HEADING, PUBLISHED_NODES, type Comparison, type Result } from './results.js';
 import { serverComparisons } from './server-comparisons.js';
 import { loadServers } from './server-load.js';
 import { readShapes } from './shapes.js';
 
 /** The rows behind docs/performance.md. The others only guard against regressions. */
 const PUBLISHED =
-  '^server: (?!.*large heap.*node 26)|^buffer: .*small heap.*node 24|' +
+  '^(server|messages):|^buffer: .*small heap.*node 24|' +
   '^(order|wrapped|lines|alphabet|features|command|loading|shapes|event-loop|against):';
 const QUICK = '^(server|buffer).*small heap|^loading';
 
@@ -41,7 +41,7 @@ const runs = values.runs === undefined ? (quick ? 1 : undefined) : Number(values
 if (runs !== undefined && (!Number.isInteger(runs) || runs < 1)) {
   throw new Error('--runs must be a whole number from 1');
 }
-const defaultNodes = quick ? [THIS_NODE] : [PUBLISHED_NODE, 26];
+const defaultNodes = quick ? [THIS_NODE] : PUBLISHED_NODES;
 const nodes = (values.node?.split(',').map(Number) ?? defaultNodes) as NodeMajor[];
 if (!nodes.every((node) => node in NODE_VERSIONS || node === THIS_NODE)) {
   throw new Error(`--node takes a list of ${Object.keys(NODE_VERSIONS).join(', ')}`);
@@ -83,7 +83,7 @@ for (const [group, linesOf] of Object.entries(wholePrograms)) {
 
 if (lines === 0) throw new Error(`Nothing matches --filter ${filter}`);
 writeFileSync(join(CACHE, 'bench.json'), JSON.stringify(results));
-const chart = values.filter === undefined && !quick ? chartOf(results) : undefined;
+const chart = quick ? undefined : chartOf(results);
 if (chart !== undefined) writeFileSync(join(ROOT, 'docs/chart.svg'), chart);
 const minutes = Math.ceil(process.uptime() / 60);
 console.log(`\n${misses} of ${lines} lines miss a target. That took ${minutes} minutes.`);

@@ -2,8 +2,8 @@
 import type { NodeMajor } from '../scripts/runtimes.js';
 import { MIB } from './workload.js';
 
-/** The version that the manual's figures are for. */
-export const PUBLISHED_NODE = 24;
+/** The versions that the manual's figures for servers are for. Those of single calls are for the first. */
+export const PUBLISHED_NODES = [24, 26] as const;
 
 /** Level, within 5% noise. */
 export const LEVEL = 0.95;
@@ -18,6 +18,8 @@ export interface Measurement {
   cpu: number;
   /** The part of that spent in the kernel, where it is known. */
   systemCpu?: number;
+  /** A server's event-loop delay, at the 99th percentile. */
+  delayMilliseconds?: number;
   peakBytes: number;
 }
 
@@ -55,6 +57,7 @@ export interface Result {
   cpuSpread: string;
   gigabytesPerSecond: number;
   peakMebibytes: [subject: number, rival: number];
+  delayMilliseconds: number[];
   misses: string[];
 }
 
@@ -92,12 +95,17 @@ export function judge(title: string, runs: Pair[], targets: Targets = {}): Resul
     cpuSpread: spreadOf(cpuRatios),
     gigabytesPerSecond: median(runs.map(([subject]) => subject.speed)),
     peakMebibytes: [Math.round(ours / MIB), Math.round(theirs / MIB)],
+    delayMilliseconds: [0, 1].flatMap((side) =>
+      runs[0][side].delayMilliseconds === undefined
+        ? []
+        : median(runs.map((run) => run[side].delayMilliseconds as number)),
+    ),
     misses,
   };
 }
 
 function row(cells: string[]): string {
-  const widths = [66, 7, 7, 8, 12, 6, 11];
+  const widths = [72, 7, 7, 8, 12, 6, 11, 12];
   return cells
     .map((cell, index) => cell.padEnd(widths[index] ?? 0))
     .join(' ')
@@ -112,6 +120,7 @@ export const HEADING = row([
   'CPU spread',
   'GB/s',
   'peak MiB',
+  'p99 delay ms',
 ]);
 
 export function describe(result: Result): string {
@@ -123,6 +132,7 @@ export function describe(result: Result): string {
     result.cpuSpread,
     figure(result.gigabytesPerSecond),
     result.peakMebibytes.join(' / '),
+    result.delayMilliseconds.map((delay) => delay.toFixed(1)).join(' / '),
     result.misses.length > 0 ? `MISSES ${result.misses.join(', ')}` : '',
   ]);
 }

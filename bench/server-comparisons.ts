@@ -1,6 +1,6 @@
 // The ways to send and take a JSON body, each against the usual one.
 import type { NodeMajor } from '../scripts/runtimes.js';
-import { mostBytesBeside, PUBLISHED_NODE, type Comparison } from './results.js';
+import { mostBytesBeside, PUBLISHED_NODES, type Comparison } from './results.js';
 import type { ServerSpec } from './specs.js';
 import { bandName, HEAPS, type Band, type Heap } from './workload.js';
 
@@ -16,11 +16,11 @@ type Setup = Omit<ServerSpec, 'band' | 'heap'>;
 type Row = [name: string, setup: Setup, floors?: [medium: number, large: number]];
 
 const NO_LOSS = 0.9;
-/** Of an earlier build's speed, with a small heap. */
+/** Of an earlier build's speed. */
 const AS_BEFORE = 0.85;
 const way = 'sextet';
 const upload = 'json';
-const USUAL = { way: 'usual', nodeArgs: undefined };
+const USUAL = { way: 'usual', isRegistered: undefined };
 
 const ROWS: Row[] = [
   ['Express out', { framework: 'express', way }, [2.5, 2.5]],
@@ -33,10 +33,36 @@ const ROWS: Row[] = [
   ['Hono in', { framework: 'hono', way, upload }, [1.5, 1.5]],
   ['writeJson', { framework: 'http', way: 'writeJson' }, [2.5, 6]],
   ['encodeJson', { framework: 'http', way: 'encodeJson' }],
-  ['register', { framework: 'http', way: 'usual', nodeArgs: ['--import', 'sextet/register'] }],
+  ['register', { framework: 'http', way: 'usual', isRegistered: true }],
   ['readJson', { framework: 'http', way: 'readJson', upload }, [1.5, 1.5]],
   ['decodeJson', { framework: 'http', way: 'decodeJson', upload }],
 ];
+
+/** Other conditions, under which the rows that receive must lose nothing to an earlier build. */
+const CONDITIONS: [name: string, Partial<ServerSpec>][] = [
+  ['busy', { isBusy: true }],
+  ['semi-space 8', { nodeArgs: ['--max-semi-space-size=8'] }],
+];
+
+/** Over the last commit that had no young-collections.ts: large heap, 100-700 KB, by Node version. */
+const UNPACED_COMMIT = '0dbdee7';
+const GAINS_OVER_UNPACED: Record<string, Partial<Record<NodeMajor, number>>> = {
+  readJson: { 22: 0.9, 24: 2, 26: 2 },
+  decodeJson: { 22: 0.9, 24: 2, 26: 2 },
+  'Express in': { 22: 2, 24: 2, 26: 1 },
+  'Hono in': { 22: 0.9, 24: 1.25, 26: 1.25 },
+};
+
+function floorOverBuild(
+  name: string,
+  { band, heap }: ServerSpec,
+  node: NodeMajor,
+  build: string,
+): number {
+  const mustGain =
+    build.includes(`/${UNPACED_COMMIT}`) && heap === 'large' && band === SERVER_BANDS[1];
+  return (mustGain ? GAINS_OVER_UNPACED[name]?.[node] : undefined) ?? AS_BEFORE;
+}
 
 function floorOf([, , floors]: Row, band: Band, heap: Heap, node: NodeMajor): number | undefined {
   const index = SERVER_BANDS.indexOf(band);
@@ -61,7 +87,7 @@ function compare(
     targets: { cpu, mostBytes: rival.way === 'usual' ? mostBytesBeside : undefined },
     // An earlier build runs beside the usual way.
     group: JSON.stringify([{ ...rival, ...(rival.build && USUAL), build: undefined }, node]),
-    isPublished: node === PUBLISHED_NODE && subject.heap === 'small',
+    isPublished: PUBLISHED_NODES.some((each) => each === node) && subject.heap === 'large',
   };
 }
 
@@ -86,6 +112,23 @@ function* specialCases(node: NodeMajor): Generator<Comparison<ServerSpec>> {
   }
 }
 
+function* underConditions(
+  band: Band,
+  heap: Heap,
+  node: NodeMajor,
+  build: string | undefined,
+): Generator<Comparison<ServerSpec>> {
+  for (const [condition, changes] of CONDITIONS) {
+    for (const [name, setup] of ROWS.filter(([, { upload }]) => upload)) {
+      const subject = { ...setup, ...changes, band, heap };
+      const rows = [compare(`${condition}: ${name}`, subject, node, undefined)];
+      if (build)
+        rows.push(compare(`${condition}, against: ${name}`, subject, node, AS_BEFORE, { build }));
+      for (const row of rows) yield { ...row, isPublished: false };
+    }
+  }
+}
+
 export function* serverComparisons(
   nodes: NodeMajor[],
   build: string | undefined,
@@ -94,14 +137,19 @@ export function* serverComparisons(
     for (const heap of HEAPS) {
       for (const band of SERVER_BANDS) {
         for (const row of ROWS) {
-          const [name, setup, floors] = row;
+          const [name, setup] = row;
           const subject = { ...setup, band, heap };
-          // A row with no floor is there only for its figure.
-          if (!floors && node !== nodes[0]) continue;
           yield compare(`server: ${name}`, subject, node, floorOf(row, band, heap, node));
-          if (!build || heap !== 'small' || !floors) continue;
-          yield compare(`against: ${name}`, subject, node, AS_BEFORE, { build });
+          if (!build || setup.isRegistered) continue;
+          yield compare(
+            `against: ${name}`,
+            subject,
+            node,
+            floorOverBuild(name, subject, node, build),
+            { build },
+          );
         }
+        yield* underConditions(band, heap, node, build);
       }
     }
   }

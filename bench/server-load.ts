@@ -4,13 +4,13 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { LARGEST_ON_ONE_CORE, startChild } from './child.js';
 import type { Measurement } from './results.js';
-import type { ServerSpec, Usage } from './specs.js';
+import { COUNTED_TURN, type ServerSpec, type Usage } from './specs.js';
 import { sizesIn } from './workload.js';
 
 const SIZES = 13;
-const CONNECTIONS = 4;
-// Short turns, so that a noisy moment hits every server.
-const TURN_MILLISECONDS = 60;
+// Short turns, so that a noisy moment hits every server. A busy one takes longer to meet as many collections.
+const PLAIN = { connections: 4, turnMilliseconds: 60 };
+const BUSY = { connections: 16, turnMilliseconds: 150 };
 const COUNTED_TURNS = 12;
 
 /**
@@ -76,12 +76,14 @@ async function runConnection(
 }
 
 export async function loadServers(node: string, specs: ServerSpec[]): Promise<Measurement[]> {
+  const { connections, turnMilliseconds } = specs[0].isBusy ? BUSY : PLAIN;
   const servers = specs.map((spec) => ({
     child: startChild<Usage>(node, 'server.js', spec),
     isUpload: spec.upload !== undefined,
     requests: requestsFor(spec),
     sent: 0,
-    total: { bytes: 0, seconds: 0, userSeconds: 0, systemSeconds: 0, peakBytes: 0 },
+    total: { bytes: 0, seconds: 0, userSeconds: 0, systemSeconds: 0 },
+    latest: undefined as Usage | undefined,
   }));
   try {
     await Promise.all(servers.map(({ child }) => child.ask()));
@@ -94,11 +96,11 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
           if (turn >= 0) total.bytes += request.size;
           return request;
         };
-        const milliseconds = turn === -2 ? warmUpMilliseconds(specs) : TURN_MILLISECONDS;
-        const before = await child.ask();
+        const milliseconds = turn === -2 ? warmUpMilliseconds(specs) : turnMilliseconds;
+        const before = await child.ask(turn >= 0 ? COUNTED_TURN : undefined);
         const start = performance.now();
         await Promise.all(
-          Array.from({ length: CONNECTIONS }, () =>
+          Array.from({ length: connections }, () =>
             runConnection(before.port, next, isUpload, milliseconds),
           ),
         );
@@ -109,16 +111,17 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
         total.seconds += (performance.now() - start) / 1000;
         total.userSeconds += after.userSeconds - before.userSeconds;
         total.systemSeconds += after.systemSeconds - before.systemSeconds;
-        total.peakBytes = after.peakBytes;
+        server.latest = after;
       }
     }
   } finally {
     await Promise.all(servers.map(({ child }) => child.close()));
   }
-  return servers.map(({ total: { bytes, seconds, userSeconds, systemSeconds, peakBytes } }) => ({
+  return servers.map(({ total: { bytes, seconds, userSeconds, systemSeconds }, latest }) => ({
     speed: bytes / seconds / 1e9,
     cpu: (userSeconds + systemSeconds) / (bytes / 1e9),
     systemCpu: systemSeconds / (bytes / 1e9),
-    peakBytes,
+    peakBytes: (latest as Usage).peakBytes,
+    delayMilliseconds: (latest as Usage).delayMilliseconds,
   }));
 }

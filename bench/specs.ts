@@ -35,11 +35,20 @@ export interface ServerSpec extends Spec {
   variant?: 'no ETag' | 'onSend hook' | 'no binary field';
   /** What the client sends. */
   upload?: 'json' | 'escaped json';
+  /** Whether `sextet/register` is loaded. */
+  isRegistered?: true | undefined;
+  /** More connections, and a handler that makes objects and holds an upload for a while. */
+  isBusy?: boolean;
 }
+
+/** Sent to a server in place of the usual byte, as a turn that counts begins. */
+export const COUNTED_TURN = '+';
 
 export interface Usage {
   port: number;
   userSeconds: number;
   systemSeconds: number;
+  /** The 99th percentile of event-loop delay, in the turns that count. */
+  delayMilliseconds: number;
   peakBytes: number;
 }

@@ -4,9 +4,9 @@ import type * as Adapter from 'sextet/express';
 import {
   BYTES,
   entryOf,
+  handlerFor,
   LIMIT,
   recordMaker,
-  sizeOf,
   type CreateServer,
   type Upload,
 } from './routes.js';
@@ -14,13 +14,15 @@ import {
 export const create: CreateServer = async (spec) => {
   const { json, sendJson } = await entryOf<typeof Adapter>(spec, 'express');
   const isUsual = spec.way === 'usual';
-  const recordOf = recordMaker(spec);
+  const [recordOf, handle] = [recordMaker(spec), handlerFor(spec)];
   const app = express();
   if (spec.variant === 'no ETag') app.set('etag', false);
   app.get('/:size', ({ params }, response) =>
     isUsual ? response.json(recordOf(params.size)) : sendJson(response, recordOf(params.size)),
   );
   const parser = isUsual ? express.json({ limit: LIMIT }) : json({ ...BYTES, limit: LIMIT });
-  app.post('/:size', parser, ({ body }, response) => response.end(sizeOf(body as Upload)));
+  app.post('/:size', parser, ({ body }, response) =>
+    handle(body as Upload, (size) => response.end(size)),
+  );
   return createServer(app);
 };

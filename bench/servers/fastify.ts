@@ -1,10 +1,17 @@
 import Fastify from 'fastify';
 import type * as Plugin from 'sextet/fastify';
-import { entryOf, LIMIT, recordMaker, sizeOf, type CreateServer, type Upload } from './routes.js';
+import {
+  entryOf,
+  handlerFor,
+  LIMIT,
+  recordMaker,
+  type CreateServer,
+  type Upload,
+} from './routes.js';
 
 export const create: CreateServer = async (spec) => {
   const { default: sextet } = await entryOf<typeof Plugin>(spec, 'fastify');
-  const recordOf = recordMaker(spec);
+  const [recordOf, handle] = [recordMaker(spec), handlerFor(spec)];
   const app = Fastify({ bodyLimit: LIMIT });
   if (spec.way !== 'usual') await app.register(sextet);
   if (spec.variant === 'onSend hook') {
@@ -21,7 +28,9 @@ export const create: CreateServer = async (spec) => {
     { schema: { response: { 200: record } } },
     ({ params }) => recordOf(params.size),
   );
-  app.post<{ Body: Upload }>('/:size', { schema: { body: record } }, ({ body }) => sizeOf(body));
+  app.post<{ Body: Upload }>('/:size', { schema: { body: record } }, ({ body }, reply) =>
+    handle(body, (size) => void reply.send(size)),
+  );
   await app.ready();
   return app.server;
 };

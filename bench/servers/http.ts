@@ -1,6 +1,13 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type * as Json from 'sextet/json';
-import { BYTES, entryOf, recordMaker, sizeOf, type CreateServer, type Upload } from './routes.js';
+import {
+  BYTES,
+  entryOf,
+  handlerFor,
+  recordMaker,
+  type CreateServer,
+  type Upload,
+} from './routes.js';
 
 type Take = (request: IncomingMessage, done: (upload: Upload) => void) => void;
 
@@ -31,8 +38,9 @@ export const create: CreateServer = async (spec) => {
     decodeJson: whole((body) => json.decodeJson<Upload>(body, BYTES)),
   };
   const [send, take, recordOf] = [senders[spec.way], takers[spec.way], recordMaker(spec)];
+  const handle = handlerFor(spec);
   return createServer((request, response) => {
-    if (spec.upload) return take(request, (upload) => response.end(sizeOf(upload)));
+    if (spec.upload) return take(request, (upload) => handle(upload, (size) => response.end(size)));
     response.setHeader('Content-Type', 'application/json');
     send(response, recordOf(request.url?.slice(1)));
   });

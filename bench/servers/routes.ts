@@ -21,8 +21,23 @@ export const BYTES = { bytes: ['data'] };
 /** The field is bytes for sextet, and Base64 text for the usual way. */
 export type Upload = { data: Buffer | string };
 
-export function sizeOf({ data }: Upload): string {
-  return String((typeof data === 'string' ? Buffer.from(data, 'base64') : data).length);
+const BUSY_OBJECTS = 1000;
+const BUSY_MILLISECONDS = 20;
+
+/** Calls back with the size of the upload's data. */
+export type Handler = (upload: Upload, answer: (size: string) => void) => void;
+
+export function handlerFor({ isBusy }: ServerSpec): Handler {
+  return ({ data }, answer) => {
+    const bytes = typeof data === 'string' ? Buffer.from(data, 'base64') : data;
+    if (!isBusy) return answer(String(bytes.length));
+    const rows = Array.from({ length: BUSY_OBJECTS }, (_, id) => ({
+      id,
+      name: `row ${id}`,
+      bytes,
+    }));
+    setTimeout(() => answer(String(rows[0].bytes.length)), BUSY_MILLISECONDS);
+  };
 }
 
 export function recordMaker({ band, way, variant }: ServerSpec): (size: unknown) => object {

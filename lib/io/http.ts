@@ -20,10 +20,15 @@ export function connectionOf(message: NodeDestination): Socket | undefined {
   return message.socket ?? message.req?.socket;
 }
 
-/** A response whose socket is a stand-in, or was never connected. No event need tell of its end. */
-export function isMockResponse(message: NodeDestination): boolean {
+/** Whether an event is sure to tell of its end. Only a real socket can make it wait its turn. */
+export function isConnected(message: NodeDestination): boolean {
   const { destroyed, pending } = Object(connectionOf(message)) as Partial<Socket>;
-  const isReal = destroyed === true || (destroyed === false && pending !== true);
+  return destroyed === false && (message.socket ? pending !== true : pending === false);
+}
+
+/** A response whose socket is a stand-in, or was never connected. */
+export function isMockResponse(message: NodeDestination): boolean {
+  const isReal = connectionOf(message)?.destroyed === true || isConnected(message);
   return !isReal && 'setHeader' in message && 'statusCode' in message;
 }
 

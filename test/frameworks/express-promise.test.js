@@ -1,7 +1,8 @@
 // When the promise of `sendJson` settles, and how.
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { get, IncomingMessage, ServerResponse } from 'node:http';
 import { connect, Socket } from 'node:net';
+import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import compression from 'compression';
@@ -11,7 +12,7 @@ import { createResponse } from 'node-mocks-http';
 import serverless from 'serverless-http';
 import { sendJson } from 'sextet/express';
 import { writeJson } from 'sextet/json';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { seededBytes } from '../support/data.js';
 import { serve } from '../support/json.js';
 
@@ -102,13 +103,13 @@ describe.each([
 
   test.each([
     ['node-mocks-http', () => createResponse()],
-    [
-      'a response that was never connected',
+    ...[Socket, PassThrough].map((Connection) => [
+      `a response that was never given its ${Connection.name}`,
       () => {
-        const request = Object.assign(new IncomingMessage(new Socket()), { method: 'GET' });
+        const request = Object.assign(new IncomingMessage(new Connection()), { method: 'GET' });
         return Object.setPrototypeOf(new ServerResponse(request), express().response);
       },
-    ],
+    ]),
   ])('it settles for %s', async (_, create) => {
     const [response, { signal }] = [create(), new AbortController()];
     expect(await outcomeOf(sendJson(response, valueOf(Buffer.of(1)), { signal }))).toBe('resolves');
@@ -179,4 +180,43 @@ test('an override that keeps the reply back does not hold the promise', async ()
     response.end(kept[0]);
   });
   expect(`${await buffer(await ask(url))}`).toBe('AQ==');
+});
+
+test('nor does one that writes, and leaves the end to the handler', async () => {
+  const { url } = await start(async (response) => {
+    response.json = (value) => response.write(value[0]);
+    await sendJson(response, [Buffer.of(1)]);
+    response.end('!');
+  });
+  expect(`${await buffer(await ask(url))}`).toBe('AQ==!');
+});
+
+const answeringAnyName = () => new Proxy({}, { get: (mock, key) => (mock[key] ??= vi.fn()) });
+
+function sayingItWasSent(response) {
+  response.json = vi.fn(() => ((response.headersSent = true), response.emit?.('finish')));
+  return response;
+}
+
+test.each([
+  ['answers to any name', answeringAnyName],
+  ['says that its headers were sent', () => sayingItWasSent({})],
+  ['finishes within json', () => sayingItWasSent(new EventEmitter())],
+])('it resolves for a mock that %s', async (_, create) => {
+  for (const options of [{}, { signal: new AbortController().signal }]) {
+    const response = create();
+    expect(await outcomeOf(sendJson(response, [Buffer.of(1)], options))).toBe('resolves');
+    expect(response.json.mock.calls).toEqual([[['AQ==']]]);
+  }
+});
+
+test('many pipelined responses bring no warning', async () => {
+  const warned = vi.spyOn(process, 'emitWarning');
+  onTestFinished(() => warned.mockRestore());
+  const sent = [];
+  const app = express().get('/', (_, to) => void sent.push(sendJson(to, [Buffer.of(1)])));
+  const client = connect((await serve(app)).port, '127.0.0.1');
+  await buffer(client.end('GET / HTTP/1.1\r\nHost: a\r\n\r\n'.repeat(30)));
+  expect(await Promise.all(sent)).toHaveLength(30);
+  expect(warned).not.toHaveBeenCalled();
 });

@@ -1,5 +1,5 @@
 // Things that are nearly streams, and streams that end as if they were whole.
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { connect, createServer } from 'node:http2';
 import { PassThrough, Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -100,4 +100,12 @@ describe('an HTTP/2 answer that is reset with NO_ERROR', () => {
     expect(await readJson(...(await answered(3)))).toBe(123);
     expect(`${await written(await answered(6, 'HEAD'))}`).toBe('[""]');
   });
+});
+
+test('a model that emits events and has a pipe is written by its toJSON', () => {
+  class Job extends EventEmitter {
+    pipe() {}
+    toJSON = () => ({ id: 7 });
+  }
+  expect(`${encodeJson({ job: new Job() })}`).toBe(JSON.stringify({ job: new Job() }));
 });

@@ -1,7 +1,9 @@
 // When `sendJson` settles. Middleware may end a response later than it was told to, and a mock never does.
+import { OutgoingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import type { Response } from 'express';
 import { destroy } from '../../io/destinations/ending.js';
-import { connectionOf, isMockResponse } from '../../io/http.js';
+import { connectionOf, isConnected } from '../../io/http.js';
 import { Transfer } from '../../io/transfer.js';
 
 /** Whether the body has gone out, or the client has left. */
@@ -28,16 +30,30 @@ export async function heeding(
   }
 }
 
+/** An override may never end the reply. Middleware that has replaced `end` only puts it off. */
+function isKeptBack(response: Response): boolean {
+  if (response.headersSent !== true) return true;
+  return !response.writableEnded && response.end === OutgoingMessage.prototype.end;
+}
+
+const queues = new WeakMap<Socket, Set<() => void>>();
+
+/** What to call when a connection closes. One listener serves all, since Node warns of many. */
+function queueOf(connection: Socket): Set<() => void> {
+  const queue = queues.get(connection) ?? new Set();
+  if (!queues.has(connection)) connection.once('close', () => queue.forEach((call) => call()));
+  queues.set(connection, queue);
+  return queue;
+}
+
 function whenOver(response: Response): Promise<void> {
-  // An override that has kept the reply back may never send it.
-  if (isOver(response) || !response.headersSent || isMockResponse(response))
-    return Promise.resolve();
+  if (isOver(response) || !isConnected(response) || isKeptBack(response)) return Promise.resolve();
   // A response that waits behind a pipelined one is not told when the connection closes.
-  const connection = response.socket === null ? connectionOf(response) : undefined;
+  const queue = response.socket === null ? queueOf(response.req.socket) : undefined;
   return new Promise((resolve) => {
-    const settle = (): void => (connection?.off('close', settle), resolve());
+    const settle = (): void => (queue?.delete(settle), resolve());
     response.once('finish', settle).once('close', settle);
-    connection?.once('close', settle);
+    queue?.add(settle);
   });
 }
 

@@ -81,10 +81,20 @@ export function isStreamOrIterable(value: object): boolean {
   return isIterable(value) || isNodeSource(value);
 }
 
+/** A model may emit events and have a method called `pipe`, and be no stream. */
+function isModel(value: NodeSource & { toJSON?: unknown }): boolean {
+  const canFlow = typeof value.read === 'function' || typeof value.resume === 'function';
+  return (
+    typeof value.toJSON === 'function' &&
+    !canFlow &&
+    !((value as object) instanceof stream().Stream)
+  );
+}
+
 /** Its `toJSON` describes it, credentials and all, and is never asked. That of a Blob or an iterable is. */
 export function isStream(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
-  return isNodeSource(value) || webSourceOf(value) !== undefined;
+  return isNodeSource(value) ? !isModel(value) : webSourceOf(value) !== undefined;
 }
 
 export function isStreamed(value: unknown): value is Streamed {
