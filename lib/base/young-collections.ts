@@ -9,12 +9,15 @@ import { IS_NODE } from './runtime.js';
 
 const MIB = 2 ** 20;
 
-/** The young generation is to be full by the time that Buffers have grown by this much. */
-const MOST_DEAD_BYTES = Number(process.env.X_DEAD ?? 40) * MIB;
+/** Once Buffers have grown by this much, V8 has begun a full collection. */
+const FULL_COLLECTION_AT = 64 * MIB;
+/** For Buffers that outlive a young collection, which bring that nearer. */
+const MARGIN = Number(process.env.X_M ?? 8) * MIB;
 /** Of strings that were not made. Asking V8 takes microseconds. */
 const BYTES_PER_LOOK = 2 * MIB;
-/** Enough to fill the largest young generation that V8 chooses by itself. */
-const MOST_CREDIT = 64 * MIB;
+/** Enough to fill the largest young generation that V8 chooses by itself, a few times. */
+const MOST_CREDIT = 256 * MIB;
+const FADING = 0.95;
 
 // Small enough for the young generation's own pages. A larger array would get fresh ones from the system.
 const FILLER_ITEMS = 4096;
@@ -34,8 +37,11 @@ const isNeeded = lazy(() => {
 let credit = 0;
 let sinceLook = 0;
 let lastUsed = Infinity;
+let lastExternal = Infinity;
 /** The least memory in Buffers since the last collection. */
 let leastExternal = 0;
+/** The most that Buffers have lately grown between two looks. */
+let stride = 0;
 
 /** Held for a moment, or the compiler would not allocate it. */
 const filler: { latest?: unknown } = {};
@@ -50,9 +56,15 @@ function shortfall(): number {
   const external = v8().getHeapStatistics().external_memory;
   // Buffers are freed on another thread, some time after the collection that found them dead.
   leastExternal = used < lastUsed ? external : Math.min(leastExternal, external);
-  const due = ((used + room) * (external - leastExternal)) / MOST_DEAD_BYTES;
-  const lag = Math.min(due - used, room + FILLER_BYTES, credit);
-  lastUsed = used + Math.max(lag, 0) / 2;
+  stride = Math.max(external - lastExternal, stride * FADING);
+  [lastUsed, lastExternal] = [used, external];
+  const grown = external - leastExternal;
+  // Garbage is wasted unless the young generation is full in time.
+  if (grown > FULL_COLLECTION_AT || credit < room + FILLER_BYTES) return 0;
+  const allowed = Math.max(FULL_COLLECTION_AT - MARGIN - stride, FULL_COLLECTION_AT / 4);
+  const lag = Math.min(((used + room) * grown) / allowed - used, room + FILLER_BYTES);
+  // Or a collection that this brings on would pass unseen.
+  lastUsed += Math.max(lag, 0) / 2;
   return lag;
 }
 

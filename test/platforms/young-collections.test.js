@@ -1,0 +1,31 @@
+// The short-lived arrays that keep young collections coming: where they are made, and how many.
+import { expect, test } from 'vitest';
+import { bun, nodeOf } from '../../scripts/runtimes.ts';
+import { needsLinuxWith, ROOT, run } from '../support/processes.js';
+
+const garbageOn = (runtime, ...flags) =>
+  JSON.parse(run(runtime, [...flags, 'test/support/garbage.js'], { cwd: ROOT }));
+
+test.for([24, 26])('on Node %i, each way that replaces strings makes some', (major, context) => {
+  needsLinuxWith(context);
+  const { 'decodeJson of a string': ofStrings, ...ways } = garbageOn(nodeOf(major));
+  expect(ofStrings).toBe(0);
+  expect(Object.keys(ways).filter((name) => ways[name] === 0)).toEqual([]);
+});
+
+test('a large young generation gets no more than the two strings of each field', (context) => {
+  needsLinuxWith(context);
+  const { decodeJson } = garbageOn(nodeOf(24), '--min-semi-space-size=64');
+  expect(decodeJson).toBeGreaterThan(0.5);
+  expect(decodeJson).toBeLessThanOrEqual(2);
+});
+
+test.for([
+  ['Node 20', () => [nodeOf(20)]],
+  ['Node 22', () => [nodeOf(22)]],
+  ['Bun', () => [bun()]],
+  ['Node 26 with the fix', () => [nodeOf(26), '--external-memory-accounted-in-global-limit']],
+])('%s gets none', ([, commandOf], context) => {
+  needsLinuxWith(context);
+  expect(new Set(Object.values(garbageOn(...commandOf())))).toEqual(new Set([0]));
+});
