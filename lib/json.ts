@@ -2,6 +2,7 @@
 import { checkSignal } from './base/arguments.js';
 import { readText, type Input, type NewBuffer } from './base/bytes.js';
 import { checkWholeNumber, wrongType } from './base/errors.js';
+import { CALLERS_OWN, startLine } from './base/log.js';
 import type { Destination } from './io/destinations/outlet.js';
 import { sendParts } from './io/send.js';
 import type { Streamed } from './io/sources/kinds.js';
@@ -34,7 +35,8 @@ const READ_OPTIONS = ['bytes', 'dataUrls', 'scheme', 'limit', 'sink', 'signal'];
 /** What `JSON.stringify` writes, as UTF-8, with each view or buffer as its Base64 string. */
 export function encodeJson(value: unknown, options: EncodeJsonOptions = {}): NewBuffer {
   const format = readFormat(options, ['scheme']);
-  return joinParts(partsOf(value, format), format.kernel.allocate);
+  const line = startLine('out', 'encodeJson')?.inMemory(CALLERS_OWN);
+  return joinParts(partsOf(value, format), format.kernel.allocate, line);
 }
 
 /** Writes what `encodeJson` returns, and ends the destination. A field may be a Blob or a stream. */
@@ -46,7 +48,8 @@ export async function writeJson(
   return releasingOnError(value, destination, (streams) => {
     const format = readFormat(options, ['scheme', 'signal']);
     const signal = checkSignal(options.signal);
-    return sendParts(destination, partsOf(value, format, streams), JSON_TYPE, signal);
+    const line = startLine('out', 'writeJson', destination);
+    return sendParts(destination, partsOf(value, format, streams), JSON_TYPE, signal, line);
   });
 }
 
@@ -71,7 +74,16 @@ export function asDataUrl(data: Input | Streamed, mediaType: string): DataUrlFie
 export function decodeJson<T = Parsed>(body: Input, options: DecodeJsonOptions = {}): T {
   const format = readFormat(options, ['bytes', 'dataUrls', 'scheme']);
   const paths = compilePaths(options.bytes, options.dataUrls);
-  return decodeBody(readText(body), { format, paths }) as T;
+  const text = readText(body);
+  const line = startLine('in', 'decodeJson');
+  try {
+    return decodeBody(text, { format, paths, line }) as T;
+  } catch (error) {
+    line?.fail();
+    throw error;
+  } finally {
+    line?.print();
+  }
 }
 
 /** As `decodeJson`, from an HTTP message, a Blob or any async iterable of bytes, as it arrives. */
@@ -88,7 +100,8 @@ export async function readJson<T = Parsed>(
     }
     const paths = compilePaths(options.bytes, options.dataUrls);
     const signal = checkSignal(options.signal);
-    return readBody(source, { format, paths, limit, sink, signal }) as Promise<T>;
+    const line = startLine('in', 'readJson', source);
+    return readBody(source, { format, paths, limit, sink, signal, line }) as Promise<T>;
   } catch (error) {
     releaseBody(source, error);
     throw error;

@@ -2,7 +2,7 @@
 import { wrongType, wrongValue } from '../base/errors.js';
 import { RecentResults } from '../base/recent.js';
 import { addon, nativeLoadError } from './addon.js';
-import { readVariable } from './environment.js';
+import { readVariable } from '../base/environment.js';
 import type * as JsCodec from './js.js';
 import type { CodecName, Kernel, KernelSpec } from './kernel.js';
 import { createNativeKernel } from './native.js';

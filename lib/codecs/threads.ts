@@ -1,7 +1,7 @@
 // The most threads for one call.
 import { wrongValue } from '../base/errors.js';
 import { lazy } from '../base/lazy.js';
-import { readVariable } from './environment.js';
+import { readVariable } from '../base/environment.js';
 import type * as Quota from './cpu-quota.js';
 
 // Memory bandwidth runs out before cores do.

@@ -3,7 +3,8 @@
 import { Buffer } from 'node:buffer';
 import type { ServerResponse } from 'node:http';
 import type { NewBuffer } from '../base/bytes.js';
-import { isFinishedAtFinish } from './reuse.js';
+import type { LogLine } from '../base/log.js';
+import { whyMayKeepBody } from './reuse.js';
 
 // Sizes are powers of two, from this one up. Pages that no body has reached take no memory.
 const SMALLEST_POWER = 16;
@@ -32,12 +33,19 @@ function giveBack(block: NewBuffer): void {
 }
 
 /** Undefined unless the body can go to Node's own `end`. The caller must give it to no other code. */
-export function lendBody(response: ServerResponse, size: number): NewBuffer | undefined {
-  if (size > MOST_SPARE_BYTES || !isFinishedAtFinish(response)) return undefined;
+export function lendBody(
+  response: ServerResponse,
+  size: number,
+  line?: LogLine,
+): NewBuffer | undefined {
+  const whyNot =
+    size > MOST_SPARE_BYTES ? 'because it is too large to keep' : whyMayKeepBody(response);
+  line?.inMemory(whyNot);
+  if (whyNot !== undefined) return undefined;
   const block = take(size);
   // First, because Node's own listener takes the socket away. A write that was cancelled finishes too.
   response.prependOnceListener('finish', () => {
-    if (isFinishedAtFinish(response) && !response.socket?.destroyed) giveBack(block);
+    if (!whyMayKeepBody(response) && !response.socket?.destroyed) giveBack(block);
   });
   return block.subarray(0, size);
 }

@@ -3,9 +3,14 @@
 // If a later Node changes one of these methods, chunks are copied, which only costs time.
 import { fs } from '../base/builtins.js';
 import { privateValue, recogniser } from '../base/foreign.js';
+import type { Reason } from '../base/log.js';
 import { IS_NODE } from '../base/runtime.js';
 
 type Methods = Record<string, unknown>;
+
+export const OTHER_DESTINATION: Reason =
+  'because the destination is no plain socket, file or HTTP/1 message';
+const REPLACED: Reason = "because the message's write or end was replaced";
 
 const fsOptionOf = privateValue('kFs');
 
@@ -41,19 +46,26 @@ function isPlainFile(file: Methods): boolean {
   return isStreamWrite(file.write) && fsOptionOf(file) === fs();
 }
 
+/** Undefined if the destination is finished with a chunk once it calls back. */
+export function whyMayKeepChunks(destination: object): Reason | undefined {
+  const methods = destination as Methods;
+  // Other runtimes borrow Node's JavaScript, and put their own layers under it.
+  if (!IS_NODE) return 'because the runtime is not Node';
+  if (!isMessageSend(methods._send) || !isMessageWriteRaw(methods._writeRaw)) {
+    return isPlainSocket(methods) || isPlainFile(methods) ? undefined : OTHER_DESTINATION;
+  }
+  if (!isMessageWrite(methods.write)) return REPLACED;
+  const isPlain = isPlainSocket(methods.socket as Methods | undefined);
+  return isPlain ? undefined : 'because the message has no plain socket';
+}
+
 /** The same for a whole body, which goes to `end`. */
-export function isFinishedAtFinish(response: object): boolean {
-  return isMessageEnd((response as Methods).end) && isFinishedAtCallback(response);
+export function whyMayKeepBody(response: object): Reason | undefined {
+  return (
+    whyMayKeepChunks(response) ?? (isMessageEnd((response as Methods).end) ? undefined : REPLACED)
+  );
 }
 
 export function isFinishedAtCallback(destination: object): boolean {
-  const methods = destination as Methods;
-  // Other runtimes borrow Node's JavaScript, and put their own layers under it.
-  if (!IS_NODE) return false;
-  if (!isMessageWrite(methods.write)) return isPlainSocket(methods) || isPlainFile(methods);
-  return (
-    isMessageSend(methods._send) &&
-    isMessageWriteRaw(methods._writeRaw) &&
-    isPlainSocket(methods.socket as Methods | undefined)
-  );
+  return whyMayKeepChunks(destination) === undefined;
 }

@@ -2,6 +2,7 @@
 import { Buffer } from 'node:buffer';
 import { endsInHighSurrogate, isUint8Array, lengthOf, windowOf } from '../base/bytes.js';
 import { inputChanged } from '../base/errors.js';
+import type { LogLine } from '../base/log.js';
 import { nextTurn } from '../base/timers.js';
 import { writeLatin1 } from '../codecs/node-slices.js';
 import { FieldEncoder } from '../encoding/field.js';
@@ -125,6 +126,7 @@ function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer)
     return;
   }
   const { source } = part;
+  transfer.line?.asBytes(part.format.kernel.codec);
   const encoder = new FieldEncoder(part.format, part.isInJson);
   const putBytes = (bytes: Uint8Array, length: number): Promise<void> | undefined =>
     putAll(sender, length, (start) => sender.putBytes(encoder, bytes, start, length));
@@ -157,8 +159,9 @@ export function sendParts(
   parts: readonly Part[],
   contentType: string | undefined,
   signal: AbortSignal | undefined,
+  line?: LogLine,
 ): Promise<void> {
-  const transfer = new Transfer();
+  const transfer = new Transfer(line);
   const outlet = openOutlet('destination', destination, transfer);
   const sender = new Sender(outlet, transfer);
   return transfer.run(signal, async () => {
@@ -166,6 +169,7 @@ export function sendParts(
     for (const part of parts) addSteps(steps, part, sender, transfer);
     const sum = steps.reduce((total, step) => total + (step.size ?? NaN), 0);
     const size = Number.isNaN(sum) ? undefined : sum;
+    line?.ofSize(sum);
     if (!outlet.takesBody) for (const { pass } of steps) if (pass) await pass();
     transfer.throwIfFailed();
     outlet.announce(size, contentType);
@@ -175,6 +179,7 @@ export function sendParts(
       if (waiting !== undefined) await waiting;
     }
     if (size !== undefined && sender.total !== size) throw inputChanged('was changed');
+    line?.ofSize(sender.total);
     await outlet.end(sender.takeFilled());
   });
 }

@@ -1,3 +1,5 @@
+import type { LogLine } from '../base/log.js';
+
 /** One call's input and output. Its first failure rejects the call at once, and cleans up. */
 export class Transfer {
   hasFailed = false;
@@ -7,6 +9,9 @@ export class Transfer {
   // Bound, because V8 puts a function literal that is assigned to a property in the old generation,
   // from where it would keep each finished request alive until a full collection.
   readonly fail: (error: unknown) => void = this.failWith.bind(this);
+
+  /** `line` is printed as the call settles. */
+  constructor(readonly line?: LogLine) {}
 
   /** After a failure it cleans up at once. Returns a function that takes the clean-up back. */
   onFailure(cleanUp: (error: unknown) => void): () => void {
@@ -32,6 +37,7 @@ export class Transfer {
         signal?.removeEventListener('abort', abort);
         // The streams are the caller's again, whatever becomes of them.
         this.cleanUps.clear();
+        this.line?.print();
         resolve(result);
       }, this.fail);
     });
@@ -41,6 +47,7 @@ export class Transfer {
     if (this.hasFailed) return;
     this.hasFailed = true;
     this.failure = error;
+    this.line?.fail();
     for (const cleanUp of this.cleanUps) this.attempt(cleanUp);
   }
 

@@ -1,6 +1,7 @@
 // Whether a response's methods are Express's own. Any doubt makes one an override, which then runs.
 import { response as expressResponse, type Response } from 'express';
 import { madeOf, recogniser } from '../../base/foreign.js';
+import type { Reason } from '../../base/log.js';
 
 type Methods = Pick<Response, 'json' | 'send'>;
 
@@ -50,21 +51,25 @@ function methodsFirstSeenOn(prototype: Methods): Methods {
 
 methodsFirstSeenOn(expressResponse);
 
+const REPLACED: Reason = 'because response.json or response.send was replaced';
+
 /** A copy of a method can have the same source, so where it stands counts too. */
-export function hasOwnMethods(response: Response): boolean {
+export function whyNotOwnMethods(response: Response): Reason | undefined {
   let deepest: Methods = response;
   for (let at: unknown = response; at !== null; at = Object.getPrototypeOf(at)) {
     if (Object.hasOwn(at as object, 'json')) deepest = at as Methods;
   }
-  if (deepest === response) return false;
+  if (deepest === response) return REPLACED;
   const { json, send } = methodsFirstSeenOn(deepest);
-  return (
-    response.json === json && response.send === send && looksLikeJson(json) && looksLikeSend(send)
-  );
+  if (response.json !== json || response.send !== send) return REPLACED;
+  const isKnown = looksLikeJson(json) && looksLikeSend(send);
+  return isKnown ? undefined : "because Express's json or send was not recognised";
 }
 
 /** An ETag function of the application's own may keep the body. */
-export function hasOwnEtag({ app }: Response): boolean {
+export function whyNotOwnEtag({ app }: Response): Reason | undefined {
   const create: unknown = app.get('etag fn');
-  return create === undefined || (typeof app.get('etag') !== 'function' && looksLikeEtag(create));
+  const isOwn =
+    create === undefined || (typeof app.get('etag') !== 'function' && looksLikeEtag(create));
+  return isOwn ? undefined : "because the ETag function is not Express's own";
 }

@@ -1,10 +1,20 @@
 // `express.json` does all the reading, and judges every request. For a large body, its `verify` hook
 // gives us the bytes before it makes the string.
-import type { IncomingMessage } from 'node:http';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { json as expressJson } from 'express';
 import { free } from '../../base/free.js';
+import {
+  NO_PATHS,
+  ONE_FIELD,
+  OTHER_CHARSET,
+  SMALL_BODY,
+  startLine,
+  UNSOUND,
+  type LogLine,
+  type Reason,
+} from '../../base/log.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
-import { BodyReader, isWorthCutting } from '../../json/reading/body-reader.js';
+import { BodyReader, whyNotCut } from '../../json/reading/body-reader.js';
 import { convertFields, type Conversion } from '../../json/reading/5-value/convert.js';
 import { withStatus } from '../../json/reading/faults.js';
 import { mayBeLarge } from '../../json/thresholds.js';
@@ -14,7 +24,7 @@ export type Middleware = ReturnType<typeof expressJson>;
 
 type Request = IncomingMessage & { body?: unknown };
 
-const OTHER_CHARSET = /charset(?!="?utf-8"?(?:;|$))/i;
+const NAMES_OTHER_CHARSET = /charset(?!="?utf-8"?(?:;|$))/i;
 
 /** Thrown from `verify`, which is the only way to stop Express from parsing the body again. */
 class AlreadyParsed extends Error {
@@ -23,24 +33,33 @@ class AlreadyParsed extends Error {
   }
 }
 
-/** Undefined for anything but a sound object or array. Express then deals with it in its own way. */
-function parseWithoutString(body: Buffer, conversion: Conversion): object | undefined {
-  if (conversion.paths.root.isField || !isWorthCutting(body, body.length)) return undefined;
+/** For `verify`, which is given only the request. */
+const lines = new WeakMap<IncomingMessage, LogLine>();
+
+const withLine = (conversion: Conversion, line: LogLine | undefined): Conversion =>
+  line ? { ...conversion, line } : conversion;
+
+/** A reason for anything but a sound object or array. Express then deals with it in its own way. */
+function parseWithoutString(body: Buffer, conversion: Conversion): object | Reason {
+  const whyNot = whyNotCut(body, body.length);
+  if (whyNot !== undefined) return whyNot;
   try {
     const reader = new BodyReader(conversion, IN_UTF8, 'whole');
     void reader.write(body);
     const value = reader.end();
-    return typeof value === 'object' && value !== null ? value : undefined;
+    return typeof value === 'object' && value !== null ? value : UNSOUND;
   } catch {
-    return undefined;
+    return UNSOUND;
   }
 }
 
 function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): Middleware {
   const verify: ParserOptions['verify'] = (request, response, body, encoding) => {
     if (options.verify) options.verify(request, response, body, encoding);
-    const value = encoding === 'utf-8' ? parseWithoutString(body, conversion) : undefined;
-    if (value === undefined) return;
+    const line = lines.get(request)?.ofSize(body.length);
+    const value =
+      encoding === 'utf-8' ? parseWithoutString(body, withLine(conversion, line)) : OTHER_CHARSET;
+    if (typeof value === 'string') return void line?.asStrings(value);
     if (!options.verify) free(body);
     throw new AlreadyParsed(value);
   };
@@ -55,15 +74,26 @@ function asHttpError(error: unknown): unknown {
   return Object.assign(error as object, { expose: true, type });
 }
 
+function whyNeverCut({ reviver }: ParserOptions, { paths }: Conversion): Reason | undefined {
+  if (paths.patterns.length === 0) return NO_PATHS;
+  if (paths.root.isField) return ONE_FIELD;
+  return reviver ? 'because the parser has a reviver' : undefined;
+}
+
+function whyNotTaken(headers: IncomingHttpHeaders): Reason | undefined {
+  if (!mayBeLarge(headers)) return SMALL_BODY;
+  // With `verify`, Express would judge another charset before the limit.
+  return NAMES_OTHER_CHARSET.test(headers['content-type'] ?? '') ? OTHER_CHARSET : undefined;
+}
+
 export function createParser(options: ParserOptions, conversion: Conversion): Middleware {
   const parse = expressJson(options);
-  // A reviver is given every string.
-  const canCut = !options.reviver && conversion.paths.root.hasChildren;
-  const parseLarge = canCut ? parserOfLargeBodies(options, conversion) : parse;
+  const whyNever = whyNeverCut(options, conversion);
+  const parseLarge = whyNever ? parse : parserOfLargeBodies(options, conversion);
 
-  function decodeFields(request: Request): unknown {
+  function decodeFields(request: Request, line: LogLine | undefined): unknown {
     try {
-      const body = convertFields(request.body, conversion);
+      const body = convertFields(request.body, withLine(conversion, line));
       if (body !== request.body) request.body = body;
       return undefined;
     } catch (error) {
@@ -71,16 +101,27 @@ export function createParser(options: ParserOptions, conversion: Conversion): Mi
     }
   }
 
+  function lineFor(request: Request, headers: IncomingHttpHeaders): LogLine | undefined {
+    const line = startLine('in', 'json', request)?.ofSize(Number(headers['content-length']));
+    if (line === undefined) return undefined;
+    lines.set(request, line);
+    if (!request.readableDidRead) return line;
+    // With no path, this parser does nothing to a body that another has read.
+    return whyNever === NO_PATHS ? undefined : line.asStrings('because an earlier parser read it');
+  }
+
   return function jsonParser(request: Request, response, next): void {
     const { headers } = request;
-    const isOther =
-      !mayBeLarge(headers) ||
-      // With `verify`, Express would judge another charset before the limit.
-      OTHER_CHARSET.test(headers['content-type'] ?? '');
-    (isOther ? parse : parseLarge)(request, response, (outcome: unknown) => {
-      if (!(outcome instanceof AlreadyParsed)) return next(outcome ?? decodeFields(request));
-      request.body = outcome.value;
-      next();
+    const whyNot = whyNever ?? whyNotTaken(headers);
+    const line = lineFor(request, headers)?.asStrings(whyNot);
+    (whyNot ? parse : parseLarge)(request, response, (outcome: unknown) => {
+      const isParsed = outcome instanceof AlreadyParsed;
+      if (isParsed) request.body = outcome.value;
+      const error = isParsed ? undefined : (outcome ?? decodeFields(request, line));
+      if (error) line?.fail();
+      // Express passes over a request with no body, or with one of another type.
+      else if (line && request.readableDidRead) line.print();
+      next(error);
     });
   };
 }

@@ -3,6 +3,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
 import { stream } from '../../base/builtins.js';
 import { privateValue, recogniser } from '../../base/foreign.js';
+import type { LogLine, Reason } from '../../base/log.js';
 import type { SerializerOptions, ValidatorOptions } from './byte-format.js';
 
 export type Compiler = NonNullable<RouteOptions['serializerCompiler']>;
@@ -33,6 +34,9 @@ interface Context {
   readonly onSend?: unknown;
 }
 
+const UNRECOGNISED: Reason = "because Fastify's internals were not recognised";
+export const OTHER_SERIALIZER: Reason = "because the serialiser is not Fastify's own";
+
 const controllerOf = privateValue<Controller>('fastify.schemaController');
 const optionsOf = privateValue<Options>('fastify.options');
 const contextOf = privateValue<Context>('fastify.context');
@@ -57,14 +61,15 @@ const isFastifysBuilder = recogniser(
   /^[^{]*{[^{]*Object\.assign\({}, ?[\w$]+, ?{ ?schema: ?[\w$]+ ?}\);?\s*return [\w$]+\.bind\(null, ?[\w$]+\);?\s*}$/,
 );
 
-/** What makes that compiler, and from which options. Undefined if the application has its own. */
+/** What makes that compiler, and from which options. Or why it is not known. */
 export function ownSerializerOf(
   app: FastifyInstance,
-): { build: BuildCompiler; options: SerializerOptions | undefined } | undefined {
+): { build: BuildCompiler; options: SerializerOptions | undefined } | Reason {
   const controller = controllerOf(app);
   const build = controller?.getSerializerBuilder?.();
-  if (!build || !isFastifysBuilder(build) || controller?.isCustomSerializerCompiler !== false)
-    return undefined;
+  const isCustom = controller?.isCustomSerializerCompiler;
+  if (isCustom) return OTHER_SERIALIZER;
+  if (!build || !isFastifysBuilder(build) || isCustom !== false) return UNRECOGNISED;
   return { build, options: optionsOf(app)?.serializerOpts };
 }
 
@@ -73,16 +78,25 @@ export function ownValidatorOptionsOf(app: FastifyInstance): ValidatorOptions | 
   return controllerOf(app)?.isCustomValidatorCompiler ? undefined : optionsOf(app)?.ajv;
 }
 
-/** Whether the response schema's serialiser is the one that will run. */
-export function usesSchemaSerializer(reply: FastifyReply): boolean {
-  const context = contextOf(reply.request);
-  return !!context && serializerOf(reply) === null && defaultSerializerOf(context) === null;
+/** Fastify keeps null for what the application has not set. */
+function ifSet(setting: unknown, reason: Reason): Reason | undefined {
+  return setting === null ? undefined : setting === undefined ? UNRECOGNISED : reason;
 }
 
-export const hasNoTrailers = (reply: FastifyReply): boolean => trailersOf(reply) === null;
+/** Undefined if the response schema's serialiser is the one that will run. */
+export function whyNotBySchema(reply: FastifyReply): Reason | undefined {
+  const context = contextOf(reply.request);
+  return (
+    ifSet(serializerOf(reply), OTHER_SERIALIZER) ??
+    ifSet(context && defaultSerializerOf(context), OTHER_SERIALIZER)
+  );
+}
 
-export const hasNoOnSend = (reply: FastifyReply): boolean =>
-  contextOf(reply.request)?.onSend === null;
+export const ifTrailers = (reply: FastifyReply): Reason | undefined =>
+  ifSet(trailersOf(reply), 'because the reply has a trailer');
+
+export const ifOnSend = (reply: FastifyReply): Reason | undefined =>
+  ifSet(contextOf(reply.request)?.onSend, 'because the route has an onSend hook');
 
 const textCounters = new WeakMap<object, boolean>();
 
@@ -107,19 +121,27 @@ function countsText(parsers: Parsers, type: unknown, reply: FastifyReply): boole
 
 /**
  * Calls `goOn`, in which Fastify chooses the request's parser. `replace` is given one that takes a
- * string, and may return one that takes the bytes instead. That one alone may call `countsText`.
+ * string, and may return one that takes the bytes instead. That one alone may call `countsText`,
+ * and prints `line`. Otherwise it is printed here.
  */
 export function replacingParser(
   reply: FastifyReply,
   replace: (parse: Parse<string>, countsText: () => boolean) => Parse<Buffer> | undefined,
   goOn: () => void,
+  line: LogLine | undefined,
 ): void {
   const context = contextOf(reply.request);
   const parsers = context?.contentTypeParser;
-  if (context === undefined || typeof parsers?.getParser !== 'function') return goOn();
+  if (context === undefined || typeof parsers?.getParser !== 'function') {
+    line?.asStrings(UNRECOGNISED).print();
+    return goOn();
+  }
+  let isAsked = false;
   const getParser = (type: unknown): unknown => {
     const parser = parsers.getParser(type);
     const fn = parser?.asString && replace(parser.fn, () => countsText(parsers, type, reply));
+    isAsked = true;
+    if (parser && !fn) line?.asStrings("because the parser is not Fastify's own for JSON").print();
     return fn ? { ...parser, asString: false, asBuffer: true, fn } : parser;
   };
   context.contentTypeParser = Object.create(parsers, {
@@ -130,4 +152,5 @@ export function replacingParser(
   } finally {
     context.contentTypeParser = parsers;
   }
+  if (line && !isAsked && !reply.sent) line.asStrings(UNRECOGNISED).print();
 }

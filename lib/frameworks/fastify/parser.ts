@@ -3,10 +3,18 @@
 import { Buffer, isUtf8 } from 'node:buffer';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { free } from '../../base/free.js';
+import {
+  ONE_FIELD,
+  SMALL_BODY,
+  startLine,
+  UNSOUND,
+  type LogLine,
+  type Reason,
+} from '../../base/log.js';
 import type { Format } from '../../format/format.js';
 import type { Markers } from '../../json/markers.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
-import { isWorthCutting } from '../../json/reading/body-reader.js';
+import { whyNotCut } from '../../json/reading/body-reader.js';
 import { Collector } from '../../json/reading/4-fields/collector.js';
 import { Cutter, type OpenField } from '../../json/reading/4-fields/cutter.js';
 import { keepInPlace, KeptText, type Outcome } from '../../json/reading/4-fields/kept-text.js';
@@ -81,28 +89,65 @@ function wrongLength(reply: FastifyReply): Error {
   return Object.assign(new RangeError('Request body size did not match Content-Length'), details);
 }
 
-/** For the last `preParsing` hook. Any stream but the request's own, unwatched, is left to Fastify. */
+/** Any stream but the request's own, unwatched, is left to Fastify. */
+function whyNotTaken(
+  { raw, headers }: FastifyRequest,
+  payload: unknown,
+  guide: SchemaNode,
+): Reason | undefined {
+  if (guide.isField) return ONE_FIELD;
+  if (!mayBeLarge(headers)) return SMALL_BODY;
+  const givesBytes = payload === raw && raw.readableEncoding === null && !raw.readableObjectMode;
+  const isUnwatched = givesBytes && raw.listenerCount('data') === 0;
+  return isUnwatched ? undefined : "because a hook replaces or listens to the request's stream";
+}
+
+/** Undefined for a request with no body. */
+function lineFor(route: string, request: FastifyRequest): LogLine | undefined {
+  const line = startLine('in', route);
+  if (line === undefined) return undefined;
+  const { 'content-length': length, 'content-type': type } = request.raw.headers;
+  return type === undefined || length === '0' ? undefined : line.ofSize(Number(length));
+}
+
+/** For a `preParsing` hook. After the last one, `goOn` chooses the parser at once. */
 export function speedUpParsing(
   reply: FastifyReply,
   payload: unknown,
   guide: SchemaNode,
+  route: string,
+  isLast: boolean,
   goOn: () => void,
 ): void {
-  const { raw, headers } = reply.request;
-  const givesBytes = payload === raw && raw.readableEncoding === null && !raw.readableObjectMode;
-  if (!givesBytes || raw.listenerCount('data') > 0 || guide.isField || !mayBeLarge(headers))
+  const line = lineFor(route, reply.request);
+  const whyNot = isLast
+    ? whyNotTaken(reply.request, payload, guide)
+    : "because a preParsing hook runs after the plugin's";
+  if (whyNot !== undefined) {
+    line?.asStrings(whyNot).print();
     return goOn();
+  }
 
   const onBytes =
     (parse: Parse<string>, countsText: () => boolean): Parse<Buffer> =>
     (request, body, done) => {
-      if (countsText() && growsAsText(request, body)) return done(wrongLength(reply));
-      const cut = isWorthCutting(body, body.length) && cutFields(body, guide);
+      line?.ofSize(body.length);
+      if (countsText() && growsAsText(request, body)) {
+        line?.fail();
+        return done(wrongLength(reply));
+      }
+      const whyWhole = whyNotCut(body, body.length);
+      const cut = !whyWhole && cutFields(body, guide);
       let parsed: unknown;
       if (cut) parse(request, cut[0], (_error, value) => (parsed = value));
-      // Its error may quote the text, or give a position in it.
-      if (!cut || parsed === undefined) return parse(request, body.toString(), done);
+      if (!cut || parsed === undefined) {
+        line?.asStrings(whyWhole ?? UNSOUND).print();
+        // Its error may quote the text, or give a position in it.
+        return parse(request, body.toString(), done);
+      }
       const [value, ready, proved] = putFieldsBack(parsed, guide, cut[1]);
+      if (ready.length > 0) line?.asBytes(ready[0].format.kernel.codec);
+      line?.print();
       readyFields.set(request, ready);
       free(body);
       trusting(proved, () => done(null, value));
@@ -112,5 +157,6 @@ export function speedUpParsing(
     (parse, countsText) =>
       isFastifysParser(parse, reply.server) ? onBytes(parse, countsText) : undefined,
     goOn,
+    line,
   );
 }

@@ -3,6 +3,7 @@ import { Buffer } from 'node:buffer';
 import type { FastifyReply } from 'fastify';
 import { isBytes, type NewBuffer } from '../../base/bytes.js';
 import { wrongValue } from '../../base/errors.js';
+import { SMALL_FIELDS, startLine, type LogLine, type Reason } from '../../base/log.js';
 import { lendBody } from '../../io/bodies.js';
 import { isStream, isStreamed } from '../../io/sources/kinds.js';
 import type { Holder } from '../../json/guide.js';
@@ -10,7 +11,7 @@ import { MOST_BYTES_AS_STRING, MOST_BYTES_BEFORE_REUSE } from '../../json/thresh
 import { DataUrlField } from '../../json/writing/data-url-field.js';
 import { BinaryField, Draft, type ReadField } from '../../json/writing/draft.js';
 import { joinParts } from '../../json/writing/join.js';
-import { hasNoOnSend, hasNoTrailers, usesSchemaSerializer } from './internals.js';
+import { ifOnSend, ifTrailers, whyNotBySchema } from './internals.js';
 import { mediaTypeOf } from './route-schemas.js';
 import { formatAt, type SchemaNode } from './schema.js';
 
@@ -56,35 +57,61 @@ function withText(payload: unknown, guide: SchemaNode): unknown {
 /** Set while Fastify serialises this reply to send it. Anyone else who calls a serialiser gets a string. */
 let sending: [reply: FastifyReply, payload: unknown] | undefined;
 
+/** Set while a reply that already has a line is serialised, so that it gets no second one. */
+let lineOfReply: LogLine | undefined;
+
+function whyFewMarkers({ hasJudgedText }: Draft<SchemaNode>): Reason {
+  return hasJudgedText ? 'because the serialiser validates the text' : SMALL_FIELDS;
+}
+
+function asText(json: string, reason: Reason, line: LogLine | undefined): string {
+  // A serialiser of the application's may return anything.
+  line
+    ?.ofSize(typeof json === 'string' ? json : NaN)
+    .asStrings(reason)
+    .print();
+  return json;
+}
+
 function serializeFields(
   serialize: Serialize,
   guide: SchemaNode,
   payload: unknown,
+  line: LogLine | undefined,
 ): string | Buffer {
   const reply = sending?.[1] === payload ? sending?.[0] : undefined;
   sending = undefined;
   const draft = new Draft(payload, readField, { guide });
+  if (reply === undefined) {
+    const reason = 'because it is an error, or other code called the serialiser';
+    return asText(serialize(draft.fill(false)), reason, line);
+  }
   // An `onSend` hook may keep the body.
-  const isUnseen = reply !== undefined && hasNoOnSend(reply);
-  const mostBytes = isUnseen ? MOST_BYTES_BEFORE_REUSE : MOST_BYTES_AS_STRING;
-  if (!reply || draft.size <= mostBytes || !hasNoTrailers(reply))
-    return serialize(draft.fill(false));
+  const whySeen = ifOnSend(reply);
+  const isSmall = draft.size <= (whySeen ? MOST_BYTES_AS_STRING : MOST_BYTES_BEFORE_REUSE);
+  const whyText = isSmall ? whyFewMarkers(draft) : ifTrailers(reply);
+  if (whyText) return asText(serialize(draft.fill(false)), whyText, line);
+  if (whySeen) line?.inMemory(whySeen);
   const allocate = (size: number): NewBuffer =>
-    (isUnseen ? lendBody(reply.raw, size) : undefined) ?? formatAt(guide).kernel.allocate(size);
-  return joinParts(draft.split(serialize(draft.fill(true))), allocate);
+    (whySeen ? undefined : lendBody(reply.raw, size, line)) ??
+    formatAt(guide).kernel.allocate(size);
+  return joinParts(draft.split(serialize(draft.fill(true))), allocate, line);
 }
 
 const guides = new WeakMap<object, SchemaNode>();
 
-/** Only Fastify's own serialiser is ever shown a marker. */
+/** Only Fastify's own serialiser is ever shown a marker. `whyForeign` says that this is not it. */
 export function takingBytes(
   serialize: Serialize,
   guide: SchemaNode,
-  isFastifys: boolean,
+  route: string,
+  whyForeign: Reason | undefined,
 ): Serialize {
-  const wrapped: Serialize = isFastifys
-    ? (payload) => serializeFields(serialize, guide, payload) as string
-    : (payload) => serialize(withText(payload, guide));
+  const wrapped: Serialize = (payload) => {
+    const line = lineOfReply ?? startLine('out', route);
+    if (whyForeign) return asText(serialize(withText(payload, guide)), whyForeign, line);
+    return serializeFields(serialize, guide, payload, line) as string;
+  };
   guides.set(wrapped, guide);
   return wrapped;
 }
@@ -107,21 +134,24 @@ function guideFor(reply: FastifyReply): SchemaNode | undefined {
 export function beforeSerializing(
   reply: FastifyReply,
   payload: unknown,
+  route: string,
   isLast: boolean,
   goOn: (error: Error | null, payload?: unknown) => void,
 ): void {
   const guide = guideFor(reply);
   if (guide === undefined) return goOn(null, payload);
-  const isBySchema = usesSchemaSerializer(reply);
+  const whyOther = whyNotBySchema(reply);
   try {
-    if (!isBySchema) payload = withText(payload, guide);
+    if (whyOther) payload = withText(payload, guide);
   } catch (error) {
     return goOn(error as Error);
   }
-  if (isLast && isBySchema) sending = [reply, payload];
+  if (isLast && !whyOther) sending = [reply, payload];
+  const line = (lineOfReply = whyOther && startLine('out', route)?.asStrings(whyOther));
   try {
     goOn(null, payload);
   } finally {
-    sending = undefined;
+    sending = lineOfReply = undefined;
   }
+  line?.ofSize(Number(reply.getHeader('content-length'))).print();
 }

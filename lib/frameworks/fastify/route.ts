@@ -10,7 +10,13 @@ import { wrongValue } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
 import { decodeFields } from './body.js';
 import { fitValidator, knowingOurFormat, withOurFormat } from './byte-format.js';
-import { compilerOf, ownSerializerOf, ownValidatorOptionsOf, type Compiler } from './internals.js';
+import {
+  compilerOf,
+  OTHER_SERIALIZER,
+  ownSerializerOf,
+  ownValidatorOptionsOf,
+  type Compiler,
+} from './internals.js';
 import { speedUpParsing } from './parser.js';
 import { beforeSerializing, takingBytes } from './reply.js';
 import {
@@ -75,9 +81,9 @@ export class Route {
     if (validatorOptions) fitValidator(validatorOptions);
     if (this.isHandlerWrapped) {
       this.addHook('preParsing', ((request, reply, payload, done) => {
-        const guide = this.lastHooks.has('preParsing') ? this.guideFor(request) : undefined;
-        if (guide === undefined) done();
-        else speedUpParsing(reply, payload, guide, done);
+        const guide = this.guideFor(request);
+        if (guide === undefined) return done();
+        speedUpParsing(reply, payload, guide, this.name, this.lastHooks.has('preParsing'), done);
       }) satisfies preParsingHookHandler);
     }
     if (!responsesOf(options).some((schema) => mayHaveField(schema, app))) return;
@@ -85,6 +91,7 @@ export class Route {
       beforeSerializing(
         reply,
         payload,
+        this.name,
         this.lastHooks.has('preSerialization'),
         done,
       )) satisfies preSerializationHookHandler);
@@ -136,10 +143,10 @@ export class Route {
     const { app } = this;
     const chosen = lazy(() => ofRoute ?? compilerOf(app));
     return (definition) => {
-      const own = ofRoute ? undefined : ownSerializerOf(app);
+      const own = ofRoute ? OTHER_SERIALIZER : ownSerializerOf(app);
       const { schema } = definition;
       const serialize =
-        own && mayHaveByteFormat(schema, app)
+        typeof own === 'object' && mayHaveByteFormat(schema, app)
           ? own.build(
               withOurFormat(app.getSchemas()),
               knowingOurFormat(own.options),
@@ -148,7 +155,8 @@ export class Route {
       try {
         const where = `the ${definition.httpStatus} response of ${this.name}`;
         const guide = readSchema(schema, app, where);
-        return guide ? takingBytes(serialize, guide, own !== undefined) : serialize;
+        const whyForeign = typeof own === 'string' ? own : undefined;
+        return guide ? takingBytes(serialize, guide, this.name, whyForeign) : serialize;
       } catch (error) {
         // Thrown from here, it would become an error of Fastify's.
         this.fault ??= error as Error;

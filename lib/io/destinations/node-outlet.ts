@@ -1,7 +1,7 @@
 // Writes to a stream from any library, or to an HTTP message, as `pipe` does.
 import { exchangeForCopy, giveBackChunk, type Filled } from '../chunks.js';
 import { announce, takesBody, type NodeDestination } from '../http.js';
-import { isFinishedAtCallback } from '../reuse.js';
+import { isFinishedAtCallback, whyMayKeepChunks } from '../reuse.js';
 import type { Transfer } from '../transfer.js';
 import { Ending } from './ending.js';
 
@@ -29,16 +29,22 @@ export class NodeOutlet {
     return new Promise<void>((resolve) => {
       this.ending.check();
       this.transfer.throwIfFailed();
-      if (isFinishedAtCallback(this.destination)) this.lend(chunk, length, resolve);
+      if (this.mayLend()) this.lend(chunk, length, resolve);
       else this.give(exchangeForCopy(chunk, length), resolve);
     });
   }
 
   end(last?: Filled): Promise<unknown> {
     // Where it is safe, in one tick, so that the last chunk and the end go out together.
-    if (last && isFinishedAtCallback(this.destination)) this.lend(...last);
+    if (last && this.mayLend()) this.lend(...last);
     else if (last) return Promise.resolve(this.send(...last)).then(() => this.ending.end());
     return this.ending.end();
+  }
+
+  private mayLend(): boolean {
+    const whyNot = whyMayKeepChunks(this.destination);
+    this.transfer.line?.inMemory(whyNot);
+    return whyNot === undefined;
   }
 
   private lend(chunk: Buffer, length: number, goOn?: () => void): void {

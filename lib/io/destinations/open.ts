@@ -2,6 +2,7 @@
 import { wrongType } from '../../base/errors.js';
 import { exchangeForCopy, type Filled } from '../chunks.js';
 import type { NodeDestination } from '../http.js';
+import { OTHER_DESTINATION } from '../reuse.js';
 import type { Transfer } from '../transfer.js';
 import { NodeOutlet } from './node-outlet.js';
 import type { Outlet, WebDestination } from './outlet.js';
@@ -9,6 +10,7 @@ import { isRedirectable, redirectableOutlet } from './redirectable.js';
 
 function webOutlet(destination: WebDestination, transfer: Transfer): Outlet {
   const writer = destination.getWriter();
+  transfer.line?.inMemory(OTHER_DESTINATION);
   const forget = transfer.onFailure((error) => {
     writer.abort(error).catch(() => undefined);
     writer.releaseLock();

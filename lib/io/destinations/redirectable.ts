@@ -5,6 +5,7 @@ import { closedEarly } from '../../base/errors.js';
 import { callAfter, nextTurn } from '../../base/timers.js';
 import { exchangeForCopy } from '../chunks.js';
 import { announce, type NodeDestination } from '../http.js';
+import { OTHER_DESTINATION } from '../reuse.js';
 import type { Transfer } from '../transfer.js';
 import { destroy } from './ending.js';
 import type { Outlet } from './outlet.js';
@@ -21,6 +22,7 @@ export function redirectableOutlet(request: NodeDestination, transfer: Transfer)
   const contentHeader = (): unknown =>
     request.getHeader('content-type') ?? request.getHeader('content-length');
   let hadContent = false;
+  transfer.line?.inMemory(OTHER_DESTINATION);
   request.on('error', transfer.fail).on('abort', closed);
 
   /** No event tells of a redirect or of the end of a replay, but its socket is busy until then. */

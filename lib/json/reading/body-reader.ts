@@ -1,6 +1,7 @@
 // Reads UTF-8 JSON in one of two ways. Cutting fields out pays only for long ones, so a body that shows
 // none goes to the engine whole, and its fields are decoded from the strings.
 import { Buffer } from 'node:buffer';
+import { NO_LONG_FIELD, NO_PATHS, SMALL_BODY, type Reason } from '../../base/log.js';
 import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../io/chunks.js';
 import type { Transfer } from '../../io/transfer.js';
 import type { Keys } from '../guide.js';
@@ -33,9 +34,9 @@ function hasLongString(chunk: Buffer): boolean {
   return false;
 }
 
-export function isWorthCutting(chunk: Buffer, bodySoFar: number): boolean {
-  if (bodySoFar <= MOST_TEXT_UNCUT) return false;
-  return bodySoFar > MOST_TEXT_FOR_THE_ENGINE || hasLongString(chunk);
+export function whyNotCut(chunk: Buffer, bodySoFar: number): Reason | undefined {
+  if (bodySoFar <= MOST_TEXT_UNCUT) return SMALL_BODY;
+  return bodySoFar > MOST_TEXT_FOR_THE_ENGINE || hasLongString(chunk) ? undefined : NO_LONG_FIELD;
 }
 
 export class BodyReader implements Stage {
@@ -43,6 +44,7 @@ export class BodyReader implements Stage {
   private cutter: Cutter<PathNode> | undefined = undefined;
   private spool: Spool | undefined = undefined;
   private size = 0;
+  private whyWhole: Reason | undefined = undefined;
 
   constructor(
     private readonly conversion: Conversion,
@@ -53,7 +55,7 @@ export class BodyReader implements Stage {
 
   write(chunk: Buffer): Promise<void> | undefined {
     this.size += chunk.length;
-    if (this.cutter === undefined && !this.shouldCut(chunk)) {
+    if (this.cutter === undefined && (this.whyWhole = this.whyWait(chunk))) {
       return void this.waiting.push(this.chunks === 'lent' ? Buffer.from(chunk) : chunk);
     }
     const cutter = (this.cutter ??= this.startCutting());
@@ -63,6 +65,7 @@ export class BodyReader implements Stage {
 
   end(): unknown {
     const { cutter, conversion } = this;
+    conversion.line?.ofSize(this.size).asStrings(this.whyWhole);
     if (cutter === undefined) return convertFields(this.parseWhole(), conversion);
     const value = convertFields(cutter.parse(cutter.finish()), conversion, cutter.markers);
     this.spool?.giveBack();
@@ -81,11 +84,9 @@ export class BodyReader implements Stage {
     return parsed;
   }
 
-  private shouldCut(chunk: Buffer): boolean {
-    if (this.diversion !== undefined || this.waiting.length >= MOST_WAITING_CHUNKS) return true;
-    const { paths } = this.conversion;
-    const hasPaths = paths.root.isField || paths.root.hasChildren;
-    return hasPaths && isWorthCutting(chunk, this.size);
+  private whyWait(chunk: Buffer): Reason | undefined {
+    if (this.diversion || this.waiting.length >= MOST_WAITING_CHUNKS) return undefined;
+    return this.conversion.paths.patterns.length > 0 ? whyNotCut(chunk, this.size) : NO_PATHS;
   }
 
   private startCutting(): Cutter<PathNode> {

@@ -22,13 +22,14 @@ export interface Reading extends Conversion {
 }
 
 export function decodeBody(body: Characters, conversion: Conversion): unknown {
-  if (typeof body === 'string') return convertFields(parseText(body), conversion);
+  if (typeof body === 'string') {
+    conversion.line?.ofSize(body).asStrings('because it was given as a string');
+    return convertFields(parseText(body), conversion);
+  }
   const bytes = bufferOver(body);
-  const stage = inCharset(
-    bytes,
-    'utf-8',
-    (locate, isCopy) => new BodyReader(conversion, locate, isCopy ? 'given' : 'whole'),
-  );
+  const fields: Utf8Stage = (locate, isCopy) =>
+    new BodyReader(conversion, locate, isCopy ? 'given' : 'whole');
+  const stage = inCharset(bytes, 'utf-8', fields, conversion.line);
   void stage.write(bytes);
   return stage.end();
 }
@@ -39,7 +40,7 @@ function stagesFor(message: Message, chunks: Chunks, reading: Reading, transfer:
   const charset = charsetOf(message);
   const fields: Utf8Stage = (locate) =>
     new BodyReader(reading, locate, chunks, sink && { sink, transfer });
-  let stage = byHead(2, (head) => inCharset(head, charset, fields));
+  let stage = byHead(2, (head) => inCharset(head, charset, fields, reading.line));
   for (const coding of codingsOf(message)) {
     stage = inflating(coding, transfer, limited(limit, stage));
   }
@@ -51,7 +52,7 @@ export function readBody(source: Streamed | FetchMessage, reading: Reading): Pro
   const { limit, sink, signal } = reading;
   const message = messageOf(source);
   const body = bodyOf(source, message, message.length <= limit && sink === undefined);
-  const transfer = new Transfer();
+  const transfer = new Transfer(reading.line);
   if (message.isRequest) transfer.onFailure(withStatus);
   // Out here, because the source keeps it, and so would keep all that the work below has made.
   const fail = (error: unknown): void => transfer.fail(blameSender(error));

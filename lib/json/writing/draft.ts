@@ -59,6 +59,8 @@ type Slot = BinaryField | WrittenItems;
 export class Draft<Node extends Place<Node> = never> {
   /** Of the fields that are still to be filled in, or Infinity if one is a Blob or a stream. */
   size = 0;
+  /** Whether a field stands where the serialiser could tell a marker from its text. */
+  hasJudgedText = false;
   private readonly root: Holder = {};
   private readonly slots: [holder: Holder, key: string | number, slot: Slot][] = [];
   private readonly markers = new Markers<Slot>();
@@ -67,7 +69,8 @@ export class Draft<Node extends Place<Node> = never> {
     const snapshot: Snapshot<Node> = new Snapshot(audience, (found, holder, key, node): unknown => {
       const slot = found instanceof WrittenItems ? found : readField(found, node, snapshot, key);
       if (slot instanceof BinaryField) {
-        if (slot.size <= MOST_INLINE_BYTES || node?.takesMarker === false) return slot.toText();
+        if (slot.size <= MOST_INLINE_BYTES) return slot.toText();
+        if (node?.takesMarker === false) return ((this.hasJudgedText = true), slot.toText());
         this.size += slot.size;
       } else if (!(slot instanceof WrittenItems)) {
         return slot;

@@ -1,6 +1,7 @@
 import { Buffer } from 'node:buffer';
 import { isUint8Array, lengthOf, type NewBuffer } from '../../base/bytes.js';
 import { inputChanged } from '../../base/errors.js';
+import type { LogLine } from '../../base/log.js';
 import { makeUpForStrings } from '../../base/young-collections.js';
 import { encode } from '../../encoding/encode.js';
 import { FieldEncoder, needsEscapes } from '../../encoding/field.js';
@@ -16,19 +17,22 @@ export function bytesIn(parts: readonly Part[]): number {
   return size;
 }
 
-/** The parts in one string. None of them may be streamed. */
-export function joinPartsAsString(parts: readonly Part[]): string {
-  return parts.reduce<string>((json, part) => {
+/** The parts in one string. None of them may be streamed. It prints `line`. */
+export function joinPartsAsString(parts: readonly Part[], line: LogLine | undefined): string {
+  const whole = parts.reduce<string>((json, part) => {
     if (typeof part === 'string') return json + part;
     const text = encode(part.format, part.source as Uint8Array);
     return json + (needsEscapes(part.format) ? JSON.stringify(text).slice(1, -1) : text);
   }, '');
+  line?.ofSize(whole).print();
+  return whole;
 }
 
-/** The parts in one Buffer. None of them may be streamed. */
+/** The parts in one Buffer. None of them may be streamed. It prints `line`. */
 export function joinParts(
   parts: readonly Part[],
   allocate: (size: number) => NewBuffer,
+  line: LogLine | undefined,
 ): NewBuffer {
   let size = 0;
   const writers = parts.map((part): ((target: Buffer, offset: number) => number) => {
@@ -39,6 +43,7 @@ export function joinParts(
       return (target, offset) =>
         offset + target.subarray(offset, offset + length).write(part, encoding);
     }
+    line?.asBytes(part.format.kernel.codec);
     const bytes = part.source as Uint8Array;
     const encoder = new FieldEncoder(part.format, part.isInJson);
     const length = encoder.sizeOf(bytes);
@@ -51,5 +56,6 @@ export function joinParts(
   if (writers.reduce((offset, write) => write(json, offset), 0) !== size) {
     throw inputChanged('was changed');
   }
+  line?.ofSize(size).print();
   return json;
 }

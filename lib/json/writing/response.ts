@@ -1,4 +1,5 @@
 // A Fetch Response whose body has binary fields.
+import { CALLERS_OWN, startLine } from '../../base/log.js';
 import { sendParts, type Part } from '../../io/send.js';
 import type { Format } from '../../format/format.js';
 import { MOST_BYTES_AS_STRING } from '../thresholds.js';
@@ -17,21 +18,17 @@ function withJsonType(init: ResponseInit): ResponseInit {
   return { ...init, status, statusText, headers };
 }
 
-function streamedResponse(parts: readonly Part[], init: ResponseInit): Response {
-  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
-  const response = new Response(readable, init);
-  // A failure errors the body, so it is the reader who hears of it.
-  sendParts(writable, parts, undefined, undefined).catch(() => undefined);
-  return response;
-}
-
 /** A web stream doubles the cost of a small body, so only a Blob or a stream gets one. */
 export function responseOf(format: Format, parts: readonly Part[], init: ResponseInit): Response {
+  const line = startLine('out', 'jsonResponse')?.inMemory(CALLERS_OWN);
   const size = bytesIn(parts);
-  if (size === Infinity) return streamedResponse(parts, withJsonType(init));
-  const body =
-    size <= MOST_BYTES_AS_STRING
-      ? joinPartsAsString(parts)
-      : joinParts(parts, format.kernel.allocate);
-  return new Response(body, withJsonType(init));
+  if (size <= MOST_BYTES_AS_STRING)
+    return new Response(joinPartsAsString(parts, line), withJsonType(init));
+  if (size < Infinity)
+    return new Response(joinParts(parts, format.kernel.allocate, line), withJsonType(init));
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  const response = new Response(readable, withJsonType(init));
+  // A failure errors the body, so it is the reader who hears of it.
+  sendParts(writable, parts, undefined, undefined, line).catch(() => undefined);
+  return response;
 }

@@ -1,6 +1,7 @@
 // Turns a body in another encoding into UTF-8.
 import { Buffer } from 'node:buffer';
 import { TextDecoder } from 'node:util';
+import { OTHER_CHARSET, type LogLine } from '../../../base/log.js';
 import { parameterOf } from '../../../data-url/media-type.js';
 import { EXACT } from '../../../decoding/charset.js';
 import { unsupported, type Message } from '../1-message/message.js';
@@ -74,7 +75,9 @@ function encodingIn(head: Buffer, labelled: string): string {
 }
 
 /** `head` has the body's first two bytes, or all that there are. `labelled` is from `charsetOf`. */
-export function inCharset(head: Buffer, labelled: string, createNext: Utf8Stage): Stage {
+export function inCharset(head: Buffer, labelled: string, next: Utf8Stage, line?: LogLine): Stage {
   const encoding = encodingIn(head, labelled);
-  return encoding === 'utf-8' ? createNext(IN_UTF8, false) : transcoding(encoding, createNext);
+  if (encoding === 'utf-8') return next(IN_UTF8, false);
+  line?.asStrings(OTHER_CHARSET);
+  return transcoding(encoding, next);
 }

@@ -1,5 +1,6 @@
 // Converts the strings at the named paths of a parsed value. Of its faults, only the first is made.
 import { likely, wrongType, wrongValue } from '../../../base/errors.js';
+import type { LogLine } from '../../../base/log.js';
 import { dataUrlFormat, readDataUrl } from '../../../data-url/data-url.js';
 import { decode } from '../../../decoding/canonical.js';
 import { errorFor } from '../../../decoding/faults.js';
@@ -18,6 +19,7 @@ export interface Conversion {
   readonly paths: Paths;
   /** Whether a value that is no string stays as it is, where otherwise it is an error. */
   readonly leavesOtherTypes?: boolean;
+  readonly line?: LogLine | undefined;
 }
 
 type Text = string | KeptText;
@@ -37,13 +39,14 @@ function notAString(value: unknown): TypeError {
   return error;
 }
 
-function valueOf(format: Format, kind: Pattern['kind'], found: Outcome): unknown {
+function valueOf({ format, line }: Conversion, kind: Pattern['kind'], found: Outcome): unknown {
   if (found instanceof KeptText) found = found.readInto(readerFor(kind, format, found.length));
   if (typeof found === 'string') {
     return kind === 'bytes' ? decode(format, found) : readDataUrl(dataUrlFormat(format), found);
   }
   const { value, fault } = found;
   if (fault !== undefined) throw errorFor(fault);
+  line?.asBytes(format.kernel.codec);
   return value;
 }
 
@@ -71,8 +74,9 @@ class Waiting {
   }
 
   /** Every `when` is asked first, so that each sees its field's siblings as the body had them. */
-  convert(root: Walk<PathNode>, { format, paths }: Conversion): void {
+  convert(root: Walk<PathNode>, conversion: Conversion): void {
     const { holders, keys, texts } = this;
+    const { paths } = conversion;
     const chosen = this.nodes.map(
       ({ candidates, field }, at) =>
         candidates.find(({ test }) => ask(paths.tests[test as number], holders[at], texts[at])) ??
@@ -81,7 +85,7 @@ class Waiting {
     chosen.forEach((pattern, at) => {
       const [holder, key, text] = [holders[at], keys[at], texts[at]];
       try {
-        holder[key] = pattern ? valueOf(format, pattern.kind, text) : text.toString();
+        holder[key] = pattern ? valueOf(conversion, pattern.kind, text) : text.toString();
         if (typeof text !== 'string') text.drop();
       } catch (error) {
         // Or the search for its path would make the strings of all that are left.
@@ -106,18 +110,20 @@ export function convertFields(
   conversion: Conversion,
   cutOut?: Markers<Outcome>,
 ): unknown {
-  const { format, paths, leavesOtherTypes } = conversion;
+  const { paths, leavesOtherTypes, line } = conversion;
+  line?.notePaths(paths.patterns.map(describe), false);
   let waiting: Waiting | undefined;
   let failure: unknown;
 
   function visit(value: unknown, node: PathNode, walk: Walk<PathNode>): void {
+    line?.notePaths(node.endings.map(describe), typeof value === 'string' || value === null);
     if (typeof value !== 'string') {
       if (value !== null && node.field && !leavesOtherTypes && !failure) throw notAString(value);
       return;
     }
     const found = cutOut?.resolve(value) ?? value;
     if (node.candidates.length === 0 && !failure) {
-      return walk.set(valueOf(format, (node.field as Pattern).kind, found));
+      return walk.set(valueOf(conversion, (node.field as Pattern).kind, found));
     }
     if (found instanceof KeptText) found.standAt(walk.holder, walk.key);
     else if (found !== value) walk.set(typeof found === 'string' ? found : found.value);

@@ -19,6 +19,7 @@ export type FieldPath = Path | { readonly path: Path; readonly when: When };
 
 export interface Paths {
   readonly root: PathNode;
+  readonly patterns: readonly Pattern[];
   /** By a pattern's `test`. They are apart from the tree, so that a new closure needs no new tree. */
   readonly tests: readonly When[];
 }
@@ -86,7 +87,8 @@ function compile(bytes: unknown, dataUrls: unknown): Paths {
     ...readPatterns('bytes', tests, bytes),
     ...readPatterns('dataUrls', tests, dataUrls),
   ];
-  return { root: trees.get(JSON.stringify(patterns), () => treeOf(checkApart(patterns))), tests };
+  const root = trees.get(JSON.stringify(patterns), () => treeOf(checkApart(patterns)));
+  return { root, patterns, tests };
 }
 
 const isStrings = (paths: unknown = []): boolean =>

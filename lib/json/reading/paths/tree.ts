@@ -44,7 +44,9 @@ class Tree {
 }
 
 export class PathNode implements Guide<PathNode> {
-  /** The path with no `when` that ends here, if one does. */
+  /** The paths that end here. */
+  readonly endings: readonly Pattern[];
+  /** The one with no `when` that wins, if there is one. */
   readonly field: Pattern | undefined;
   /** Those with one, in the order in which they are asked. */
   readonly candidates: readonly Pattern[];
@@ -62,13 +64,13 @@ export class PathNode implements Guide<PathNode> {
     readonly isKept: boolean,
   ) {
     const places = reached.map((at) => tree.places[at]);
-    const ending = places.filter(({ step }) => step === undefined).map(({ pattern }) => pattern);
-    this.field = ending.find(({ test }) => test === undefined);
-    this.candidates = ending.filter(({ test }) => test !== undefined);
+    this.endings = places.filter(({ step }) => step === undefined).map(({ pattern }) => pattern);
+    this.field = this.endings.find(({ test }) => test === undefined);
+    this.candidates = this.endings.filter(({ test }) => test !== undefined);
     for (const { step } of places) if (typeof step === 'string') this.named.set(step, undefined);
     this.takesOthers = places.some(({ step }) => typeof step === 'number');
-    this.isField = ending.length > 0;
-    this.hasChildren = ending.length < places.length;
+    this.isField = this.endings.length > 0;
+    this.hasChildren = this.endings.length < places.length;
     this.onlyKeys = this.named.size === 1 && !this.takesOthers ? [...this.named.keys()] : undefined;
   }
 
