@@ -1,14 +1,13 @@
 // A Fastify plugin: the fields that a route's schemas call Base64 are Buffers in its handler.
 import type { FastifyPluginCallback, RouteOptions } from 'fastify';
 import { wrongType, wrongValue } from './base/errors.js';
+import { EarlyRoutes, type DeclaredRoute } from './frameworks/fastify/early-routes.js';
 import { isForeignSchema, responsesOf } from './frameworks/fastify/route-schemas.js';
 import { Route } from './frameworks/fastify/route.js';
 
 interface SextetOptions {
   /** Chooses the routes to take. One that it turns down is as without the plugin. */
-  routes?:
-    | ((route: RouteOptions & { routePath: string; path: string; prefix: string }) => unknown)
-    | undefined;
+  routes?: ((route: DeclaredRoute) => unknown) | undefined;
 }
 
 const FOREIGN_SCHEMA =
@@ -25,12 +24,14 @@ const sextet: FastifyPluginCallback<SextetOptions> = (
 ) => {
   if (typeof routes !== 'function') return done(wrongType('routes', 'a function', routes));
   const waiting: Route[] = [];
+  const earlyRoutes = new EarlyRoutes(app, routes);
   let hasWarned = false;
   app.addHook('onRoute', function (options) {
     const answer = !taken.has(options) && routes(options);
     // It would pass for yes.
     if (answer instanceof Promise)
       throw wrongValue('routes must answer at once, and not with a promise');
+    earlyRoutes.note(options, Boolean(answer));
     if (!answer) return;
     taken.add(options);
     if (!hasWarned && [options.schema?.body, ...responsesOf(options)].some(isForeignSchema)) {

@@ -1,8 +1,10 @@
 // Bytes in JSON, with no Base64 string in between.
+import { readJsonText } from './base/already-parsed.js';
 import { checkSignal } from './base/arguments.js';
-import { readText, type Input, type NewBuffer } from './base/bytes.js';
+import type { Input, NewBuffer } from './base/bytes.js';
 import { checkWholeNumber, wrongType } from './base/errors.js';
 import { CALLERS_OWN, startLine } from './base/log.js';
+import { warnOfUnusedSink } from './base/warnings.js';
 import type { Destination } from './io/destinations/outlet.js';
 import { sendParts } from './io/send.js';
 import type { Streamed } from './io/sources/kinds.js';
@@ -74,7 +76,7 @@ export function asDataUrl(data: Input | Streamed, mediaType: string): DataUrlFie
 export function decodeJson<T = Parsed>(body: Input, options: DecodeJsonOptions = {}): T {
   const format = readFormat(options, ['bytes', 'dataUrls', 'scheme']);
   const paths = compilePaths(options.bytes, options.dataUrls);
-  const text = readText(body);
+  const text = readJsonText(body);
   const line = startLine('in', 'decodeJson');
   try {
     return decodeBody(text, { format, paths, line }) as T;
@@ -100,6 +102,7 @@ export async function readJson<T = Parsed>(
     }
     const paths = compilePaths(options.bytes, options.dataUrls);
     const signal = checkSignal(options.signal);
+    if (sink !== undefined) warnOfUnusedSink(paths);
     const line = startLine('in', 'readJson', source);
     return readBody(source, { format, paths, limit, sink, signal, line }) as Promise<T>;
   } catch (error) {

@@ -13,6 +13,7 @@ import { lazy } from '../base/lazy.js';
 import { decodeOrFault, resultOf } from '../decoding/decode.js';
 import { Decoder } from '../decoding/decoder.js';
 import { errorFor } from '../decoding/faults.js';
+import { unshared } from '../decoding/field.js';
 import { checkStringLength, encode } from '../encoding/encode.js';
 import { createFormat, type Format } from '../format/format.js';
 import { STANDARD_SETTINGS } from '../format/options.js';
@@ -91,7 +92,7 @@ export function readDataUrl(format: Format, written: string): DataUrl {
   const { mediaType, isBase64, length } = url === written ? first : headerOf(url);
   const body = url.slice(length);
   const data = isBase64 ? decodeBase64Body(format, body, length) : decodePlainBody(format, body);
-  return { mediaType, data };
+  return { mediaType, data: unshared(data, body.length) };
 }
 
 export function fromDataUrl(url: string | URL): DataUrl {

@@ -23,11 +23,16 @@ export interface DecodeProgress {
   written: number;
 }
 
-/** Exact for clean text, which is then decoded into a Buffer of the right size at once. */
-export function mostBytesIn(text: Characters, length: number): number {
+/** Where the padding of `text[0, length)` starts. */
+export function unpaddedLength(text: Characters, length: number): number {
   let end = length;
   while (end > 0 && end > length - 2 && characterAt(text, end - 1) === PAD) end--;
-  return Math.floor((end * 3) / 4);
+  return end;
+}
+
+/** Exact for clean text, which is then decoded into a Buffer of the right size at once. */
+export function mostBytesIn(text: Characters, length: number): number {
+  return Math.floor((unpaddedLength(text, length) * 3) / 4);
 }
 
 function run(decoder: Decoder, text: Characters, length: number): Decoder {

@@ -30,9 +30,20 @@ export interface Fault {
 const URL_ALPHABET = 'the url alphabet (base64url)';
 const LOST_PLUS = 'a "+" that form decoding turned into a space';
 
+const URL_PREFIX = 'a data: URL prefix';
+const LINK = 'a link to the data, which must be fetched';
+const SHORTENED = 'text that was shortened for display';
+
 const INVISIBLE = 'an invisible character, usually from copying and pasting';
 // Zero-width characters, direction marks and the soft hyphen. `\p` would be compiled as we load.
 const IS_INVISIBLE = /[\xad\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f]/;
+
+/** Only its offset tells what came before it: "C", "s3", "ftp", "data" or "http", or "https". */
+function causeOfColon(offset: number): string | undefined {
+  if (offset === 'data'.length) return `${URL_PREFIX}, or ${LINK}`;
+  if (offset === 'C'.length) return 'a file name';
+  return offset > 0 && offset <= 'https'.length ? LINK : undefined;
+}
 
 function causeOfCharacter(character: string, offset: number): string | undefined {
   switch (character) {
@@ -44,9 +55,10 @@ function causeOfCharacter(character: string, offset: number): string | undefined
     case '/':
       return 'the standard alphabet';
     case ':':
+      return causeOfColon(offset);
     case ';':
     case ',':
-      return character !== ':' || offset === 'data'.length ? 'a data: URL prefix' : undefined;
+      return URL_PREFIX;
     case '%':
       return 'percent-encoding';
     case '\\':
@@ -55,7 +67,9 @@ function causeOfCharacter(character: string, offset: number): string | undefined
     case "'":
       return 'quotes around the text';
     case '.':
-      return 'a whole JWT, whose segments decode one by one';
+      return `a whole JWT, whose segments decode one by one; ${SHORTENED}; or a file name`;
+    case '\u2026':
+      return SHORTENED;
     case ' ':
       return `whitespace, or ${LOST_PLUS}`;
     case '\n':

@@ -1,4 +1,5 @@
 // Other encodings, and what an error says of a body that cannot be read.
+import { runInNewContext } from 'node:vm';
 import { deflateSync, gzipSync } from 'node:zlib';
 import { decodeJson, encodeJson, readJson } from 'sextet/json';
 import { describe, expect, test } from 'vitest';
@@ -95,4 +96,29 @@ describe.each([
 test('a body cannot forge an offset, and a function is named as one', () => {
   expect(() => decodeJson('x at position 7')).toThrow(/^The body is not valid JSON\.$/);
   expect(() => encodeJson(() => 1)).toThrow(/received a function/);
+});
+
+test('an array at a path suggests the path of its items', () => {
+  expect(() => decodeJson('{"images":["AQID"]}', { bytes: ['images'] })).toThrow(
+    /split into lines, or .*the bytes path "images\.\*"/,
+  );
+});
+
+test.each([
+  ['an object', { content: 'secret' }, true],
+  ['an array', ['secret'], true],
+  ['an object with no prototype', Object.create(null), true],
+  ["another realm's object", runInNewContext('({})'), true],
+  ['a promise', Promise.resolve('{}'), false],
+  ['null', null, false],
+])('%s as a body is called already parsed, or not', async (_, body, isParsed) => {
+  for (const read of [async () => decodeJson(body), () => readJson(body)]) {
+    const { code, message } = await failureOf(read());
+    const says = /already parsed\. Call decode on its field/.test(message);
+    expect([code, says, message.includes('secret')]).toEqual([
+      'ERR_INVALID_ARG_TYPE',
+      isParsed,
+      false,
+    ]);
+  }
 });

@@ -20,14 +20,19 @@ export const FRAMEWORK_RECIPES = recipesIn('frameworks.md');
 export const INTEGRATION_RECIPES = recipesIn('integrations.md');
 export const CLIENT_RECIPES = recipesIn('clients.md');
 
-/** Returns a function that imports a recipe by its heading, until the test file ends. */
-export function recipeLoader() {
-  const recipes = { ...FRAMEWORK_RECIPES, ...INTEGRATION_RECIPES, ...CLIENT_RECIPES };
-  // Inside the project, where its packages resolve.
+/** A folder inside the project, where its packages resolve, until the test file ends. */
+export function recipeFolder() {
   mkdirSync(CACHE, { recursive: true });
   const folder = mkdtempSync(join(CACHE, 'recipes-'));
   afterAll(() => rmSync(folder, { recursive: true }));
   writeFileSync(join(folder, 'shrink.js'), SHRINK);
+  return folder;
+}
+
+/** Returns a function that imports a recipe by its heading. */
+export function recipeLoader() {
+  const recipes = { ...FRAMEWORK_RECIPES, ...INTEGRATION_RECIPES, ...CLIENT_RECIPES };
+  const folder = recipeFolder();
   writeFileSync(
     join(folder, 'tsconfig.json'),
     '{ "compilerOptions": { "experimentalDecorators": true } }',

@@ -18,6 +18,7 @@ import { BodyReader, whyNotCut } from '../../json/reading/body-reader.js';
 import { convertFields, type Conversion } from '../../json/reading/5-value/convert.js';
 import { withStatus } from '../../json/reading/faults.js';
 import { mayBeLarge } from '../../json/thresholds.js';
+import { warningOfUnread } from './options.js';
 
 export type ParserOptions = NonNullable<Parameters<typeof expressJson>[0]>;
 export type Middleware = ReturnType<typeof expressJson>;
@@ -87,7 +88,7 @@ function whyNotTaken(headers: IncomingHttpHeaders): Reason | undefined {
 }
 
 export function createParser(options: ParserOptions, conversion: Conversion): Middleware {
-  const parse = expressJson(options);
+  const parse = warningOfUnread(options, expressJson);
   const whyNever = whyNeverCut(options, conversion);
   const parseLarge = whyNever ? parse : parserOfLargeBodies(options, conversion);
 

@@ -2,8 +2,8 @@
 import type { FastifyRequest } from 'fastify';
 import { ALPHABETS } from '../../base/alphabets.js';
 import { lazy } from '../../base/lazy.js';
-import { decode } from '../../decoding/canonical.js';
 import { isValid } from '../../decoding/decode.js';
+import { decodeField } from '../../decoding/field.js';
 import { createFormat, type Format } from '../../format/format.js';
 import { STANDARD_SETTINGS } from '../../format/options.js';
 import { valuesFor } from '../../format/rules.js';
@@ -56,7 +56,7 @@ export function decodeFields(request: FastifyRequest, guide: SchemaNode): void {
       // With `attachValidation`, an invalid body is the handler's to answer.
       if (request.validationError && !isValid(format, text)) return;
       try {
-        walk.set(decode(format, text));
+        walk.set(decodeField(format, text));
       } catch (error) {
         throw withStatus(atField(error, nameOf(walk.path, guide), walk.path));
       }

@@ -44,6 +44,11 @@ const serializerOf = privateValue('fastify.reply.serializer');
 const defaultSerializerOf = privateValue('fastify.replySerializerDefault');
 const trailersOf = privateValue('fastify.reply.trailers');
 
+/** An object that stands for the request's route. `routeOptions` is made anew each time it is read. */
+export function routeKeyOf(request: FastifyRequest): object {
+  return contextOf(request) ?? request.routeOptions.config ?? request;
+}
+
 /** The compiler that Fastify would give a route that has none. It builds one only for such a route. */
 export function compilerOf(app: FastifyInstance): Compiler {
   const controller = controllerOf(app);

@@ -63,7 +63,7 @@ function putFieldsBack(
     if (!(found instanceof KeptText)) return walk.set(found);
     const [text, format] = [found.toString(), formatAt(node)];
     const decodeAs = (way: Format): unknown =>
-      found.readInto(new Collector(way, found.length)).value;
+      found.readInto(new Collector(way, found.unpadded)).value;
     const strict = node.hasByteFormat ? decodeAs(strictFormat()) : undefined;
     const bytes = (node.encoding === 'base64' ? strict : undefined) ?? decodeAs(format);
     walk.set(text);

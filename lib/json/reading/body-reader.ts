@@ -105,7 +105,7 @@ export class BodyReader implements Stage {
     const { format } = this.conversion;
     const { diversion } = this;
     const pattern = node.candidates.length === 0 ? node.field : undefined;
-    if (diversion && pattern?.kind === 'bytes') {
+    if (diversion && pattern && node.takesSink) {
       const destination = askSink(diversion.sink, keys);
       if (destination !== undefined) {
         return new SinkField(format, destination, diversion.transfer, pattern, keys.slice());

@@ -1,4 +1,5 @@
 // What the headers of an HTTP message say of its body. Any other source has none.
+import { sayingIfParsed } from '../../../base/already-parsed.js';
 import { wrongType, wrongValue } from '../../../base/errors.js';
 import { isServerRequest } from '../../../io/http.js';
 import { isNodeSource, isStreamed } from '../../../io/sources/kinds.js';
@@ -38,11 +39,8 @@ export function messageOf(source: unknown): Message {
     return withHeaders(isRequest, !isRequest, (name) => headers.get(name));
   }
   if (!isStreamed(source)) {
-    throw wrongType(
-      'source',
-      'an async iterable of bytes, a Blob, a Request or a Response',
-      source,
-    );
+    const expected = 'an async iterable of bytes, a Blob, a Request or a Response';
+    throw sayingIfParsed(wrongType('source', expected, source), source);
   }
   const node = isNodeSource(source) ? source : undefined;
   const isRequest = node !== undefined && isServerRequest(node);

@@ -2,6 +2,7 @@
 import type { Characters, NewBuffer } from '../../../base/bytes.js';
 import { resultOf } from '../../../decoding/decode.js';
 import { Decoder } from '../../../decoding/decoder.js';
+import { unshared } from '../../../decoding/field.js';
 import type { Format } from '../../../format/format.js';
 import { CHUNK_SIZE, giveBackChunk, takeChunk, type Filled } from '../../../io/chunks.js';
 import type { Decoded, FieldReader } from './field-reader.js';
@@ -62,7 +63,7 @@ export class Collector implements FieldReader<Decoded> {
       if (value !== undefined) offset += chunk.copy(value, offset, 0, length);
       giveBackChunk(chunk);
     }
-    return fault ? { fault } : { value };
+    return fault ? { fault } : { value: unshared(value as NewBuffer, decoder.offset) };
   }
 
   private makeRoom(characters: number): void {

@@ -1,6 +1,7 @@
 // Cuts fields out of a body as it arrives, and keeps the rest for the engine, with a marker for each.
 import { makeUpForStrings } from '../../../base/young-collections.js';
 import type { Kernel } from '../../../codecs/kernel.js';
+import { unpaddedLength } from '../../../decoding/decode.js';
 import type { Guide, Keys } from '../../guide.js';
 import { Markers } from '../../markers.js';
 import type { Locate } from '../3-text/charset.js';
@@ -13,8 +14,8 @@ import { Scanner } from './scanner.js';
 import { closingQuote, StringReader } from './strings.js';
 
 /**
- * `size` is that of the field as written, if it ends in this chunk. `keys` will change. One that
- * `mayStay` costs less as a string, and stays in the text if it is given no reader.
+ * `size` is that of the field as written, less its padding, if it ends in this chunk. `keys` will change.
+ * One that `mayStay` costs less as a string, and stays in the text if it is given no reader.
  */
 export type OpenField<Node> = (
   node: Node,
@@ -93,7 +94,7 @@ export class Cutter<Node extends Guide<Node>> {
     const { scanner } = this;
     for (let at = start; (at = scanner.nextField(chunk, at)) >= 0;) {
       const quote = closingQuote(chunk, at);
-      const size = quote < 0 ? undefined : quote - at;
+      const size = quote < 0 ? undefined : unpaddedLength(chunk, quote) - at;
       const hasRoom = this.kept.length + at - start < MOST_TEXT_FOR_THE_ENGINE;
       const mayStay = hasRoom && size !== undefined && size < SHORTEST_CUT;
       const field = this.openField(scanner.node as Node, scanner.keys, size, mayStay);

@@ -3,6 +3,7 @@ import { Buffer } from 'node:buffer';
 import type { Characters } from '../../../base/bytes.js';
 import type { Kernel } from '../../../codecs/kernel.js';
 import { latin1Of } from '../../../codecs/node-slices.js';
+import { unpaddedLength } from '../../../decoding/decode.js';
 import { CHUNK_SIZE, giveBackChunk, MOST_SPARE_CHUNKS, takeChunk } from '../../../io/chunks.js';
 import { setPlain, type Holder } from '../../guide.js';
 import { stringOf } from '../utf8.js';
@@ -67,8 +68,9 @@ function joined(string: string, ascii: Buffer): string {
 
 export class KeptText implements FieldReader<Outcome> {
   start = '';
-  /** In characters, once its escapes are undone. */
-  length = 0;
+  /** In characters, once its escapes are undone, and without its padding. */
+  unpadded = 0;
+  private length = 0;
   private pieces: Buffer[] = [];
   private size = 0;
   private string: string | undefined = undefined;
@@ -83,6 +85,8 @@ export class KeptText implements FieldReader<Outcome> {
     if (wanted > 0) {
       this.start += typeof text === 'string' ? text.slice(0, wanted) : latin1Of(text, wanted);
     }
+    const end = unpaddedLength(text, length);
+    if (end > 0) this.unpadded = this.length + end;
     this.length += length;
   }
 

@@ -53,7 +53,8 @@ class DataUrlReader implements FieldReader<Decoded | string> {
   private startBody(start: string): void {
     const header = readHeader(start);
     if (!header?.isBase64 || header.isPath) return;
-    const collector = new Collector(this.format, this.mostCharacters);
+    const { format, mostCharacters } = this;
+    const collector = new Collector(format, mostCharacters && mostCharacters - header.length);
     const body = new UrlBody(true, header.length, (...run) => collector.write(...run));
     this.streaming = { mediaType: header.mediaType, body, collector };
     this.take(start.slice(header.length), 0);

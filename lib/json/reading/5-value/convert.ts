@@ -2,8 +2,8 @@
 import { likely, wrongType, wrongValue } from '../../../base/errors.js';
 import type { LogLine } from '../../../base/log.js';
 import { dataUrlFormat, readDataUrl } from '../../../data-url/data-url.js';
-import { decode } from '../../../decoding/canonical.js';
 import { errorFor } from '../../../decoding/faults.js';
+import { decodeField } from '../../../decoding/field.js';
 import type { Format } from '../../../format/format.js';
 import { setPlain, type Holder, type Keys } from '../../guide.js';
 import type { Markers } from '../../markers.js';
@@ -11,7 +11,7 @@ import { KeptText, START_LENGTH, type Outcome } from '../4-fields/kept-text.js';
 import { readerFor } from '../4-fields/readers.js';
 import { atField } from '../faults.js';
 import { describe, type Paths, type When } from '../paths/options.js';
-import type { PathNode, Pattern } from '../paths/tree.js';
+import { ANY_KEY, type PathNode, type Pattern } from '../paths/tree.js';
 import { Walk } from './walk.js';
 
 export interface Conversion {
@@ -24,25 +24,29 @@ export interface Conversion {
 
 type Text = string | KeptText;
 
-function causeOfType(value: unknown): string | undefined {
+function causeOfType(value: unknown, pattern: Pattern): string | undefined {
   const { type, data, 0: first } = Object(value) as Holder;
   if (type === 'Buffer' && Array.isArray(data)) return 'JSON.stringify of a Buffer';
   if (Array.isArray(value)) {
-    return typeof first === 'string' ? 'text that was split into lines' : undefined;
+    const each = describe({ ...pattern, steps: [...pattern.steps, ANY_KEY] });
+    const cause = `text that was split into lines, or a list of fields, which needs the ${each}`;
+    return typeof first === 'string' ? cause : undefined;
   }
   return typeof first === 'number' ? 'JSON.stringify of a typed array' : undefined;
 }
 
-function notAString(value: unknown): TypeError {
+function notAString(value: unknown, pattern: Pattern): TypeError {
   const error = wrongType('the field', 'a string or null', value);
-  error.message += `.${likely(causeOfType(value))}`;
+  error.message += `.${likely(causeOfType(value, pattern))}`;
   return error;
 }
 
 function valueOf({ format, line }: Conversion, kind: Pattern['kind'], found: Outcome): unknown {
-  if (found instanceof KeptText) found = found.readInto(readerFor(kind, format, found.length));
+  if (found instanceof KeptText) found = found.readInto(readerFor(kind, format, found.unpadded));
   if (typeof found === 'string') {
-    return kind === 'bytes' ? decode(format, found) : readDataUrl(dataUrlFormat(format), found);
+    return kind === 'bytes'
+      ? decodeField(format, found)
+      : readDataUrl(dataUrlFormat(format), found);
   }
   const { value, fault } = found;
   if (fault !== undefined) throw errorFor(fault);
@@ -118,7 +122,8 @@ export function convertFields(
   function visit(value: unknown, node: PathNode, walk: Walk<PathNode>): void {
     line?.notePaths(node.endings.map(describe), typeof value === 'string' || value === null);
     if (typeof value !== 'string') {
-      if (value !== null && node.field && !leavesOtherTypes && !failure) throw notAString(value);
+      if (value !== null && node.field && !leavesOtherTypes && !failure)
+        throw notAString(value, node.field);
       return;
     }
     const found = cutOut?.resolve(value) ?? value;

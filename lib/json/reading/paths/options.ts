@@ -2,6 +2,7 @@
 import { checkOptionNames } from '../../../base/arguments.js';
 import { wrongType, wrongValue } from '../../../base/errors.js';
 import { RecentResults } from '../../../base/recent.js';
+import { warnOfIndexIn } from '../../../base/warnings.js';
 import { ANY_DEPTH, ANY_KEY, treeOf, type PathNode, type Pattern } from './tree.js';
 
 /**
@@ -34,6 +35,7 @@ function readDotted(kind: Kind, path: string): Pattern['steps'] {
       `The ${kind} path ${JSON.stringify(path)} has brackets. Write ${JSON.stringify(right)}${whole}`,
     );
   }
+  warnOfIndexIn(kind, path);
   return path.split('.').map((key) => (key === '*' ? ANY_KEY : key === '**' ? ANY_DEPTH : key));
 }
 

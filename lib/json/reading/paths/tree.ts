@@ -50,6 +50,7 @@ export class PathNode implements Guide<PathNode> {
   readonly field: Pattern | undefined;
   /** Those with one, in the order in which they are asked. */
   readonly candidates: readonly Pattern[];
+  readonly takesSink: boolean;
   readonly isField: boolean;
   readonly hasChildren: boolean;
   readonly onlyKeys: readonly string[] | undefined;
@@ -69,6 +70,7 @@ export class PathNode implements Guide<PathNode> {
     this.candidates = this.endings.filter(({ test }) => test !== undefined);
     for (const { step } of places) if (typeof step === 'string') this.named.set(step, undefined);
     this.takesOthers = places.some(({ step }) => typeof step === 'number');
+    this.takesSink = this.candidates.length === 0 && this.field?.kind === 'bytes';
     this.isField = this.endings.length > 0;
     this.hasChildren = this.endings.length < places.length;
     this.onlyKeys = this.named.size === 1 && !this.takesOthers ? [...this.named.keys()] : undefined;

@@ -1,0 +1,82 @@
+// Warns of a route that was declared before the plugin loaded. No `onRoute` hook hears of one, and
+// only a request shows its schema.
+import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify';
+import { hasWarned, warnOnce } from '../../base/warnings.js';
+import { routeKeyOf } from './internals.js';
+import { byMediaType, mayHaveField, responsesOf } from './route-schemas.js';
+
+export type DeclaredRoute = RouteOptions & { routePath: string; path: string; prefix: string };
+
+const CODE = 'SEXTET_ROUTE_BEFORE_PLUGIN';
+
+/** By an application's server, which all its contexts share. */
+const takenRoutes = new WeakMap<object, RouteOptions[]>();
+
+/** A prefix's own route answers with and without its slash, and is announced once. */
+const withoutSlash = (url: string): string => url.replace(/\/$/, '');
+
+function isSameRoute(declared: RouteOptions, { method, url }: RouteOptions): boolean {
+  const methods = [declared.method].flat();
+  return (
+    withoutSlash(declared.url) === withoutSlash(url) &&
+    [method].flat().some((each) => methods.includes(each))
+  );
+}
+
+/** As near as can be to what `onRoute` would have been given. */
+function routeOf({ routeOptions, server: { prefix } }: FastifyRequest): DeclaredRoute {
+  const { url = '', config, schema, handler } = routeOptions;
+  const routePath = url.slice(prefix.length);
+  return { ...routeOptions, config, schema, handler, url, path: url, routePath, prefix } as never;
+}
+
+function hasField(route: RouteOptions, app: FastifyInstance): boolean {
+  const bodies = byMediaType(route.schema?.body).map(([, schema]) => schema);
+  return [...bodies, ...responsesOf(route)].some((schema) => mayHaveField(schema, app));
+}
+
+export class EarlyRoutes {
+  private readonly taken: RouteOptions[];
+  private readonly turnedDown: RouteOptions[] = [];
+  private readonly checked = new WeakSet<object>();
+
+  constructor(
+    app: FastifyInstance,
+    private readonly isWanted: (route: DeclaredRoute) => unknown,
+  ) {
+    takenRoutes.set(app.server, (this.taken = takenRoutes.get(app.server) ?? []));
+    // Most applications have no route yet, and their requests need not pay for a hook.
+    if (app.printRoutes() === '(empty tree)') return;
+    app.addHook('onRequest', (request, _reply, done) => {
+      if (!hasWarned(CODE)) this.checkOnce(request);
+      done();
+    });
+  }
+
+  /** For each route that came in time. */
+  note(route: RouteOptions, isTaken: boolean): void {
+    (isTaken ? this.taken : this.turnedDown).push(route);
+  }
+
+  private checkOnce(request: FastifyRequest): void {
+    const key = routeKeyOf(request);
+    if (this.checked.has(key)) return;
+    this.checked.add(key);
+    try {
+      this.check(routeOf(request), request.server);
+    } catch {
+      // `routes` may need what only `onRoute` is given, and a warning must not fail a request.
+    }
+  }
+
+  private check(route: DeclaredRoute, app: FastifyInstance): void {
+    if ([...this.taken, ...this.turnedDown].some((each) => isSameRoute(each, route))) return;
+    if (!hasField(route, app) || !this.isWanted(route)) return;
+    warnOnce(
+      CODE,
+      `${String(route.method)} ${route.url} was declared before sextet/fastify loaded, so its handler ` +
+        'gets strings, and bytes in its reply are damaged. Write `await app.register(sextet)` before ' +
+        'the route, or leave the route out with the `routes` option.',
+    );
+  }
+}
