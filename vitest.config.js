@@ -20,6 +20,7 @@ const ENGINE = [
   'test/register.test.js',
   'test/frameworks/recipes.test.js',
   'test/frameworks/clients.test.js',
+  'test/log/stacks.test.js',
 ];
 
 export default defineConfig({
