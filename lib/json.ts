@@ -1,5 +1,5 @@
 // Bytes in JSON, with no Base64 string in between.
-import { readJsonText } from './base/already-parsed.js';
+import { readJsonText } from './base/json-types.js';
 import { checkSignal } from './base/arguments.js';
 import type { Input, NewBuffer } from './base/bytes.js';
 import { checkWholeNumber, wrongType } from './base/errors.js';

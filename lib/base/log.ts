@@ -19,9 +19,10 @@ export const CALLERS_OWN: Reason = 'because the caller keeps the result';
 
 type Direction = 'in' | 'out';
 
-// On workerd every debuglog is enabled, whatever the environment says.
-const debug = readVariable('NODE_DEBUG') ? debuglog('sextet') : undefined;
-const IS_ON = debug?.enabled === true;
+// Asked first, because workerd enables every debuglog, and Bun's does not say whether it is.
+const sections = readVariable('NODE_DEBUG');
+const debug = sections ? debuglog('sextet') : undefined;
+const IS_ON = debug?.enabled ?? /sextet/i.test(sections ?? '');
 
 function sizeInWords(size: number): string {
   if (Number.isNaN(size)) return 'size unknown';

@@ -10,9 +10,8 @@ import {
   SMALL_BODY,
   startLine,
   UNSOUND,
-  type LogLine,
-  type Reason,
 } from '../../base/log.js';
+import type { LogLine, Reason } from '../../base/log.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { BodyReader, whyNotCut } from '../../json/reading/body-reader.js';
 import { convertFields, type Conversion } from '../../json/reading/5-value/convert.js';
@@ -75,10 +74,10 @@ function asHttpError(error: unknown): unknown {
   return Object.assign(error as object, { expose: true, type });
 }
 
-function whyNeverCut({ reviver }: ParserOptions, { paths }: Conversion): Reason | undefined {
+function whyNeverCut(options: ParserOptions, { paths }: Conversion): Reason | undefined {
   if (paths.patterns.length === 0) return NO_PATHS;
   if (paths.root.isField) return ONE_FIELD;
-  return reviver ? 'because the parser has a reviver' : undefined;
+  return options.reviver ? 'because the parser has a reviver' : undefined;
 }
 
 function whyNotTaken(headers: IncomingHttpHeaders): Reason | undefined {

@@ -3,14 +3,8 @@
 import { Buffer, isUtf8 } from 'node:buffer';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { free } from '../../base/free.js';
-import {
-  ONE_FIELD,
-  SMALL_BODY,
-  startLine,
-  UNSOUND,
-  type LogLine,
-  type Reason,
-} from '../../base/log.js';
+import { ONE_FIELD, SMALL_BODY, startLine, UNSOUND } from '../../base/log.js';
+import type { LogLine, Reason } from '../../base/log.js';
 import type { Format } from '../../format/format.js';
 import type { Markers } from '../../json/markers.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';

@@ -1,5 +1,5 @@
 // What the headers of an HTTP message say of its body. Any other source has none.
-import { sayingIfParsed } from '../../../base/already-parsed.js';
+import { sayingIfParsed } from '../../../base/json-types.js';
 import { wrongType, wrongValue } from '../../../base/errors.js';
 import { isServerRequest } from '../../../io/http.js';
 import { isNodeSource, isStreamed } from '../../../io/sources/kinds.js';

@@ -1,5 +1,6 @@
 // Converts the strings at the named paths of a parsed value. Of its faults, only the first is made.
-import { likely, wrongType, wrongValue } from '../../../base/errors.js';
+import { wrongValue } from '../../../base/errors.js';
+import { notAString } from '../../../base/json-types.js';
 import type { LogLine } from '../../../base/log.js';
 import { dataUrlFormat, readDataUrl } from '../../../data-url/data-url.js';
 import { errorFor } from '../../../decoding/faults.js';
@@ -11,7 +12,7 @@ import { KeptText, START_LENGTH, type Outcome } from '../4-fields/kept-text.js';
 import { readerFor } from '../4-fields/readers.js';
 import { atField } from '../faults.js';
 import { describe, type Paths, type When } from '../paths/options.js';
-import { ANY_KEY, type PathNode, type Pattern } from '../paths/tree.js';
+import type { PathNode, Pattern } from '../paths/tree.js';
 import { Walk } from './walk.js';
 
 export interface Conversion {
@@ -23,23 +24,6 @@ export interface Conversion {
 }
 
 type Text = string | KeptText;
-
-function causeOfType(value: unknown, pattern: Pattern): string | undefined {
-  const { type, data, 0: first } = Object(value) as Holder;
-  if (type === 'Buffer' && Array.isArray(data)) return 'JSON.stringify of a Buffer';
-  if (Array.isArray(value)) {
-    const each = describe({ ...pattern, steps: [...pattern.steps, ANY_KEY] });
-    const cause = `text that was split into lines, or a list of fields, which needs the ${each}`;
-    return typeof first === 'string' ? cause : undefined;
-  }
-  return typeof first === 'number' ? 'JSON.stringify of a typed array' : undefined;
-}
-
-function notAString(value: unknown, pattern: Pattern): TypeError {
-  const error = wrongType('the field', 'a string or null', value);
-  error.message += `.${likely(causeOfType(value, pattern))}`;
-  return error;
-}
 
 function valueOf({ format, line }: Conversion, kind: Pattern['kind'], found: Outcome): unknown {
   if (found instanceof KeptText) found = found.readInto(readerFor(kind, format, found.unpadded));
@@ -122,9 +106,8 @@ export function convertFields(
   function visit(value: unknown, node: PathNode, walk: Walk<PathNode>): void {
     line?.notePaths(node.endings.map(describe), typeof value === 'string' || value === null);
     if (typeof value !== 'string') {
-      if (value !== null && node.field && !leavesOtherTypes && !failure)
-        throw notAString(value, node.field);
-      return;
+      if (value === null || !node.field || leavesOtherTypes || failure) return;
+      throw notAString(value, describe({ ...node.field, steps: [...node.field.steps, '*'] }));
     }
     const found = cutOut?.resolve(value) ?? value;
     if (node.candidates.length === 0 && !failure) {

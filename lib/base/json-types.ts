@@ -1,7 +1,7 @@
-// A framework or a platform may have parsed a body before its handler is called.
+// The likely cause when a JSON body, or a field of one, is of the wrong type.
 import { types } from 'node:util';
 import { readText, type Characters } from './bytes.js';
-import { likely } from './errors.js';
+import { likely, wrongType } from './errors.js';
 
 /** Whether `JSON.parse` could have made it, in any realm. */
 function looksParsed(value: unknown): boolean {
@@ -23,4 +23,20 @@ export function readJsonText(body: unknown): Characters {
   } catch (error) {
     throw sayingIfParsed(error as Error, body);
   }
+}
+
+function causeOfType(value: unknown, pathOfItems: string): string | undefined {
+  const { type, data, 0: first } = Object(value) as Record<string, unknown>;
+  if (type === 'Buffer' && Array.isArray(data)) return 'JSON.stringify of a Buffer';
+  if (Array.isArray(value)) {
+    const cause = `text that was split into lines, or a list of fields, which needs the ${pathOfItems}`;
+    return typeof first === 'string' ? cause : undefined;
+  }
+  return typeof first === 'number' ? 'JSON.stringify of a typed array' : undefined;
+}
+
+export function notAString(value: unknown, pathOfItems: string): TypeError {
+  const error = wrongType('the field', 'a string or null', value);
+  error.message += `.${likely(causeOfType(value, pathOfItems))}`;
+  return error;
 }
