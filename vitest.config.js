@@ -12,6 +12,7 @@ const HEAVY = [
   'test/large.test.js',
   'test/cli/bench.test.js',
   'test/frameworks/{express,fastify}*.test.js',
+  'test/log/{reasons,warnings}.test.js',
 ];
 
 // Slow too, but they depend on the engine, so node-versions.test.js runs them on every version.
