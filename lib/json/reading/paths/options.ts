@@ -2,6 +2,7 @@
 import { checkOptionNames } from '../../../base/arguments.js';
 import { wrongType, wrongValue } from '../../../base/errors.js';
 import { RecentResults } from '../../../base/recent.js';
+import { warnOfIndexIn } from '../../../base/warnings.js';
 import { ANY_DEPTH, ANY_KEY, treeOf, type PathNode, type Pattern } from './tree.js';
 
 /**
@@ -19,6 +20,7 @@ export type FieldPath = Path | { readonly path: Path; readonly when: When };
 
 export interface Paths {
   readonly root: PathNode;
+  readonly patterns: readonly Pattern[];
   /** By a pattern's `test`. They are apart from the tree, so that a new closure needs no new tree. */
   readonly tests: readonly When[];
 }
@@ -33,6 +35,7 @@ function readDotted(kind: Kind, path: string): Pattern['steps'] {
       `The ${kind} path ${JSON.stringify(path)} has brackets. Write ${JSON.stringify(right)}${whole}`,
     );
   }
+  warnOfIndexIn(kind, path);
   return path.split('.').map((key) => (key === '*' ? ANY_KEY : key === '**' ? ANY_DEPTH : key));
 }
 
@@ -86,7 +89,8 @@ function compile(bytes: unknown, dataUrls: unknown): Paths {
     ...readPatterns('bytes', tests, bytes),
     ...readPatterns('dataUrls', tests, dataUrls),
   ];
-  return { root: trees.get(JSON.stringify(patterns), () => treeOf(checkApart(patterns))), tests };
+  const root = trees.get(JSON.stringify(patterns), () => treeOf(checkApart(patterns)));
+  return { root, patterns, tests };
 }
 
 const isStrings = (paths: unknown = []): boolean =>
