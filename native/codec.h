@@ -14,6 +14,7 @@
 #endif
 
 enum { SEXTET_LONGEST_GAP = 8, SEXTET_WIDEST_VECTOR = 64 };
+enum { SEXTET_BLOCK = 64, SEXTET_COMPACT_REACH = 2 * SEXTET_BLOCK };
 
 // Text as `count` lines of `groups` groups, with the same gap before each line.
 // Unbroken text is one line with no gap. Lines to encode hold at least `vector_groups`.
@@ -43,8 +44,8 @@ typedef struct {
   size_t (*decode_batches)(const sextet_tables* tables, const sextet_lines* lines,
                            const uint8_t* text, uint8_t* bytes);
 
-  // Copies symbols and drops skippable characters, a vector at a time. It may stop at any vector,
-  // and stops before one with a stop character. It may change all `room` bytes of `symbols`.
+  // Copies all but the skippable characters, until less than SEXTET_COMPACT_REACH of `length` or
+  // `room` is left. It may change all `room` bytes of `symbols`.
   sextet_progress (*compact)(const sextet_tables* tables, const uint8_t* text, size_t length,
                              uint8_t* symbols, size_t room);
 } sextet_codec;

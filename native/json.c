@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "codecs/loops.h"
+#include "bits.h"
 
 enum { BLOCK = 64 };
 
@@ -12,19 +12,6 @@ static bool is_plain(uint8_t character) {
 
 // Each `copy_block` copies a block, and returns how many plain characters it starts with. SSE2 and
 // NEON are part of their 64-bit architectures, so they need no dispatch.
-#if defined(__x86_64__) || defined(_M_X64) || defined(__aarch64__) || defined(_M_ARM64)
-#if defined(_MSC_VER) && !defined(__clang__)
-#include <intrin.h>
-SEXTET_INLINE size_t trailing_zeros(uint64_t bits) {
-  unsigned long index;
-  _BitScanForward64(&index, bits);
-  return index;
-}
-#else
-SEXTET_INLINE size_t trailing_zeros(uint64_t bits) { return (size_t)__builtin_ctzll(bits); }
-#endif
-#endif
-
 #if defined(__x86_64__) || defined(_M_X64)
 #include <emmintrin.h>
 
@@ -40,7 +27,7 @@ SEXTET_INLINE size_t copy_block(const uint8_t* json, uint8_t* text) {
                                            _mm_cmpgt_epi8(flipped, _mm_set1_epi8(' ')));
     plain |= (uint64_t)(unsigned)_mm_movemask_epi8(marks) << at;
   }
-  return plain == UINT64_MAX ? BLOCK : trailing_zeros(~plain);
+  return plain == UINT64_MAX ? BLOCK : sextet_trailing_zeros(~plain);
 }
 #elif defined(__aarch64__) || defined(_M_ARM64)
 #include <arm_neon.h>
@@ -56,7 +43,7 @@ SEXTET_INLINE size_t copy_block(const uint8_t* json, uint8_t* text) {
     // Each pair of marks  bbbbbbbb aaaaaaaa  narrows to  bbbbaaaa
     const uint8x8_t nibbles = vshrn_n_u16(vreinterpretq_u16_u8(marks), 4);
     const uint64_t others = vget_lane_u64(vreinterpret_u64_u8(nibbles), 0);
-    if (others != 0) return at + trailing_zeros(others) / 4;
+    if (others != 0) return at + sextet_trailing_zeros(others) / 4;
   }
   return BLOCK;
 }

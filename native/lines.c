@@ -5,7 +5,7 @@
 
 enum {
   // Narrower lines cost less to compact, and wider ones to decode where they are.
-  NARROWEST = 16,
+  NARROWEST = 8,
   WIDEST = 16 * 1024,
   LONGEST_FIXED_COPY = 128,
 };
@@ -64,9 +64,11 @@ SEXTET_INLINE size_t copy_lines_as(size_t size, const pattern* p, const uint8_t*
 static size_t copy_short_lines(const pattern* p, const uint8_t* text, size_t length, uint8_t* stage,
                                size_t wanted) {
   if (p->gap_size > SEXTET_LONGEST_GAP || p->width > LONGEST_FIXED_COPY) return 0;
+  if (p->width <= 16) return copy_lines_as(16, p, text, length, stage, wanted);
   if (p->width <= 32) return copy_lines_as(32, p, text, length, stage, wanted);
   if (p->width <= 48) return copy_lines_as(48, p, text, length, stage, wanted);
   if (p->width <= 64) return copy_lines_as(64, p, text, length, stage, wanted);
+  if (p->width <= 72) return copy_lines_as(72, p, text, length, stage, wanted);
   if (p->width <= 80) return copy_lines_as(80, p, text, length, stage, wanted);
   return copy_lines_as(LONGEST_FIXED_COPY, p, text, length, stage, wanted);
 }

@@ -6,7 +6,7 @@
 #include "kernel.h"
 
 // Broken text is copied to a stage without its gaps, this much at a time, and decoded as one run.
-enum { SEXTET_STAGE_SYMBOLS = 4096 };
+enum { SEXTET_STAGE_SYMBOLS = 8192 };
 
 typedef struct {
   const sextet_codec* codec;

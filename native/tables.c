@@ -102,8 +102,6 @@ static void derive_rows(sextet_tables* t) {
   }
   for (unsigned character = 0; character < 128; character++) {
     const unsigned row = character >> 4, column = character & 15;
-    if (is_symbol(t, character)) t->symbol_columns[column] |= (uint8_t)(1u << row);
-    if (t->values[character] == SEXTET_SKIP) t->skip_columns[column] |= (uint8_t)(1u << row);
     if (row < SEXTET_FIRST_ROW) continue;
     t->marked_values[character - SEXTET_FIRST_ROW * 16] =
         is_symbol(t, character) ? t->values[character] | 0x80 : 0;
@@ -112,11 +110,17 @@ static void derive_rows(sextet_tables* t) {
   }
 }
 
-static void derive_packing(sextet_tables* t) {
-  for (unsigned mask = 0; mask < 256; mask++) {
-    for (uint8_t bit = 0; bit < 8; bit++) {
-      if (mask >> bit & 1) t->pack_order[mask][t->pack_count[mask]++] = bit;
-    }
+static void derive_skipping(sextet_tables* t) {
+  // An entry that no character equals, since one with the top bit set looks up zero.
+  enum { NO_BLANK = 0x80 };
+  memset(t->blanks.by_column, NO_BLANK, 16);
+  t->blanks.usable = true;
+  for (unsigned character = 0; character < 256; character++) {
+    if (t->values[character] != SEXTET_SKIP) continue;
+    const unsigned row = character >> 4, column = character & 15;
+    t->skip_columns[row / 8 * 16 + column] |= (uint8_t)(1u << row % 8);
+    if (character >= 0x80 || t->blanks.by_column[column] != NO_BLANK) t->blanks.usable = false;
+    t->blanks.by_column[column] = (uint8_t)character;
   }
 }
 
@@ -145,7 +149,7 @@ bool sextet_tables_init(sextet_tables* t, const uint8_t symbols[64], const uint8
   t->runs.usable = derive_runs(t);
   t->classes.usable = derive_classes(t);
   derive_rows(t);
-  derive_packing(t);
+  derive_skipping(t);
   derive_words(t);
   return true;
 }

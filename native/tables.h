@@ -47,12 +47,15 @@ typedef struct {
   // symbol's entry is 10vvvvvv and any other is zero.
   uint8_t marked_values[SEXTET_ROWS * 16];
 
-  // Bit `row` of entry `column` says whether that ASCII character is in the set.
-  uint8_t symbol_columns[16], skip_columns[16];
+  // Bit `row % 8` of entry `row / 8 * 16 + column` says whether that character is skippable.
+  uint8_t skip_columns[32];
 
-  // For each 8-bit mask: the positions of its set bits, and their number.
-  uint8_t pack_order[256][8];
-  uint8_t pack_count[256];
+  // Shortcut where only ASCII is skippable, and one character in a column at most, as with
+  // whitespace: a character is skippable if it equals the entry for its column.
+  struct {
+    bool usable;
+    uint8_t by_column[16];
+  } blanks;
 
   // The two symbols of each 12-bit value, in memory order.
   uint16_t pairs[4096];

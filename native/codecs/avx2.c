@@ -2,8 +2,8 @@
 // groups. The method is that of sse.h. Bit layouts show the most significant bit first.
 #include <immintrin.h>
 
+#include "compact.h"
 #include "loops.h"
-#include "pack.h"
 
 enum { NARROW = 8, WIDE = 32, ENCODE_WIDE = 64 };
 
@@ -184,23 +184,47 @@ SEXTET_INLINE bool decode_mime_pair(const void* d, const uint8_t* first, uint8_t
   return true;
 }
 
-// Bit n says whether character n is in the set that `columns` describes. None over 0x7f is.
-SEXTET_INLINE uint32_t members(const uint8_t columns[16], __m256i characters) {
-  const __m128i row_bits = _mm_setr_epi8(1, 2, 4, 8, 16, 32, 64, -128, 1, 1, 1, 1, 1, 1, 1, 1);
-  const __m256i row = _mm256_shuffle_epi8(twice(row_bits), rows_of(characters));
-  const __m256i column = _mm256_shuffle_epi8(twice(load_half(columns)), characters);
-  return (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_and_si256(column, row), row));
+typedef struct {
+  bool by_blanks;
+  __m256i blanks, ascii_columns, other_columns;
+} finder;
+
+SEXTET_INLINE finder make_finder(const sextet_tables* t, bool by_blanks) {
+  const finder f = {by_blanks, twice(load_half(t->blanks.by_column)),
+                    twice(load_half(t->skip_columns)), twice(load_half(t->skip_columns + 16))};
+  return f;
 }
 
-SEXTET_INLINE int compact_vector(const void* state, const uint8_t* text, uint8_t* symbols) {
-  const sextet_tables* t = state;
-  const __m256i characters = load(text);
-  const uint32_t keep = members(t->symbol_columns, characters);
-  const int kept = sextet_drop_line_break(t, ~keep, text, symbols);
-  if (kept >= 0) return kept;
-  if ((keep | members(t->skip_columns, characters)) != UINT32_MAX) return -1;
-  const int low = sextet_pack(t, _mm256_castsi256_si128(characters), keep, symbols);
-  return low + sextet_pack(t, _mm256_extracti128_si256(characters, 1), keep >> 16, symbols + low);
+// All ones for each skippable character; see sse.h.
+SEXTET_INLINE __m256i skippable(const finder* f, __m256i characters) {
+  if (f->by_blanks)
+    return _mm256_cmpeq_epi8(_mm256_shuffle_epi8(f->blanks, characters), characters);
+  const __m256i row =
+      _mm256_shuffle_epi8(_mm256_set1_epi64x((long long)0x8040201008040201), rows_of(characters));
+  const __m256i flipped = _mm256_xor_si256(characters, _mm256_set1_epi8(-128));
+  const __m256i column = _mm256_or_si256(_mm256_shuffle_epi8(f->ascii_columns, characters),
+                                         _mm256_shuffle_epi8(f->other_columns, flipped));
+  return _mm256_cmpeq_epi8(_mm256_and_si256(column, row), row);
+}
+
+SEXTET_INLINE uint64_t find_gaps(const void* f, const uint8_t* text) {
+  const uint64_t low = (uint32_t)_mm256_movemask_epi8(skippable(f, load(text)));
+  return low | (uint64_t)_mm256_movemask_epi8(skippable(f, load(text + 32))) << 32;
+}
+
+SEXTET_INLINE void overlay(void* block, const uint8_t* later, size_t start) {
+  __m256i* vectors = block;
+  for (int i = 0; i < 2; i++) {
+    vectors[i] = _mm256_blendv_epi8(load(later + 32 * i), vectors[i],
+                                    load(sextet_ones_before(start) + 32 * i));
+  }
+}
+
+SEXTET_INLINE size_t drop_gaps(uint64_t gaps, const uint8_t* text, uint8_t* symbols) {
+  __m256i block[2] = {load(text), load(text + 32)};
+  const size_t kept = sextet_close_gaps(overlay, block, gaps, text);
+  for (int i = 0; i < 2; i++) store(symbols + 32 * i, block[i]);
+  return kept;
 }
 
 // Each loop is inlined once for each kind of alphabet, so no step tests the kind.
@@ -234,7 +258,10 @@ static size_t decode_batches(const sextet_tables* t, const sextet_lines* lines, 
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
                                uint8_t* symbols, size_t room) {
-  return sextet_compact_loop(compact_vector, 32, t, text, length, symbols, room);
+  const finder shortcut = make_finder(t, true), general = make_finder(t, false);
+  return t->blanks.usable
+             ? sextet_compact_loop(find_gaps, drop_gaps, &shortcut, text, length, symbols, room)
+             : sextet_compact_loop(find_gaps, drop_gaps, &general, text, length, symbols, room);
 }
 
 const sextet_codec sextet_avx2 = {NARROW, encode, decode, decode_batches, compact};

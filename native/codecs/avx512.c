@@ -3,6 +3,7 @@
 // almost the speed of a memory copy" (2019). Bit layouts show the most significant bit first.
 #include <immintrin.h>
 
+#include "compact.h"
 #include "loops.h"
 
 enum { NARROW = 16, WIDE = 64 };
@@ -207,16 +208,33 @@ SEXTET_INLINE bool decode_mime(const void* d, const uint8_t* text, uint8_t* byte
   return true;
 }
 
-SEXTET_INLINE int compact_vector(const void* state, const uint8_t* text, uint8_t* symbols) {
-  const value_table* tables = state;
+typedef struct {
+  bool by_blanks;
+  __m512i blanks;
+  value_table ascii, others;
+} finder;
+
+SEXTET_INLINE finder make_finder(const sextet_tables* t, bool by_blanks) {
+  const finder f = {by_blanks, load_quarters(t->blanks.by_column, 0), load_table(t->values),
+                    load_table(t->values + 128)};
+  return f;
+}
+
+SEXTET_INLINE uint64_t find_gaps(const void* state, const uint8_t* text) {
+  const finder* f = state;
   const __m512i characters = in_register(load(text));
+  if (f->by_blanks)
+    return _mm512_cmpeq_epi8_mask(_mm512_shuffle_epi8(f->blanks, characters), characters);
   const __m512i values =
-      _mm512_mask_blend_epi8(_mm512_movepi8_mask(characters), look_up(&tables[0], characters),
-                             look_up(&tables[1], characters));
-  if (_mm512_cmpeq_epi8_mask(values, _mm512_set1_epi8((char)SEXTET_STOP))) return -1;
-  const uint64_t keep = ~(uint64_t)_mm512_movepi8_mask(values);
-  store(symbols, _mm512_mask_compress_epi8(characters, keep, characters));
-  return (int)_mm_popcnt_u64(keep);
+      _mm512_mask_blend_epi8(_mm512_movepi8_mask(characters), look_up(&f->ascii, characters),
+                             look_up(&f->others, characters));
+  return _mm512_cmpeq_epi8_mask(values, _mm512_set1_epi8((char)SEXTET_SKIP));
+}
+
+SEXTET_INLINE size_t drop_gaps(uint64_t gaps, const uint8_t* text, uint8_t* symbols) {
+  const __m512i characters = load(text);
+  store(symbols, _mm512_mask_compress_epi8(characters, ~gaps, characters));
+  return (size_t)_mm_popcnt_u64(~gaps);
 }
 
 static void encode(const sextet_tables* t, const sextet_lines* lines, const uint8_t* bytes,
@@ -249,8 +267,10 @@ static size_t decode_batches(const sextet_tables* t, const sextet_lines* lines, 
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
                                uint8_t* symbols, size_t room) {
-  const value_table tables[2] = {load_table(t->values), load_table(t->values + 128)};
-  return sextet_compact_loop(compact_vector, 64, tables, text, length, symbols, room);
+  const finder shortcut = make_finder(t, true), general = make_finder(t, false);
+  return t->blanks.usable
+             ? sextet_compact_loop(find_gaps, drop_gaps, &shortcut, text, length, symbols, room)
+             : sextet_compact_loop(find_gaps, drop_gaps, &general, text, length, symbols, room);
 }
 
 const sextet_codec sextet_avx512 = {NARROW, encode, decode, decode_batches, compact};

@@ -10,9 +10,6 @@
 // Returns false, with nothing written, if the input has a character that is not a symbol.
 typedef bool (*sextet_step)(const void* state, const uint8_t* from, uint8_t* to);
 
-// Returns how many symbols it kept, or -1 for a vector that it cannot handle.
-typedef int (*sextet_compact_step)(const void* state, const uint8_t* text, uint8_t* symbols);
-
 SEXTET_INLINE bool sextet_encode_group(const void* state, const uint8_t* bytes, uint8_t* text) {
   const sextet_tables* t = state;
   const uint32_t bits = (uint32_t)bytes[0] << 16 | (uint32_t)bytes[1] << 8 | bytes[2];
@@ -161,20 +158,6 @@ SEXTET_INLINE size_t sextet_decode_loop(sextet_step wide, size_t wide_groups, se
     return groups;
   }
   return sextet_repeat(sextet_decode_group, 1, t, text, 4, bytes, 3, done, groups);
-}
-
-// A step takes `width` characters, and may read and write as far as SEXTET_WIDEST_VECTOR.
-SEXTET_INLINE sextet_progress sextet_compact_loop(sextet_compact_step step, size_t width,
-                                                  const void* state, const uint8_t* text,
-                                                  size_t length, uint8_t* symbols, size_t room) {
-  sextet_progress at = {0, 0};
-  while (length - at.read >= SEXTET_WIDEST_VECTOR && room - at.written >= SEXTET_WIDEST_VECTOR) {
-    const int kept = step(state, text + at.read, symbols + at.written);
-    if (kept < 0) break;
-    at.read += width;
-    at.written += (size_t)kept;
-  }
-  return at;
 }
 
 #endif

@@ -5,6 +5,7 @@
 
 #include <arm_neon.h>
 
+#include "compact.h"
 #include "loops.h"
 
 enum { NARROW = 16 };
@@ -45,33 +46,41 @@ SEXTET_INLINE bool decode_sixteen_groups(lookup to_marked_values, top_bit_test a
   return true;
 }
 
-// All ones for each character in the set that `columns` describes. None over 0x7f is.
-SEXTET_INLINE uint8x16_t members(lookup look_up_16, const uint8_t columns[16],
-                                 uint8x16_t characters) {
-  const uint8x16_t row = vshlq_u8(vdupq_n_u8(1), vreinterpretq_s8_u8(vshrq_n_u8(characters, 4)));
-  return vtstq_u8(look_up_16(columns, vandq_u8(characters, vdupq_n_u8(15))), row);
-}
-
-// Moves the characters that `keep` marks to the front, and returns their number.
-SEXTET_INLINE int pack(const sextet_tables* t, uint8x8_t characters, uint8x8_t keep, uint8_t* to) {
-  // Byte n of `keep` is reduced to bit n, and the product sums all eight in its top byte.
-  const uint64_t bits = vget_lane_u64(vreinterpret_u64_u8(keep), 0) & 0x8040201008040201;
-  const unsigned mask = (unsigned)(bits * 0x0101010101010101 >> 56);
-  vst1_u8(to, vtbl1_u8(characters, vld1_u8(t->pack_order[mask])));
-  return t->pack_count[mask];
-}
-
-SEXTET_INLINE int compact_sixteen(lookup look_up_16, top_bit_test all_marked,
-                                  const sextet_tables* t, const uint8_t* text, uint8_t* symbols) {
+// The bits of sixteen skippable characters, two to a lane. `columns` is `skip_columns`.
+SEXTET_INLINE uint8x8_t gaps_in_pairs(lookup look_up_32, const void* columns, const uint8_t* text) {
+  // character    trrrcccc
+  // entry        000tcccc     and rrr picks a bit of it
   const uint8x16_t characters = vld1q_u8(text);
-  const uint8x16_t keep = members(look_up_16, t->symbol_columns, characters);
-  if (all_marked(keep)) {
-    vst1q_u8(symbols, characters);
-    return 16;
+  const uint8x16_t entry = vbslq_u8(vdupq_n_u8(15), characters, vshrq_n_u8(characters, 3));
+  const uint8x16_t row = vandq_u8(vshrq_n_u8(characters, 4), vdupq_n_u8(7));
+  const uint8x16_t bit = vshlq_u8(vdupq_n_u8(1), vreinterpretq_s8_u8(row));
+  // Lane n keeps only bit n % 8, so that adding neighbours gathers the bits.
+  const uint8x16_t places = vreinterpretq_u8_u64(vdupq_n_u64(0x8040201008040201));
+  const uint8x16_t gaps = vandq_u8(vtstq_u8(look_up_32(columns, entry), bit), places);
+  return vpadd_u8(vget_low_u8(gaps), vget_high_u8(gaps));
+}
+
+SEXTET_INLINE uint64_t gaps_in_block(lookup look_up_32, const void* columns, const uint8_t* text) {
+  uint8x8_t pairs[4];
+  for (int i = 0; i < 4; i++) pairs[i] = gaps_in_pairs(look_up_32, columns, text + 16 * i);
+  const uint8x8_t eights = vpadd_u8(vpadd_u8(pairs[0], pairs[1]), vpadd_u8(pairs[2], pairs[3]));
+  return vget_lane_u64(vreinterpret_u64_u8(eights), 0);
+}
+
+SEXTET_INLINE void overlay(void* block, const uint8_t* later, size_t start) {
+  uint8x16_t* vectors = block;
+  for (int i = 0; i < 4; i++) {
+    vectors[i] = vbslq_u8(vld1q_u8(sextet_ones_before(start) + 16 * i), vectors[i],
+                          vld1q_u8(later + 16 * i));
   }
-  if (!all_marked(vorrq_u8(keep, members(look_up_16, t->skip_columns, characters)))) return -1;
-  const int low = pack(t, vget_low_u8(characters), vget_low_u8(keep), symbols);
-  return low + pack(t, vget_high_u8(characters), vget_high_u8(keep), symbols + low);
+}
+
+SEXTET_INLINE size_t drop_gaps(uint64_t gaps, const uint8_t* text, uint8_t* symbols) {
+  uint8x16_t block[4] = {vld1q_u8(text), vld1q_u8(text + 16), vld1q_u8(text + 32),
+                         vld1q_u8(text + 48)};
+  const size_t kept = sextet_close_gaps(overlay, block, gaps, text);
+  for (int i = 0; i < 4; i++) vst1q_u8(symbols + 16 * i, block[i]);
+  return kept;
 }
 
 #endif

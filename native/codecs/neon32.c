@@ -50,13 +50,12 @@ SEXTET_INLINE bool decode_pem(const void* parts, const uint8_t* text, uint8_t* b
   return decode_step(parts, text, bytes);
 }
 
-SEXTET_INLINE uint8x16_t look_up_16(const void* entries, uint8x16_t index) {
-  const uint8x8x2_t table = {{vld1_u8(entries), vld1_u8((const uint8_t*)entries + 8)}};
-  return vcombine_u8(vtbl2_u8(table, vget_low_u8(index)), vtbl2_u8(table, vget_high_u8(index)));
+SEXTET_INLINE uint8x16_t look_up_32(const void* entries, uint8x16_t index) {
+  return look_up_parts(entries, 1, index);
 }
 
-SEXTET_INLINE int compact_vector(const void* t, const uint8_t* text, uint8_t* symbols) {
-  return compact_sixteen(look_up_16, all_marked, t, text, symbols);
+SEXTET_INLINE uint64_t find_gaps(const void* columns, const uint8_t* text) {
+  return gaps_in_block(look_up_32, columns, text);
 }
 
 // The tables leave no registers for a wider step.
@@ -86,7 +85,8 @@ static size_t decode_batches(const sextet_tables* t, const sextet_lines* lines, 
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
                                uint8_t* symbols, size_t room) {
-  return sextet_compact_loop(compact_vector, 16, t, text, length, symbols, room);
+  const uint8x8x4_t columns = load_part(t->skip_columns);
+  return sextet_compact_loop(find_gaps, drop_gaps, &columns, text, length, symbols, room);
 }
 
 const sextet_codec sextet_neon32 = {NARROW, encode, decode, decode_batches, compact};

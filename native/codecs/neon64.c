@@ -42,12 +42,12 @@ SEXTET_INLINE bool decode_pem(const void* table, const uint8_t* text, uint8_t* b
   return decode_step(table, text, bytes);
 }
 
-SEXTET_INLINE uint8x16_t look_up_16(const void* entries, uint8x16_t index) {
-  return vqtbl1q_u8(vld1q_u8(entries), index);
+SEXTET_INLINE uint8x16_t look_up_32(const void* entries, uint8x16_t index) {
+  return vqtbl2q_u8(*(const uint8x16x2_t*)entries, index);
 }
 
-SEXTET_INLINE int compact_vector(const void* t, const uint8_t* text, uint8_t* symbols) {
-  return compact_sixteen(look_up_16, all_marked, t, text, symbols);
+SEXTET_INLINE uint64_t find_gaps(const void* columns, const uint8_t* text) {
+  return gaps_in_block(look_up_32, columns, text);
 }
 
 static void encode(const sextet_tables* t, const sextet_lines* lines, const uint8_t* bytes,
@@ -75,7 +75,8 @@ static size_t decode_batches(const sextet_tables* t, const sextet_lines* lines, 
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
                                uint8_t* symbols, size_t room) {
-  return sextet_compact_loop(compact_vector, 16, t, text, length, symbols, room);
+  const uint8x16x2_t columns = vld1q_u8_x2(t->skip_columns);
+  return sextet_compact_loop(find_gaps, drop_gaps, &columns, text, length, symbols, room);
 }
 
 const sextet_codec sextet_neon64 = {NARROW, encode, decode, decode_batches, compact};

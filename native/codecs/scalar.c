@@ -1,7 +1,8 @@
 // Portable C: two symbols to a lookup, both ways.
+#include "compact.h"
 #include "loops.h"
 
-enum { NARROW = 2, WIDE = 8, COMPACT_WIDTH = 8 };
+enum { NARROW = 2, WIDE = 8 };
 
 // Compilers turn this into one load, and a byte swap where the CPU needs one.
 SEXTET_INLINE uint64_t load_big_endian(const uint8_t* p) {
@@ -67,19 +68,6 @@ SEXTET_INLINE bool decode_wide(const void* pair_values, const uint8_t* text, uin
   return true;
 }
 
-SEXTET_INLINE int compact_step(const void* state, const uint8_t* text, uint8_t* symbols) {
-  const sextet_tables* t = state;
-  int kept = 0;
-  bool stopped = false;
-  for (size_t i = 0; i < COMPACT_WIDTH; i++) {
-    const uint8_t character = text[i], value = t->values[character];
-    symbols[kept] = character;
-    kept += value < 64;
-    stopped |= value == SEXTET_STOP;
-  }
-  return stopped ? -1 : kept;
-}
-
 static void encode(const sextet_tables* t, const sextet_lines* lines, const uint8_t* bytes,
                    uint8_t* text) {
   sextet_encode_loop(encode_wide, WIDE, encode_narrow, NARROW, t, t, *lines, bytes, text);
@@ -92,7 +80,7 @@ static size_t decode(const sextet_tables* t, const uint8_t* text, size_t groups,
 
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
                                uint8_t* symbols, size_t room) {
-  return sextet_compact_loop(compact_step, COMPACT_WIDTH, t, text, length, symbols, room);
+  return sextet_compact_singly(t, text, length, symbols, room);
 }
 
 const sextet_codec sextet_scalar = {NARROW, encode, decode, NULL, compact};

@@ -6,8 +6,8 @@
 
 #include <tmmintrin.h>
 
+#include "compact.h"
 #include "loops.h"
-#include "pack.h"
 
 enum { NARROW = 4, WIDE = 16 };
 
@@ -169,29 +169,59 @@ SEXTET_INLINE size_t sse_decode(sextet_step wide, sextet_step narrow, const sext
              : sextet_decode_loop(wide, WIDE, narrow, NARROW, &general, t, text, groups, bytes);
 }
 
-// Bit n says whether character n is in the set that `columns` describes. None over 0x7f is.
-SEXTET_INLINE unsigned members(const uint8_t columns[16], __m128i characters) {
-  const __m128i row_bits = _mm_setr_epi8(1, 2, 4, 8, 16, 32, 64, -128, 1, 1, 1, 1, 1, 1, 1, 1);
-  const __m128i row = _mm_shuffle_epi8(row_bits, rows_of(characters));
-  const __m128i column = _mm_shuffle_epi8(load(columns), characters);
-  return (unsigned)_mm_movemask_epi8(_mm_cmpeq_epi8(_mm_and_si128(column, row), row));
+typedef struct {
+  bool by_blanks;
+  __m128i blanks, ascii_columns, other_columns;
+} finder;
+
+SEXTET_INLINE finder make_finder(const sextet_tables* t, bool by_blanks) {
+  const finder f = {by_blanks, load(t->blanks.by_column), load(t->skip_columns),
+                    load(t->skip_columns + 16)};
+  return f;
 }
 
-SEXTET_INLINE int compact_two_vectors(const void* state, const uint8_t* text, uint8_t* symbols) {
-  const sextet_tables* t = state;
-  const __m128i low = load(text), high = load(text + 16);
-  const uint32_t keep = members(t->symbol_columns, low) | members(t->symbol_columns, high) << 16;
-  const int kept = sextet_drop_line_break(t, ~keep, text, symbols);
-  if (kept >= 0) return kept;
-  const uint32_t skip = members(t->skip_columns, low) | members(t->skip_columns, high) << 16;
-  if ((keep | skip) != UINT32_MAX) return -1;
-  const int first = sextet_pack(t, low, keep, symbols);
-  return first + sextet_pack(t, high, keep >> 16, symbols + first);
+// All ones for each skippable character. A shuffle gives zero where its index has the top bit set.
+SEXTET_INLINE __m128i skippable(const finder* f, __m128i characters) {
+  if (f->by_blanks) return _mm_cmpeq_epi8(_mm_shuffle_epi8(f->blanks, characters), characters);
+  // character    trrrcccc     t picks the table, cccc its entry, and rrr a bit of that
+  const __m128i row =
+      _mm_shuffle_epi8(_mm_set1_epi64x((long long)0x8040201008040201), rows_of(characters));
+  const __m128i flipped = _mm_xor_si128(characters, _mm_set1_epi8(-128));
+  const __m128i column = _mm_or_si128(_mm_shuffle_epi8(f->ascii_columns, characters),
+                                      _mm_shuffle_epi8(f->other_columns, flipped));
+  return _mm_cmpeq_epi8(_mm_and_si128(column, row), row);
+}
+
+SEXTET_INLINE uint64_t find_gaps(const void* f, const uint8_t* text) {
+  uint64_t gaps = 0;
+  for (int at = 0; at < SEXTET_BLOCK; at += 16) {
+    gaps |= (uint64_t)(unsigned)_mm_movemask_epi8(skippable(f, load(text + at))) << at;
+  }
+  return gaps;
+}
+
+SEXTET_INLINE void overlay(void* block, const uint8_t* later, size_t start) {
+  __m128i* vectors = block;
+  for (int i = 0; i < 4; i++) {
+    const __m128i stays = load(sextet_ones_before(start) + 16 * i);
+    vectors[i] = _mm_or_si128(_mm_and_si128(stays, vectors[i]),
+                              _mm_andnot_si128(stays, load(later + 16 * i)));
+  }
+}
+
+SEXTET_INLINE size_t drop_gaps(uint64_t gaps, const uint8_t* text, uint8_t* symbols) {
+  __m128i block[4] = {load(text), load(text + 16), load(text + 32), load(text + 48)};
+  const size_t kept = sextet_close_gaps(overlay, block, gaps, text);
+  for (int i = 0; i < 4; i++) store(symbols + 16 * i, block[i]);
+  return kept;
 }
 
 static inline sextet_progress sse_compact(const sextet_tables* t, const uint8_t* text,
                                           size_t length, uint8_t* symbols, size_t room) {
-  return sextet_compact_loop(compact_two_vectors, 32, t, text, length, symbols, room);
+  const finder shortcut = make_finder(t, true), general = make_finder(t, false);
+  return t->blanks.usable
+             ? sextet_compact_loop(find_gaps, drop_gaps, &shortcut, text, length, symbols, room)
+             : sextet_compact_loop(find_gaps, drop_gaps, &general, text, length, symbols, room);
 }
 
 #endif

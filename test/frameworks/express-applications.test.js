@@ -5,7 +5,7 @@ import { get, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { createResponse } from 'node-mocks-http';
-import { describe, expect, test, vi } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { BLOBS, createWitness, installedWith } from '../support/applications.js';
 import { exchange, headerOf } from '../support/client.js';
 import { seededBytes } from '../support/data.js';
@@ -120,7 +120,9 @@ describe.each([
 ])('on %s', (_, name) => {
   const require = installedWith(name);
   const express = require('express');
-  const { json, sendJson } = require('sextet/express');
+  let json, sendJson;
+  // Not while the tests are collected: an earlier build may refuse this Express, and must meet the other.
+  beforeAll(() => void ({ json, sendJson } = require('sextet/express')));
 
   async function run(isAdapted, setUp) {
     const tools = { ...createWitness(), express, app: express(), options: { limit: 5e6 } };

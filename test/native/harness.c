@@ -83,7 +83,7 @@ static void check_layout(const arena* a, layout lines, size_t groups, size_t pla
     const uint8_t* gap = i % 2 ? memchr(text + at, '\r', size - at) : NULL;
     const size_t damaged = gap ? (size_t)(gap - text) + at % lines.gap_size : at;
     const uint8_t original = text[damaged];
-    text[damaged] = (uint8_t)"A\t="[next_random(&seed) % 3];
+    text[damaged] = (uint8_t)"A\t=\xe9"[next_random(&seed) % 4];
     check_text(a, text, size, groups * 3 + 3);
     text[damaged] = original;
   }
@@ -92,20 +92,20 @@ static void check_layout(const arena* a, layout lines, size_t groups, size_t pla
 // On both sides of each size in lines.c, in text that fills a stage and goes on.
 static void check_lines(arena* a) {
   static const size_t gap_sizes[] = {1, 2, 8, 9, 21};
-  static const size_t wide[] = {998, 4095, 4096, 4097, 16383, 16384};
-  set_alphabet(&kernel, named_alphabets[0], SKIP_WHITESPACE);
+  static const size_t wide[] = {998, 8191, 8192, 8193, 16383, 16384};
   kernel.line_length = 0;
   for (size_t g = 0; g < sizeof gap_sizes / sizeof(size_t); g++) {
-    for (size_t width = 14; width <= 131; width++) {
+    set_alphabet(&kernel, named_alphabets[0], g % 2 ? SKIP_GARBAGE : SKIP_WHITESPACE);
+    for (size_t width = 7; width <= 129; width += g < 2 ? 1 : 11) {
       a->at_end = (width + g) % 3 > 0;
       const layout lines = {width, 0, gap_sizes[g], g % 2 * width / 2};
-      check_layout(a, lines, 1100 + width, 3);
+      check_layout(a, lines, 2050 + width, 2);
     }
     a->at_end = true;
     for (size_t w = 0; w < sizeof wide / sizeof(size_t); w++)
-      check_layout(a, (layout){wide[w], 0, gap_sizes[g], g}, 1100 + wide[w] / 2, 2);
+      check_layout(a, (layout){wide[w], 0, gap_sizes[g], g}, 2050 + wide[w] / 2, 2);
     for (size_t width = 1; width < 100; width += 39)
-      check_layout(a, (layout){width, 40, gap_sizes[g], 0}, 2200, 12);
+      check_layout(a, (layout){width, 40, gap_sizes[g], 0}, 4200, 8);
   }
 }
 

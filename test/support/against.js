@@ -51,8 +51,9 @@ for (const name of new Set([...before.keys(), ...now.keys()])) {
   const [then, today] = [before, now].map((run) => (run.has(name) ? run.get(name) : 'did not run'));
   if (then === undefined && today === undefined) continue;
   differences++;
-  const kind = today === undefined ? 'CHANGED' : then === undefined ? 'REGRESSED' : 'FAILS ON BOTH';
-  console.log(`${kind} ${name}\n    ${today ?? then}`);
+  const failing = today === undefined ? 'CHANGED' : then === undefined ? 'REGRESSED' : 'FAILS ON BOTH';
+  const kind = before.has(name) && now.has(name) ? failing : 'NOT COMPARED';
+  console.log(`${kind} ${name}\n    ${(now.has(name) ? today : undefined) ?? then}`);
   if (now.get(name) !== undefined || (before.has(name) && then === undefined)) process.exitCode = 1;
 }
 console.log(`${differences} of ${now.size} tests do not pass on both this tree and ${revision}.`);
