@@ -11,13 +11,15 @@ const MIB = 2 ** 20;
 
 /** Once Buffers have grown by this much, V8 has begun a full collection. */
 const FULL_COLLECTION_AT = 64 * MIB;
-/** For Buffers that outlive a young collection, which bring that nearer. */
-const MARGIN = Number(process.env.X_M ?? 8) * MIB;
+/**
+ * The growth by which the young generation is to be full. Early leaves room for the Buffers of requests in
+ * progress. Late takes less garbage, for when the strings would not have made enough.
+ */
+const [EARLY, LATE] = [28 * MIB, 56 * MIB];
 /** Of strings that were not made. Asking V8 takes microseconds. */
 const BYTES_PER_LOOK = 2 * MIB;
 /** Enough to fill the largest young generation that V8 chooses by itself, a few times. */
 const MOST_CREDIT = 256 * MIB;
-const FADING = 0.95;
 
 // Small enough for the young generation's own pages. A larger array would get fresh ones from the system.
 const FILLER_ITEMS = 4096;
@@ -37,11 +39,8 @@ const isNeeded = lazy(() => {
 let credit = 0;
 let sinceLook = 0;
 let lastUsed = Infinity;
-let lastExternal = Infinity;
 /** The least memory in Buffers since the last collection. */
 let leastExternal = 0;
-/** The most that Buffers have lately grown between two looks. */
-let stride = 0;
 
 /** Held for a moment, or the compiler would not allocate it. */
 const filler: { latest?: unknown } = {};
@@ -56,12 +55,11 @@ function shortfall(): number {
   const external = v8().getHeapStatistics().external_memory;
   // Buffers are freed on another thread, some time after the collection that found them dead.
   leastExternal = used < lastUsed ? external : Math.min(leastExternal, external);
-  stride = Math.max(external - lastExternal, stride * FADING);
-  [lastUsed, lastExternal] = [used, external];
+  lastUsed = used;
   const grown = external - leastExternal;
   // Garbage is wasted unless the young generation is full in time.
   if (grown > FULL_COLLECTION_AT || credit < room + FILLER_BYTES) return 0;
-  const allowed = Math.max(FULL_COLLECTION_AT - MARGIN - stride, FULL_COLLECTION_AT / 4);
+  const allowed = credit > MOST_CREDIT / 2 ? EARLY : LATE;
   const lag = Math.min(((used + room) * grown) / allowed - used, room + FILLER_BYTES);
   // Or a collection that this brings on would pass unseen.
   lastUsed += Math.max(lag, 0) / 2;
