@@ -12,10 +12,10 @@ const MIB = 2 ** 20;
 /** Once Buffers have grown by this much, V8 has begun a full collection. */
 const FULL_COLLECTION_AT = 64 * MIB;
 /**
- * The growth by which the young generation is to be full. Early leaves room for the Buffers of requests in
- * progress. Late takes less garbage, for when the strings would not have made enough.
+ * The young generation is to be full once Buffers have grown by its size, within these bounds. A small heap's
+ * own limit brings a full collection far sooner, and any heap needs room for requests in progress.
  */
-const [EARLY, LATE] = [28 * MIB, 56 * MIB];
+const [LEAST_GROWTH, MOST_GROWTH] = [8 * MIB, 28 * MIB];
 /** Of strings that were not made. Asking V8 takes microseconds. */
 const BYTES_PER_LOOK = 2 * MIB;
 /** Enough to fill the largest young generation that V8 chooses by itself, a few times. */
@@ -59,8 +59,11 @@ function shortfall(): number {
   const grown = external - leastExternal;
   // Garbage is wasted unless the young generation is full in time.
   if (grown > FULL_COLLECTION_AT || credit < room + FILLER_BYTES) return 0;
-  const allowed = credit > MOST_CREDIT / 2 ? EARLY : LATE;
-  const lag = Math.min(((used + room) * grown) / allowed - used, room + FILLER_BYTES);
+  const size = used + room;
+  // Half the pace, where the strings would not have made enough.
+  const growth =
+    Math.min(Math.max(size, LEAST_GROWTH), MOST_GROWTH) * (credit > MOST_CREDIT / 2 ? 1 : 2);
+  const lag = Math.min((size * grown) / growth - used, room + FILLER_BYTES);
   // Or a collection that this brings on would pass unseen.
   lastUsed += Math.max(lag, 0) / 2;
   return lag;

@@ -7,8 +7,9 @@ export const MOST_BYTES_BEFORE_REUSE = 6 * 1024;
 /** Of binary data, before it pays to write the body in a new Buffer. */
 export const MOST_BYTES_AS_STRING = 96 * 1024;
 
-/** Of a body, before it pays to cut its fields out. */
+/** Of a body, before it pays to cut its fields out: of one that is whole, and of one that arrives. */
 export const MOST_TEXT_UNCUT = 6 * 1024;
+export const MOST_ARRIVING_TEXT_UNCUT = 48 * 1024;
 
 /** Of a body, before it pays to take it from a framework as bytes. */
 const MOST_TEXT_AS_STRING = 128 * 1024;

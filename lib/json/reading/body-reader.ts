@@ -5,7 +5,7 @@ import { NO_LONG_FIELD, NO_PATHS, SMALL_BODY, type Reason } from '../../base/log
 import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../io/chunks.js';
 import type { Transfer } from '../../io/transfer.js';
 import type { Keys } from '../guide.js';
-import { MOST_TEXT_UNCUT } from '../thresholds.js';
+import { MOST_ARRIVING_TEXT_UNCUT, MOST_TEXT_UNCUT } from '../thresholds.js';
 import type { Chunks } from './1-message/body.js';
 import type { Locate } from './3-text/charset.js';
 import { convertFields, type Conversion } from './5-value/convert.js';
@@ -86,6 +86,7 @@ export class BodyReader implements Stage {
 
   private whyWait(chunk: Buffer): Reason | undefined {
     if (this.diversion || this.waiting.length >= MOST_WAITING_CHUNKS) return undefined;
+    if (this.chunks !== 'whole' && this.size <= MOST_ARRIVING_TEXT_UNCUT) return SMALL_BODY;
     return this.conversion.paths.patterns.length > 0 ? whyNotCut(chunk, this.size) : NO_PATHS;
   }
 

@@ -1,6 +1,6 @@
 // A body passes through stages: its limit, its content coding, its charset, and then its JSON.
 import { Buffer } from 'node:buffer';
-import { GrowingBuffer } from './growing-buffer.js';
+import { GrowingBuffer } from '../../base/growing-buffer.js';
 
 export interface Stage {
   /** The chunk may change once this is done with it. A promise, if any, holds back the next. */

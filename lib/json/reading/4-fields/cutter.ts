@@ -7,7 +7,7 @@ import { Markers } from '../../markers.js';
 import type { Locate } from '../3-text/charset.js';
 import { parseUtf8 } from '../3-text/parse.js';
 import { invalidBody } from '../faults.js';
-import { GrowingBuffer } from '../growing-buffer.js';
+import { GrowingBuffer } from '../../../base/growing-buffer.js';
 import { SHORTEST_CUT, type FieldReader } from './field-reader.js';
 import type { Outcome } from './kept-text.js';
 import { Scanner } from './scanner.js';

@@ -6,7 +6,7 @@ import { UrlBody } from '../../../data-url/body.js';
 import { dataUrlFormat } from '../../../data-url/data-url.js';
 import { LONGEST_HEADER, readHeader } from '../../../data-url/header.js';
 import type { Format } from '../../../format/format.js';
-import { GrowingBuffer } from '../growing-buffer.js';
+import { GrowingBuffer } from '../../../base/growing-buffer.js';
 import type { Pattern } from '../paths/tree.js';
 import { Collector } from './collector.js';
 import { SHORTEST_CUT, type Decoded, type FieldReader } from './field-reader.js';

@@ -2,7 +2,7 @@
 // It judges nothing: on bad JSON its answers do not matter, because the engine refuses the body.
 import type { Guide, Keys } from '../../guide.js';
 import { stringOf } from '../utf8.js';
-import { GrowingBuffer } from '../growing-buffer.js';
+import { GrowingBuffer } from '../../../base/growing-buffer.js';
 import { closingQuote, isEscaped, QUOTE, unescaped } from './strings.js';
 
 const COMMA = 0x2c;
