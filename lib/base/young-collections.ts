@@ -38,9 +38,12 @@ const isNeeded = lazy(() => {
 /** The garbage that the strings would have been, less what we have made. */
 let credit = 0;
 let sinceLook = 0;
-let lastUsed = Infinity;
-/** The least memory in Buffers since the last collection. */
-let leastExternal = 0;
+/** At the last look: the young generation's fill, the application's part of that, and the fill that was due. */
+let [lastUsed, own, due] = [Infinity, 0, 0];
+/** Since the last collection: the least memory in Buffers, and the garbage that we have made. */
+let [leastExternal, made] = [0, 0];
+/** Whether the application's own garbage fell short between the last two collections. */
+let isLagging = false;
 
 /** Held for a moment, or the compiler would not allocate it. */
 const filler: { latest?: unknown } = {};
@@ -53,20 +56,21 @@ function shortfall(): number {
   if (young === undefined) return 0;
   const { space_used_size: used, space_available_size: room } = young;
   const external = v8().getHeapStatistics().external_memory;
+  // Only a collection empties it, of what was there or of what we have added since.
+  if (used < own + made / 2 || used < lastUsed) {
+    // We are slow to start, since a collection too many makes a busy server's Buffers grow old.
+    isLagging = own < due / (isLagging ? 2 : 3);
+    [leastExternal, made] = [external, 0];
+  }
   // Buffers are freed on another thread, some time after the collection that found them dead.
-  leastExternal = used < lastUsed ? external : Math.min(leastExternal, external);
-  lastUsed = used;
-  const grown = external - leastExternal;
+  leastExternal = Math.min(leastExternal, external);
+  const [size, grown] = [used + room, external - leastExternal];
+  due = (size * grown) / Math.min(Math.max(size, LEAST_GROWTH), MOST_GROWTH);
+  [lastUsed, own] = [used, used - made];
   // Garbage is wasted unless the young generation is full in time.
-  if (grown > FULL_COLLECTION_AT || credit < room + FILLER_BYTES) return 0;
-  const size = used + room;
+  if (!isLagging || grown > FULL_COLLECTION_AT || credit < room + FILLER_BYTES) return 0;
   // Half the pace, where the strings would not have made enough.
-  const growth =
-    Math.min(Math.max(size, LEAST_GROWTH), MOST_GROWTH) * (credit > MOST_CREDIT / 2 ? 1 : 2);
-  const lag = Math.min((size * grown) / growth - used, room + FILLER_BYTES);
-  // Or a collection that this brings on would pass unseen.
-  lastUsed += Math.max(lag, 0) / 2;
-  return lag;
+  return Math.min((credit > MOST_CREDIT / 2 ? due : due / 2) - used, room + FILLER_BYTES);
 }
 
 /** `bytes` is the size of strings that the usual way would have made, and we did not. */
@@ -78,6 +82,7 @@ export function makeUpForStrings(bytes: number): void {
   for (let lag = shortfall(); lag >= FILLER_BYTES; lag -= FILLER_BYTES) {
     filler.latest = new Array(FILLER_ITEMS);
     credit -= FILLER_BYTES;
+    made += FILLER_BYTES;
   }
   filler.latest = undefined;
 }
