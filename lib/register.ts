@@ -16,6 +16,9 @@ const url = createFormat(applyOptions(STANDARD_SETTINGS, URL_OPTIONS));
 const SMALLEST_DATA = 96 * 1024 + 1;
 // Below this, allocating the result is most of the work, and we do that as Node does.
 const SHORTEST_TEXT = 256 * 1024;
+// Node reads lines in place, where we copy the string and then the lines. Only the pages of a huge result repay that.
+const SHORTEST_WRAPPED_TEXT = 24 * 1024 * 1024;
+const LONGEST_LINE = 16 * 1024;
 
 function formatNamed(encoding: unknown): Format | undefined {
   if (typeof encoding !== 'string' || (encoding.length !== 6 && encoding.length !== 9))
@@ -45,10 +48,16 @@ function tryToString(
   return encode(format, windowOf(bytes, start, stop));
 }
 
+function isWrapped(text: string): boolean {
+  const start = text.slice(0, LONGEST_LINE);
+  return ['\n', '\r', ' '].some((gap) => start.includes(gap));
+}
+
 // Text that forgiving decoding accepts means the same to every version of Node.
 function tryFrom(text: string, encoding: unknown): Buffer | undefined {
   const format = formatNamed(encoding);
-  const result = format && decodeOrFault(format, text);
+  if (!format || (text.length < SHORTEST_WRAPPED_TEXT && isWrapped(text))) return undefined;
+  const result = decodeOrFault(format, text);
   return isUint8Array(result) ? result : undefined;
 }
 

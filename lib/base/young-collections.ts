@@ -16,6 +16,8 @@ const FULL_COLLECTION_AT = 64 * MIB;
  * own limit brings a full collection far sooner, and any heap needs room for requests in progress.
  */
 const [LEAST_GROWTH, MOST_GROWTH] = [8 * MIB, 28 * MIB];
+/** For each byte of Buffers. More costs small bodies more than it saves. */
+const MOST_GARBAGE_PER_BYTE = 1.3;
 /** Of strings that were not made. Asking V8 takes microseconds. */
 const BYTES_PER_LOOK = 2 * MIB;
 /** Enough to fill the largest young generation that V8 chooses by itself, a few times. */
@@ -43,9 +45,12 @@ let [lastUsed, own, due] = [Infinity, 0, 0];
 /** Since the last collection: the least memory in Buffers, and the garbage that we have made. */
 let [leastExternal, made] = [0, 0];
 /** Whether the application's own garbage fell short between the last two collections. */
-let isLagging = false;
+let isLagging = true;
 
-/** Held for a moment, or the compiler would not allocate it. */
+/**
+ * Stored for a moment, so that it is really allocated. A full collection in progress then keeps it too, and V8 sets
+ * its next limit by what was kept: with none, a server that makes little else goes from one straight to the next.
+ */
 const filler: { latest?: unknown } = {};
 
 /** How far the young generation lags behind the Buffers, in bytes. */
@@ -59,7 +64,7 @@ function shortfall(): number {
   // Only a collection empties it, of what was there or of what we have added since.
   if (used < own + made / 2 || used < lastUsed) {
     // We are slow to start, since a collection too many makes a busy server's Buffers grow old.
-    isLagging = own < due / (isLagging ? 2 : 3);
+    isLagging = own <= due / (isLagging ? 2 : 3);
     [leastExternal, made] = [external, 0];
   }
   // Buffers are freed on another thread, some time after the collection that found them dead.
@@ -69,8 +74,9 @@ function shortfall(): number {
   [lastUsed, own] = [used, used - made];
   // Garbage is wasted unless the young generation is full in time.
   if (!isLagging || grown > FULL_COLLECTION_AT || credit < room + FILLER_BYTES) return 0;
-  // Half the pace, where the strings would not have made enough.
-  return Math.min((credit > MOST_CREDIT / 2 ? due : due / 2) - used, room + FILLER_BYTES);
+  // Half the pace must do where the strings would not have made enough, and nearly does for a large generation.
+  const ample = credit > MOST_CREDIT / 2 ? Math.min(due, grown * MOST_GARBAGE_PER_BYTE) : 0;
+  return Math.min(Math.max(due / 2, ample) - used, room + FILLER_BYTES);
 }
 
 /** `bytes` is the size of strings that the usual way would have made, and we did not. */
@@ -80,7 +86,8 @@ export function makeUpForStrings(bytes: number): void {
   sinceLook = 0;
   if (!isNeeded()) return;
   for (let lag = shortfall(); lag >= FILLER_BYTES; lag -= FILLER_BYTES) {
-    filler.latest = new Array(FILLER_ITEMS);
+    // Not by `new`, from which V8 would learn to put them in the old generation.
+    filler.latest = Reflect.construct(Array, [FILLER_ITEMS]);
     credit -= FILLER_BYTES;
     made += FILLER_BYTES;
   }
