@@ -17,7 +17,7 @@ const FULL_COLLECTION_AT = 64 * MIB;
  */
 const [LEAST_GROWTH, MOST_GROWTH] = [8 * MIB, 28 * MIB];
 /** For each byte of Buffers. More costs small bodies more than it saves. */
-const MOST_GARBAGE_PER_BYTE = 1.3;
+const MOST_GARBAGE_PER_BYTE = 1.7;
 /** Of strings that were not made. Asking V8 takes microseconds. */
 const BYTES_PER_LOOK = 2 * MIB;
 /** Enough to fill the largest young generation that V8 chooses by itself, a few times. */
@@ -74,7 +74,7 @@ function shortfall(): number {
   [lastUsed, own] = [used, used - made];
   // Garbage is wasted unless the young generation is full in time.
   if (!isLagging || grown > FULL_COLLECTION_AT || credit < room + FILLER_BYTES) return 0;
-  // Half the pace must do where the strings would not have made enough, and nearly does for a large generation.
+  // Half the pace must do where the strings would not have made enough.
   const ample = credit > MOST_CREDIT / 2 ? Math.min(due, grown * MOST_GARBAGE_PER_BYTE) : 0;
   return Math.min(Math.max(due / 2, ample) - used, room + FILLER_BYTES);
 }
