@@ -51,7 +51,8 @@ for (const name of new Set([...before.keys(), ...now.keys()])) {
   const [then, today] = [before, now].map((run) => (run.has(name) ? run.get(name) : 'did not run'));
   if (then === undefined && today === undefined) continue;
   differences++;
-  const failing = today === undefined ? 'CHANGED' : then === undefined ? 'REGRESSED' : 'FAILS ON BOTH';
+  const failing =
+    today === undefined ? 'CHANGED' : then === undefined ? 'REGRESSED' : 'FAILS ON BOTH';
   const kind = before.has(name) && now.has(name) ? failing : 'NOT COMPARED';
   console.log(`${kind} ${name}\n    ${(now.has(name) ? today : undefined) ?? then}`);
   if (now.get(name) !== undefined || (before.has(name) && then === undefined)) process.exitCode = 1;
