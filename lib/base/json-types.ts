@@ -6,6 +6,7 @@ import { likely, wrongType } from './errors.js';
 /** Whether `JSON.parse` could have made it, in any realm. */
 function looksParsed(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || types.isProxy(value)) return false;
+  if (Array.isArray(value) && ArrayBuffer.isView(value[0])) return false;
   const prototype = Object.getPrototypeOf(value) as object | null;
   return Array.isArray(value) || prototype === null || Object.getPrototypeOf(prototype) === null;
 }

@@ -122,3 +122,7 @@ test.each([
     ]);
   }
 });
+
+test('a list of chunks is not taken for parsed JSON', () => {
+  expect(() => decodeJson([Buffer.from('{}')])).toThrow(/^(?!.*parsed).*received/);
+});

@@ -165,3 +165,10 @@ test.each([
 ])('the path %j is refused', (path, message) => {
   expect(() => decodeJson('""', { bytes: [path] })).toThrow(message);
 });
+
+test.each([9, 9000, 200_000])('a when may seal the parent of %i bytes', (size) => {
+  const data = Buffer.alloc(size, 7);
+  const body = Buffer.from(JSON.stringify({ data: data.toString('base64') }));
+  const value = decodeJson(body, { bytes: [{ path: 'data', when: Object.seal }] });
+  expect(data.equals(value.data)).toBe(true);
+});

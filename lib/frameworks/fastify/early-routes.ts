@@ -75,7 +75,7 @@ export class EarlyRoutes {
     warnOnce(
       CODE,
       `${String(route.method)} ${route.url} was declared before sextet/fastify loaded, so its handler ` +
-        'gets strings, and bytes in its reply are damaged. Write `await app.register(sextet)` before ' +
+        'gets strings, and any bytes in its reply would be damaged. Write `await app.register(sextet)` before ' +
         'the route, or leave the route out with the `routes` option.',
     );
   }

@@ -123,8 +123,14 @@ export class KeptText implements FieldReader<Outcome> {
     if (Array.isArray(holder) && holder.length > LONGEST_ARRAY_WITH_ACCESSORS) {
       return setPlain(holder, key, this.toString());
     }
-    const accessors = { get: () => this.toString(), set: setterOf(key) };
-    Object.defineProperty(holder, key, { ...accessors, configurable: true, enumerable: true });
+    let assigned: [unknown] | undefined;
+    const get = (): unknown => (assigned ? assigned[0] : this.toString());
+    function set(this: Holder, value: unknown): void {
+      // A holder that was sealed meanwhile must keep its accessors.
+      if (Object.isSealed(this)) assigned = [value];
+      else setPlain(this, key, value);
+    }
+    Object.defineProperty(holder, key, { get, set, configurable: true, enumerable: true });
   }
 
   /** V8 keeps accessors in its old generation, from where they would keep a body until a full collection. */
@@ -133,10 +139,4 @@ export class KeptText implements FieldReader<Outcome> {
     this.keep = keepInPlace;
     this.string = undefined;
   }
-}
-
-function setterOf(key: string | number): (this: Holder, value: unknown) => void {
-  return function (value) {
-    setPlain(this, key, value);
-  };
 }
