@@ -13,7 +13,10 @@ const allButTheCommand = readdirSync(join(ROOT, 'test'))
   .filter((name) => name !== 'cli')
   .map((name) => `test/${name}`);
 
-test.for(others)('the core suite passes on Node %i', (major, context) => {
+// Each is a whole suite, on cores that it shares with the other files.
+const timeout = 1_500_000;
+
+test.for(others)('the core suite passes on Node %i', { timeout }, (major, context) => {
   needsLinuxWith(context);
   const node = nodeOf(major);
   expect(run(node, ['--version'])).toBe(`v${NODE_VERSIONS[major]}\n`);
