@@ -1,7 +1,7 @@
 // When `sendJson` settles. Middleware may end a response later than it was told to, and a mock never does.
-import { OutgoingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Response } from 'express';
+import { http } from '../../base/builtins.js';
 import { destroy } from '../../io/destinations/ending.js';
 import { connectionOf, isConnected } from '../../io/http.js';
 import { Transfer } from '../../io/transfer.js';
@@ -33,7 +33,7 @@ export async function heeding(
 /** An override may never end the reply. Middleware that has replaced `end` only puts it off. */
 function isKeptBack(response: Response): boolean {
   if (response.headersSent !== true) return true;
-  return !response.writableEnded && response.end === OutgoingMessage.prototype.end;
+  return !response.writableEnded && response.end === http().OutgoingMessage.prototype.end;
 }
 
 const queues = new WeakMap<Socket, Set<() => void>>();
