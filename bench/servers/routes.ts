@@ -23,20 +23,23 @@ export type Upload = { data: Buffer | string };
 
 const BUSY_OBJECTS = 1000;
 const BUSY_MILLISECONDS = 20;
+const DRY_RUNS = 20;
 
 /** Calls back with the size of the upload's data. */
 export type Handler = (upload: Upload, answer: (size: string) => void) => void;
 
+const rowsOf = (bytes?: Buffer): { bytes?: Buffer }[] =>
+  Array.from({ length: BUSY_OBJECTS }, (_, id) => ({ id, name: `row ${id}`, bytes }));
+
 export function handlerFor({ isBusy }: ServerSpec): Handler {
+  // V8 decides once, at their first collection, whether such rows are to be born old, which costs half as
+  // much CPU again. Unless it has seen some die, that is a toss of a coin for each process.
+  if (isBusy) for (let round = 0; round < DRY_RUNS; round++) rowsOf();
   return ({ data }, answer) => {
     const bytes = typeof data === 'string' ? Buffer.from(data, 'base64') : data;
     if (!isBusy) return answer(String(bytes.length));
-    const rows = Array.from({ length: BUSY_OBJECTS }, (_, id) => ({
-      id,
-      name: `row ${id}`,
-      bytes,
-    }));
-    setTimeout(() => answer(String(rows[0].bytes.length)), BUSY_MILLISECONDS);
+    const rows = rowsOf(bytes);
+    setTimeout(() => answer(String(rows[0].bytes?.length)), BUSY_MILLISECONDS);
   };
 }
 
