@@ -23,6 +23,14 @@ typedef struct {
   uint8_t gap[SEXTET_LONGEST_GAP];
 } sextet_lines;
 
+// Text in lines of `width` symbols, with the same gap between each two.
+typedef struct {
+  size_t width, gap_size;
+  const uint8_t* gap;
+  // The symbols of the current line that are still to be decoded.
+  size_t left;
+} sextet_pattern;
+
 typedef struct {
   size_t read, written;
 } sextet_progress;
@@ -43,6 +51,11 @@ typedef struct {
   // nothing for any other. It may stop at any line.
   size_t (*decode_batches)(const sextet_tables* tables, const sextet_lines* lines,
                            const uint8_t* text, uint8_t* bytes);
+
+  // NULL, or a way through lines that beats copying them first. As `decode`, but it may stop at any
+  // group. A gap is at most SEXTET_LONGEST_GAP, and the whole line after it can be read.
+  size_t (*decode_across_gaps)(const sextet_tables* tables, const sextet_pattern* pattern,
+                               const uint8_t* text, size_t groups, uint8_t* bytes);
 
   // Copies all but the skippable characters, until less than SEXTET_COMPACT_REACH of `length` or
   // `room` is left. It may change all `room` bytes of `symbols`.

@@ -10,14 +10,7 @@ enum {
   LONGEST_FIXED_COPY = 128,
 };
 
-typedef struct {
-  size_t width, gap_size;
-  const uint8_t* gap;
-  // The symbols of the current line that are still to be decoded.
-  size_t left;
-} pattern;
-
-static bool find_pattern(const sextet_reader* r, pattern* p) {
+static bool find_pattern(const sextet_reader* r, sextet_pattern* p) {
   const uint8_t* values = r->tables->values;
   size_t at = 0;
   while (at < 3 && values[r->text[at]] < 64) at++;
@@ -32,7 +25,7 @@ static bool find_pattern(const sextet_reader* r, pattern* p) {
 }
 
 // A codec may have steps of its own for some widths, which need no copy.
-static void decode_in_batches(sextet_reader* r, const pattern* p) {
+static void decode_in_batches(sextet_reader* r, const sextet_pattern* p) {
   if (r->codec->decode_batches == NULL || p->left > 0 || p->width % 4 != 0) return;
   if (p->gap_size > SEXTET_LONGEST_GAP) return;
   const size_t line_size = p->gap_size + p->width, groups = p->width / 4;
@@ -43,9 +36,23 @@ static void decode_in_batches(sextet_reader* r, const pattern* p) {
   sextet_advance(r, count * line_size, count * groups);
 }
 
+static void pass_groups(sextet_reader* r, sextet_pattern* p, size_t groups) {
+  const size_t symbols = groups * 4, gaps = (symbols + p->width - 1 - p->left) / p->width;
+  p->left = p->left + gaps * p->width - symbols;
+  sextet_advance(r, symbols + gaps * p->gap_size, groups);
+}
+
+static void decode_across_gaps(sextet_reader* r, sextet_pattern* p) {
+  if (r->codec->decode_across_gaps == NULL || p->gap_size > SEXTET_LONGEST_GAP) return;
+  const size_t lines = (r->length - p->left) / (p->gap_size + p->width);
+  if (lines == 0) return;
+  const size_t most = sextet_min((p->left + lines * p->width) / 4, r->room_groups);
+  pass_groups(r, p, r->codec->decode_across_gaps(r->tables, p, r->text, most, r->bytes));
+}
+
 // A copy of fixed `size` is a few vector moves, and the next line overwrites the excess. `text` is
 // at a gap. Returns the lines copied.
-SEXTET_INLINE size_t copy_lines_as(size_t size, const pattern* p, const uint8_t* text,
+SEXTET_INLINE size_t copy_lines_as(size_t size, const sextet_pattern* p, const uint8_t* text,
                                    size_t length, uint8_t* stage, size_t wanted) {
   const size_t width = p->width, gap_size = p->gap_size, line_size = gap_size + width;
   if (length < gap_size + size) return 0;
@@ -61,8 +68,8 @@ SEXTET_INLINE size_t copy_lines_as(size_t size, const pattern* p, const uint8_t*
   return line;
 }
 
-static size_t copy_short_lines(const pattern* p, const uint8_t* text, size_t length, uint8_t* stage,
-                               size_t wanted) {
+static size_t copy_short_lines(const sextet_pattern* p, const uint8_t* text, size_t length,
+                               uint8_t* stage, size_t wanted) {
   if (p->gap_size > SEXTET_LONGEST_GAP || p->width > LONGEST_FIXED_COPY) return 0;
   if (p->width <= 16) return copy_lines_as(16, p, text, length, stage, wanted);
   if (p->width <= 32) return copy_lines_as(32, p, text, length, stage, wanted);
@@ -74,7 +81,7 @@ static size_t copy_short_lines(const pattern* p, const uint8_t* text, size_t len
 }
 
 // Returns the characters copied: `wanted`, unless a gap differs or the text ends.
-static size_t gather_lines(const sextet_reader* r, const pattern* p, uint8_t* stage,
+static size_t gather_lines(const sextet_reader* r, const sextet_pattern* p, uint8_t* stage,
                            size_t wanted) {
   size_t read = sextet_min(sextet_min(p->left, wanted), r->length), written = read;
   memcpy(stage, r->text, read);
@@ -95,19 +102,18 @@ static size_t gather_lines(const sextet_reader* r, const pattern* p, uint8_t* st
 }
 
 // Returns whether there may be more to decode.
-static bool decode_staged(sextet_reader* r, pattern* p) {
+static bool decode_staged(sextet_reader* r, sextet_pattern* p) {
   SEXTET_ALIGNED uint8_t stage[SEXTET_STAGE_SYMBOLS + LONGEST_FIXED_COPY];
   const size_t gathered = gather_lines(r, p, stage, sextet_symbols_to_stage(r));
-  const size_t symbols = 4 * r->codec->decode(r->tables, stage, gathered / 4, r->bytes);
-  const size_t gaps = (symbols + p->width - 1 - p->left) / p->width;
-  p->left = p->left + gaps * p->width - symbols;
-  sextet_advance(r, symbols + gaps * p->gap_size, symbols / 4);
-  return symbols == SEXTET_STAGE_SYMBOLS;
+  const size_t groups = r->codec->decode(r->tables, stage, gathered / 4, r->bytes);
+  pass_groups(r, p, groups);
+  return groups * 4 == SEXTET_STAGE_SYMBOLS;
 }
 
 void sextet_decode_lines(sextet_reader* r) {
-  pattern p;
+  sextet_pattern p;
   if (!find_pattern(r, &p)) return;
   decode_in_batches(r, &p);
+  decode_across_gaps(r, &p);
   while (decode_staged(r, &p)) continue;
 }

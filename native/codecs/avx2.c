@@ -130,6 +130,15 @@ SEXTET_INLINE void store_with_spare(uint8_t* bytes, __m256i values) {
   store_half(bytes + 12, _mm256_extracti128_si256(merged, 1));
 }
 
+SEXTET_INLINE void store_values(int count, const __m256i* values, uint8_t* bytes) {
+  for (int i = 0; i < count - 1; i++, bytes += 24) store_with_spare(bytes, values[i]);
+  // The last has no next. As 32-bit words:  0 1 2 . 3 4 5 .  to  0 1 2 3 2 3 4 5
+  const __m256i last = _mm256_permutevar8x32_epi32(merge(values[count - 1]),
+                                                   _mm256_setr_epi32(0, 1, 2, 4, 2, 4, 5, 6));
+  store_half(bytes, _mm256_castsi256_si128(last));
+  store_half(bytes + 8, _mm256_extracti128_si256(last, 1));
+}
+
 // Each two vectors are a line, and one starts every `line_size` characters.
 SEXTET_INLINE bool decode_vectors(int count, const decoder* d, const uint8_t* text,
                                   size_t line_size, uint8_t* bytes) {
@@ -137,12 +146,7 @@ SEXTET_INLINE bool decode_vectors(int count, const decoder* d, const uint8_t* te
   for (int i = 0; i < count; i++)
     values[i] = to_values(d, load(text + i / 2 * line_size + i % 2 * 32), &flaws);
   if (!is_flawless(d, flaws)) return false;
-  for (int i = 0; i < count - 1; i++, bytes += 24) store_with_spare(bytes, values[i]);
-  // The last has no next. As 32-bit words:  0 1 2 . 3 4 5 .  to  0 1 2 3 2 3 4 5
-  const __m256i last = _mm256_permutevar8x32_epi32(merge(values[count - 1]),
-                                                   _mm256_setr_epi32(0, 1, 2, 4, 2, 4, 5, 6));
-  store_half(bytes, _mm256_castsi256_si128(last));
-  store_half(bytes + 8, _mm256_extracti128_si256(last, 1));
+  store_values(count, values, bytes);
   return true;
 }
 
@@ -181,6 +185,39 @@ SEXTET_INLINE bool decode_mime_pair(const void* d, const uint8_t* first, uint8_t
   const int last_word = _mm_extract_epi32(last, 2);
   _mm_storel_epi64((__m128i*)(bytes - 12), last);
   memcpy(bytes - 4, &last_word, 4);
+  return true;
+}
+
+// A place in lines of at least 32 symbols, and how the gaps before it differ from the pattern's.
+typedef struct {
+  const uint8_t* text;
+  sextet_pattern pattern;
+  sextet_gap gap;
+  uint64_t differences;
+} cursor;
+
+SEXTET_INLINE __m256i next_symbols(cursor* c) {
+  sextet_pattern* p = &c->pattern;
+  __m256i symbols = load(c->text);
+  if (p->left < 32) {
+    // in memory, with a gap of 2    a b c . . d e f
+    // loaded 2 further on           c . . d e f g h
+    // joined after `left`           a b c d e f g h
+    c->differences |= sextet_differences(c->gap, c->text + p->left);
+    c->text += p->gap_size;
+    symbols = _mm256_blendv_epi8(load(c->text), symbols, load(sextet_ones_before(p->left)));
+    p->left += p->width;
+  }
+  p->left -= 32;
+  c->text += 32;
+  return symbols;
+}
+
+SEXTET_INLINE bool decode_next(const decoder* d, cursor* c, uint8_t* bytes) {
+  __m256i flaws = _mm256_setzero_si256(), values[WIDE / NARROW];
+  for (int i = 0; i < WIDE / NARROW; i++) values[i] = to_values(d, next_symbols(c), &flaws);
+  if ((c->differences & c->gap.mask) || !is_flawless(d, flaws)) return false;
+  store_values(WIDE / NARROW, values, bytes);
   return true;
 }
 
@@ -256,6 +293,16 @@ static size_t decode_batches(const sextet_tables* t, const sextet_lines* lines, 
          sextet_decode_batches(decode_mime_pair, 2, SEXTET_MIME_GROUPS, &d, lines, text, bytes);
 }
 
+static size_t decode_across_gaps(const sextet_tables* t, const sextet_pattern* pattern,
+                                 const uint8_t* text, size_t groups, uint8_t* bytes) {
+  if (!t->classes.usable || pattern->width < 32) return 0;
+  const decoder d = make_decoder(t, true);
+  cursor c = {text, *pattern, sextet_gap_of(pattern->gap, pattern->gap_size), 0};
+  size_t done = 0;
+  while (groups - done >= WIDE && decode_next(&d, &c, bytes + done * 3)) done += WIDE;
+  return done;
+}
+
 static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size_t length,
                                uint8_t* symbols, size_t room) {
   const finder shortcut = make_finder(t, true), general = make_finder(t, false);
@@ -264,4 +311,5 @@ static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size
              : sextet_compact_loop(find_gaps, drop_gaps, &general, text, length, symbols, room);
 }
 
-const sextet_codec sextet_avx2 = {NARROW, encode, decode, decode_batches, compact};
+const sextet_codec sextet_avx2 = {NARROW, encode, decode, decode_batches, decode_across_gaps,
+                                  compact};

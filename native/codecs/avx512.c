@@ -273,4 +273,4 @@ static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size
              : sextet_compact_loop(find_gaps, drop_gaps, &general, text, length, symbols, room);
 }
 
-const sextet_codec sextet_avx512 = {NARROW, encode, decode, decode_batches, compact};
+const sextet_codec sextet_avx512 = {NARROW, encode, decode, decode_batches, NULL, compact};

@@ -79,4 +79,4 @@ static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size
   return sextet_compact_loop(find_gaps, drop_gaps, &columns, text, length, symbols, room);
 }
 
-const sextet_codec sextet_neon64 = {NARROW, encode, decode, decode_batches, compact};
+const sextet_codec sextet_neon64 = {NARROW, encode, decode, decode_batches, NULL, compact};

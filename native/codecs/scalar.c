@@ -83,4 +83,4 @@ static sextet_progress compact(const sextet_tables* t, const uint8_t* text, size
   return sextet_compact_singly(t, text, length, symbols, room);
 }
 
-const sextet_codec sextet_scalar = {NARROW, encode, decode, NULL, compact};
+const sextet_codec sextet_scalar = {NARROW, encode, decode, NULL, NULL, compact};

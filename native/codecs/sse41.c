@@ -57,4 +57,4 @@ static size_t decode(const sextet_tables* t, const uint8_t* text, size_t groups,
   return sse_decode(decode_wide, decode_narrow, t, text, groups, bytes);
 }
 
-const sextet_codec sextet_sse41 = {NARROW, encode, decode, NULL, sse_compact};
+const sextet_codec sextet_sse41 = {NARROW, encode, decode, NULL, NULL, sse_compact};

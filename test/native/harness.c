@@ -89,10 +89,27 @@ static void check_layout(const arena* a, layout lines, size_t groups, size_t pla
   }
 }
 
+// Every end, and every character in the wrong role, for lines that a codec decodes where they lie.
+static void check_every_place(const arena* a, layout lines) {
+  enum { GROUPS = 140 };
+  static uint8_t unbroken[PAGE], text[PAGE];
+  const sextet_encoding work = {data, GROUPS, 0, 0};
+  const size_t size = wrap_text(lines, unbroken, oracle_encode(&kernel, &work, unbroken), text);
+  for (size_t at = 0; at < size; at++) {
+    check_text(a, text, at, GROUPS * 3);
+    check_text(a, text, size, at);
+    const uint8_t original = text[at];
+    text[at] = kernel.tables.values[original] == SEXTET_SKIP ? 'A' : '\n';
+    check_text(a, text, size, GROUPS * 3);
+    text[at] = original;
+  }
+}
+
 // On both sides of each size in lines.c, in text that fills a stage and goes on.
 static void check_lines(arena* a) {
   static const size_t gap_sizes[] = {1, 2, 8, 9, 21};
   static const size_t wide[] = {998, 8191, 8192, 8193, 16383, 16384};
+  static const size_t near_vectors[] = {32, 31, 33, 85, 127};
   kernel.line_length = 0;
   for (size_t g = 0; g < sizeof gap_sizes / sizeof(size_t); g++) {
     set_alphabet(&kernel, named_alphabets[0], g % 2 ? SKIP_GARBAGE : SKIP_WHITESPACE);
@@ -104,6 +121,8 @@ static void check_lines(arena* a) {
     a->at_end = true;
     for (size_t w = 0; w < sizeof wide / sizeof(size_t); w++)
       check_layout(a, (layout){wide[w], 0, gap_sizes[g], g}, 2050 + wide[w] / 2, 2);
+    for (size_t v = 0; v < sizeof near_vectors / sizeof(size_t) && g < 4; v++)
+      check_every_place(a, (layout){near_vectors[v], 0, gap_sizes[g], v % 4});
     for (size_t width = 1; width < 100; width += 39)
       check_layout(a, (layout){width, 40, gap_sizes[g], 0}, 4200, 8);
   }
