@@ -79,8 +79,7 @@ const list = (values: number[], digits: number): string =>
   values.map((value) => value.toFixed(digits)).join(' / ');
 console.log(`\nneon64 decode, a whole call; modelled cycles on ${cpus.join(' / ')}`);
 console.log(`one line: ${list(unwrapped, 1)}`);
-// 65 is the worst of them: the narrowest line that is copied as 80 characters.
-for (const columns of [60, 64, 65, 70, 72, 76]) {
+for (let columns = 60; columns <= 76; columns++) {
   for (const gapSize of [1, 2] as const) {
     const cycles = cyclesAt(columns, gapSize);
     const ratios = cycles.map((count, index) => count / unwrapped[index]);
