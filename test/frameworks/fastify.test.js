@@ -82,6 +82,19 @@ function requestsWith(blob) {
   ];
 }
 
+test('an onSend hook gets a string up to the size that the manual gives', async () => {
+  const most = Number.parseInt(process.versions.node) >= 26 ? 773_934 : 96 * 1024;
+  const seen = [];
+  const app = await create(ADAPTED, (app) => {
+    app.addHook('onSend', async (_, __, payload) => void seen.push(typeof payload));
+    app.get('/:size', { schema: { response: { 200: scan } } }, ({ params }) => ({
+      content: Buffer.alloc(Number(params.size)),
+    }));
+  });
+  for (const size of [most, most + 1]) await app.inject(`/${size}`);
+  expect(seen).toEqual(['string', 'object']);
+});
+
 const note = (name, valueOf) => async (request, reply, payload) =>
   void reply.header(name, valueOf(request, payload));
 const glimpse = ({ body }) => `${typeof body?.content} ${JSON.stringify(body)?.length}`;

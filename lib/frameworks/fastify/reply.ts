@@ -4,6 +4,7 @@ import type { FastifyReply } from 'fastify';
 import { isBytes, type NewBuffer } from '../../base/bytes.js';
 import { wrongValue } from '../../base/errors.js';
 import { SMALL_FIELDS, startLine, type LogLine, type Reason } from '../../base/log.js';
+import { NODE_MAJOR } from '../../base/runtime.js';
 import { lendBody } from '../../io/bodies.js';
 import { isStream, isStreamed } from '../../io/sources/kinds.js';
 import type { Holder } from '../../json/guide.js';
@@ -16,6 +17,9 @@ import { mediaTypeOf } from './route-schemas.js';
 import { formatAt, type SchemaNode } from './schema.js';
 
 type Serialize = (payload: unknown) => string;
+
+/** Of binary data, while an `onSend` hook still gets a string. Hooks rely on that, so it must not fall. */
+const MOST_BYTES_SHOWN_AS_STRING = NODE_MAJOR >= 26 ? 773_934 : MOST_BYTES_AS_STRING;
 
 /** What a Buffer's `toJSON` gives, which is how a Mongoose document's own `toJSON` hands bytes over. */
 function bytesInJsonForm(value: unknown): Buffer | undefined {
@@ -88,7 +92,7 @@ function serializeFields(
   }
   // An `onSend` hook may keep the body.
   const whySeen = ifOnSend(reply);
-  const isSmall = draft.size <= (whySeen ? MOST_BYTES_AS_STRING : MOST_BYTES_BEFORE_REUSE);
+  const isSmall = draft.size <= (whySeen ? MOST_BYTES_SHOWN_AS_STRING : MOST_BYTES_BEFORE_REUSE);
   const whyText = isSmall ? whyFewMarkers(draft) : ifTrailers(reply);
   if (whyText) return asText(serialize(draft.fill(false)), whyText, line);
   if (whySeen) line?.inMemory(whySeen);
