@@ -6,11 +6,14 @@ import { needsLinuxWith, ROOT, run } from '../support/processes.js';
 const garbageOn = (runtime, ...flags) =>
   JSON.parse(run(runtime, [...flags, 'test/support/garbage.js'], { cwd: ROOT }));
 
-test.for([24, 26])('on Node %i, each way that replaces strings makes some', (major, context) => {
+test.for([24, 26])('on Node %i, just the ways that replace strings make some', (major, context) => {
   needsLinuxWith(context);
-  const { 'decodeJson of a string': ofStrings, ...ways } = garbageOn(nodeOf(major));
-  expect(ofStrings).toBe(0);
-  expect(Object.keys(ways).filter((name) => ways[name] === 0)).toEqual([]);
+  const ways = garbageOn(nodeOf(major));
+  expect(Object.keys(ways).filter((name) => ways[name] === 0)).toEqual([
+    'decodeJson of a string',
+    'Express in, flawed',
+    'Fastify in, flawed',
+  ]);
 });
 
 test('a large young generation gets no more than the two strings of each field', (context) => {

@@ -21,6 +21,8 @@ fastify.get('/', { schema: { response: { 200: record } } }, () => ({ data }));
 const server = express()
   .post('/', json({ bytes, limit: 1e7 }), (_, response) => response.end())
   .get('/', (_, response) => sendJson(response, { data }))
+  // eslint-disable-next-line no-unused-vars -- Express counts the parameters
+  .use((error, _request, response, _next) => response.sendStatus(error.status))
   .listen(0, '127.0.0.1');
 await once(server, 'listening');
 const urls = {
@@ -29,6 +31,8 @@ const urls = {
 };
 
 const upload = { method: 'POST', headers: { 'content-type': 'application/json' }, body };
+// The framework parses this one again, with its strings.
+const flawed = { ...upload, body: text.replace(/}$/, ',}') };
 const ways = {
   decodeJson: () => decodeJson(body, { bytes }),
   readJson: () => readJson(Readable.from([body]), { bytes }),
@@ -37,6 +41,7 @@ const ways = {
 };
 for (const [name, url] of Object.entries(urls)) {
   ways[`${name} in`] = async () => (await fetch(url, upload)).arrayBuffer();
+  ways[`${name} in, flawed`] = async () => (await fetch(url, flawed)).arrayBuffer();
   ways[`${name} out`] = async () => (await fetch(url)).arrayBuffer();
 }
 

@@ -30,14 +30,17 @@ function isFastifysParser(parse: Parse<string>, app: FastifyInstance): boolean {
 }
 
 /** Undefined if a field is not sound JSON, which is for Fastify to judge. */
-function cutFields(body: Buffer, guide: SchemaNode): [rest: string, Markers<Outcome>] | undefined {
+function cutFields(
+  body: Buffer,
+  guide: SchemaNode,
+): [rest: string, Cutter<SchemaNode>] | undefined {
   const { kernel } = formatAt(guide);
   const open: OpenField<SchemaNode> = (_node, _keys, _size, mayStay) =>
     mayStay ? undefined : new KeptText(kernel, keepInPlace);
   const cutter = new Cutter(kernel, guide, open, IN_UTF8);
   try {
     cutter.write(body, 0);
-    return [cutter.finish().toString(), cutter.markers];
+    return [cutter.finish().toString(), cutter];
   } catch {
     return undefined;
   }
@@ -139,7 +142,8 @@ export function speedUpParsing(
         // Its error may quote the text, or give a position in it.
         return parse(request, body.toString(), done);
       }
-      const [value, ready, proved] = putFieldsBack(parsed, guide, cut[1]);
+      cut[1].makeUpForStrings();
+      const [value, ready, proved] = putFieldsBack(parsed, guide, cut[1].markers);
       if (ready.length > 0) line?.asBytes(ready[0].format.kernel.codec);
       line?.print();
       readyFields.set(request, ready);

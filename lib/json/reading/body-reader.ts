@@ -60,6 +60,7 @@ export class BodyReader implements Stage {
     }
     const cutter = (this.cutter ??= this.startCutting());
     const at = cutter.write(chunk, 0);
+    if (this.chunks !== 'whole') cutter.makeUpForStrings();
     return cutter.pending && this.resume(cutter, chunk, at);
   }
 
@@ -68,6 +69,7 @@ export class BodyReader implements Stage {
     conversion.line?.ofSize(this.size).asStrings(this.whyWhole);
     if (cutter === undefined) return convertFields(this.parseWhole(), conversion);
     const value = convertFields(cutter.parse(cutter.finish()), conversion, cutter.markers);
+    cutter.makeUpForStrings();
     this.spool?.giveBack();
     return value;
   }

@@ -38,6 +38,8 @@ export class Cutter<Node extends Guide<Node>> {
   /** Three numbers for each cut: its place in the rest, and the bytes and units that it took away. */
   private readonly cuts: number[] = [];
   private open: { field: FieldReader<Outcome>; string: StringReader } | undefined = undefined;
+  /** Bytes of strings that were not made, and not yet made up for. */
+  private spared = 0;
 
   constructor(
     private readonly kernel: Kernel,
@@ -63,11 +65,17 @@ export class Cutter<Node extends Guide<Node>> {
       if (string.flaw !== undefined) this.refuse(string, string.flaw);
       field.takeRaw?.(chunk, start, string.isClosed ? at - 1 : at);
       // It would have been in the body's string, and in its own, which kept text may yet become.
-      makeUpForStrings((at - start) * (field.takeRaw ? 1 : 2));
+      this.spared += (at - start) * (field.takeRaw ? 1 : 2);
       if (string.isClosed) this.close(field, string);
       this.pending = field.flush?.();
     }
     return at;
+  }
+
+  /** Call it only once the body cannot be parsed again, which would make the strings after all. */
+  makeUpForStrings(): void {
+    makeUpForStrings(this.spared);
+    this.spared = 0;
   }
 
   /** The body so far, with markers for its fields. Call it at the end. */
