@@ -18,6 +18,8 @@ const FULL_COLLECTION_AT = 64 * MIB;
 const [LEAST_GROWTH, MOST_GROWTH] = [8 * MIB, 28 * MIB];
 /** For each byte of Buffers. More costs small bodies more than it saves. */
 const MOST_GARBAGE_PER_BYTE = 1.7;
+/** Times the rest of the heap. Beyond that, filling a young generation costs more than a full collection. */
+const LARGEST_WORTH_FILLING = 2;
 /** Of strings that were not made. Asking V8 takes microseconds. */
 const BYTES_PER_LOOK = 2 * MIB;
 /** Enough to fill the largest young generation that V8 chooses by itself, a few times. */
@@ -60,7 +62,7 @@ function shortfall(): number {
     .find(({ space_name }) => space_name === 'new_space');
   if (young === undefined) return 0;
   const { space_used_size: used, space_available_size: room } = young;
-  const external = v8().getHeapStatistics().external_memory;
+  const { external_memory: external, used_heap_size: heap } = v8().getHeapStatistics();
   // Only a collection empties it, of what was there or of what we have added since.
   if (used < own + made / 2 || used < lastUsed) {
     // We are slow to start, since a collection too many makes a busy server's Buffers grow old.
@@ -72,6 +74,7 @@ function shortfall(): number {
   const [size, grown] = [used + room, external - leastExternal];
   due = (size * grown) / Math.min(Math.max(size, LEAST_GROWTH), MOST_GROWTH);
   [lastUsed, own] = [used, used - made];
+  if (size > (heap - used) * LARGEST_WORTH_FILLING) return 0;
   // Garbage is wasted unless the young generation is full in time.
   if (!isLagging || grown > FULL_COLLECTION_AT || credit < room + FILLER_BYTES) return 0;
   // Half the pace must do where the strings would not have made enough.

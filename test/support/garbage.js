@@ -8,6 +8,9 @@ import { json, sendJson } from 'sextet/express';
 import sextet from 'sextet/fastify';
 import { decodeJson, encodeJson, readJson } from 'sextet/json';
 
+// With --small-heap, full collections are cheap.
+globalThis.ballast = new Array(process.argv.includes('--small-heap') ? 0 : 5e6).fill(0);
+
 const ROUNDS = 40;
 const data = Buffer.alloc(1_500_000, 7);
 const text = JSON.stringify({ data: data.toString('base64') });
