@@ -14,9 +14,9 @@ const standard = createFormat(STANDARD_SETTINGS);
 const url = createFormat(applyOptions(STANDARD_SETTINGS, URL_OPTIONS));
 // Below this, making the string is most of the work, and we do that as Node does.
 const SMALLEST_DATA = 96 * 1024 + 1;
-// Below this, allocating the result is most of the work, and we do that as Node does.
-const SHORTEST_TEXT = 256 * 1024;
-// Node reads lines in place, where we copy the string and then the lines. Only the pages of a huge result repay that.
+// Node reads a string in place, where we must copy it. Only the pages of a large result repay that.
+const SHORTEST_TEXT = 8 * 1024 * 1024;
+// Lines cost us more again.
 const SHORTEST_WRAPPED_TEXT = 24 * 1024 * 1024;
 const LONGEST_LINE = 16 * 1024;
 

@@ -39,16 +39,19 @@ test('large Base64 calls run on sextet, and only with sextet/register and the ad
   expect(callsLeftToNode('sextet/register', ['--no-addons'])).toEqual(all);
 });
 
-test('wrapped text is left to Node unless it is huge', () => {
+test.for([
+  ['one line', '////'.repeat(16), 48, 8 * 2 ** 20],
+  ['wrapped text', `${'////'.repeat(15)}\r\n  `, 45, 24 * 2 ** 20],
+])('%s is left to Node unless it is huge', ([, piece, bytes, shortest]) => {
+  const sizes = [2 ** 20, shortest - 64, shortest];
   const source = `
     const { from } = Buffer;
     const left = [];
     Buffer.from = (text, ...rest) => (typeof text === 'string' && left.push(text.length), from(text, ...rest));
     await import('sextet/register');
     left.length = 0;
-    const lines = (length) => ('////'.repeat(15) + '\\r\\n  ').repeat(length / 64);
-    const sizes = [2 ** 20, 24 * 2 ** 20 - 64, 24 * 2 ** 20].map((length) => Buffer.from(lines(length), 'base64').length / 45 * 64);
+    const textOf = (length) => ${JSON.stringify(piece)}.repeat(length / 64);
+    const sizes = [${sizes}].map((length) => Buffer.from(textOf(length), 'base64').length / ${bytes} * 64);
     console.log(JSON.stringify({ sizes, left }));`;
-  const sizes = [2 ** 20, 24 * 2 ** 20 - 64, 24 * 2 ** 20];
   expect(runModule(source)).toEqual({ sizes, left: sizes.slice(0, 2) });
 });

@@ -74,10 +74,12 @@ for (const [r, receiver] of [
 probe('no arguments', () => data.toString());
 probe('too long', () => Buffer.alloc((constants.MAX_STRING_LENGTH / 4) * 3 + 3).toString('base64'));
 
-const text = data.toString('base64');
+// Long enough for sextet/register to take.
+const large = seededBytes(6_400_001);
+const text = large.toString('base64');
 const texts = [
   text,
-  data.toString('base64url'),
+  large.toString('base64url'),
   text.replace(/.{76}/g, '$&\r\n'),
   text + text,
   text.slice(0, -1),
