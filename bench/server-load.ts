@@ -15,11 +15,13 @@ const COUNTED_TURNS = 12;
 
 /**
  * Time for V8 to compile the server, on threads whose CPU time counts, and for its memory to level off.
- * Small bodies need many thousands of requests, since most of their cost is JavaScript.
+ * Small bodies need many thousands of requests, since most of their cost is JavaScript. A busy
+ * server takes fewer a second.
  */
 function warmUpMilliseconds(specs: ServerSpec[]): number {
-  const [, largest] = specs[0].band;
-  return largest < 100e3 ? 2400 : largest < 1e6 ? 1200 : 600;
+  const [{ band, isBusy }] = specs;
+  if (band[1] < 100e3) return isBusy ? 12_000 : 2400;
+  return band[1] < 1e6 ? 1200 : 600;
 }
 
 const inbox = Buffer.alloc(1024 * 1024);
