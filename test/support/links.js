@@ -44,7 +44,11 @@ export async function openLinks() {
     const session = quiet(http2.connect(`http://${host}:${server.port}`));
     const client = session.request({ ':method': 'POST' });
     const [request, response] = await once(server, server === core ? 'stream' : 'request');
-    const close = () => ([client, request.stream ?? request].map(quiet), session.destroy());
+    const close = () => {
+      const streams = [client, request.stream ?? request].map(quiet);
+      // Ending a session can crash Deno 2.9 in nghttp2's handling of GOAWAY, with `pipeline` alone too.
+      for (const end of globalThis.Deno ? streams : [session]) end.destroy();
+    };
     if (requests) return { writable: client, readable: request, close };
     quiet(client).end('a body that nobody reads');
     return { writable: server === core ? request : response, readable: client, close };
