@@ -6,11 +6,12 @@ const shared = {
   setupFiles: ['test/support/setup.js'],
 };
 
-// Hundreds of workers, gigabytes, and thousands of requests: too slow for `npm test`.
+// Hundreds of workers, gigabytes, thousands of requests, and long waits: too slow for `npm test`.
 const HEAVY = [
   'test/workers.test.js',
   'test/large.test.js',
   'test/cli/bench.test.js',
+  'test/json/pulling-readers.test.js',
   'test/frameworks/{express,fastify}*.test.js',
   'test/log/{reasons,warnings}.test.js',
 ];

@@ -21,6 +21,7 @@ export class Puller {
   private hasRival: boolean;
   /** Set while another `readable` listener has its chance. */
   private stopWaiting: (() => void) | undefined = undefined;
+  private wasEmpty = false;
 
   readonly pull = this.pullIfOurs.bind(this);
 
@@ -48,14 +49,22 @@ export class Puller {
   private pullIfOurs(): void {
     if (this.isPulling || !this.listener.wantsMore) return;
     if (this.source.listenerCount('readable') <= 1) this.pullAll();
-    else if (this.stopWaiting === undefined) this.wait();
+    else if (this.stopWaiting === undefined || this.hasFilled()) this.wait();
+  }
+
+  /** Whether the wait began with nothing to read, and a chunk has come since. Its chance starts there. */
+  private hasFilled(): boolean {
+    return this.wasEmpty && this.source.readableLength > 0;
   }
 
   private wait(): void {
     this.stopWaiting?.();
+    this.wasEmpty = this.source.readableLength === 0;
     this.stopWaiting = callAfter(this.hasRival ? PATIENCE_MILLISECONDS : 1, () => {
       this.stopWaiting = undefined;
-      this.pullAll();
+      // On Deno, this may run between a chunk's arrival and its `readable` event.
+      if (this.hasFilled()) this.wait();
+      else this.pullAll();
     });
   }
 
