@@ -295,6 +295,21 @@ test('the rest of a refused request goes at the pace of a pipe that shares it', 
 });
 
 test.each([
+  ['by its length', () => data],
+  ['part way', () => new Blob([data]).stream()],
+])('a `for await` gets all of a request that is refused %s', async (_, body) => {
+  let received;
+  const { url } = await serve(async (request, response) => {
+    const reading = buffer(request);
+    const { status } = await failureOf(readJson(request, { limit: 1000 }));
+    received = await reading;
+    response.writeHead(status).end();
+  });
+  expect((await fetch(url, { method: 'POST', body: body(), duplex: 'half' })).status).toBe(413);
+  expect(received.equals(data)).toBe(true);
+});
+
+test.each([
   [
     'a pipe that is taken away',
     (request) => {

@@ -37,7 +37,10 @@ export function discardBody(request: NodeSource): void {
   // A pipe that is taken away leaves it paused.
   const resumeIfAlone = (): unknown => request.listenerCount('data') > 1 || request.resume();
   request.on('pause', () => void Promise.resolve().then(resumeIfAlone));
-  request.on('data', () => puller?.noteChunk()).resume();
+  request.on('data', () => puller?.noteChunk());
+  // In the tick in which our own `readable` listener went, `resume` would make it flow past the other's.
+  if (puller) void nextTurn().then(() => request.resume());
+  else request.resume();
   if (puller) stream().finished(request, () => puller.stop());
   puller?.pull();
   lingerUntilRead(request);

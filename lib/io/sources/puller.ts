@@ -2,7 +2,7 @@
 //
 // While it has a `readable` listener, a stream of Node's stays still, whoever pipes it or calls `resume`,
 // and moves when it is pulled, whoever calls `pause`. Pulling costs half as much again as flowing.
-import { callAfter } from '../../base/timers.js';
+import { callAfter, nextTurn } from '../../base/timers.js';
 import type { NodeSource } from '../http.js';
 
 // A chunk that we pull is lost to another reader who pulls, so that one sets the pace, as it would for
@@ -24,6 +24,7 @@ export class Puller {
   private wasEmpty = false;
 
   readonly pull = this.pullIfOurs.bind(this);
+  private readonly onRemoval = this.noteRemoval.bind(this);
 
   constructor(
     private readonly source: NodeSource,
@@ -31,6 +32,7 @@ export class Puller {
   ) {
     this.hasRival = source.readableDidRead;
     source.on('readable', this.pull);
+    source.on('removeListener', this.onRemoval);
   }
 
   /** Call it for each `data` event. */
@@ -43,13 +45,21 @@ export class Puller {
 
   stop(): void {
     this.stopWaiting?.();
+    this.stopWaiting = undefined;
+    this.source.removeListener('removeListener', this.onRemoval);
     this.source.removeListener('readable', this.pull);
   }
 
+  /** A reader that has left is not waited for. One that uses `once` is back within the turn. */
+  private noteRemoval(event: unknown): void {
+    if (event === 'readable') void nextTurn().then(() => this.stopWaiting && this.pull());
+  }
+
   private pullIfOurs(): void {
+    if (this.stopWaiting !== undefined && this.hasFilled()) this.wait();
     if (this.isPulling || !this.listener.wantsMore) return;
     if (this.source.listenerCount('readable') <= 1) this.pullAll();
-    else if (this.stopWaiting === undefined || this.hasFilled()) this.wait();
+    else if (this.stopWaiting === undefined) this.wait();
   }
 
   /** Whether the wait began with nothing to read, and a chunk has come since. Its chance starts there. */
