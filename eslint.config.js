@@ -6,6 +6,7 @@ import typescript from 'typescript-eslint';
 // Each folder of lib/ may import only from those before it. The files at its top are the entry points.
 const LAYERS = [
   'base',
+  'memory',
   'codecs',
   'format',
   ['encoding', 'decoding'],

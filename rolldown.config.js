@@ -81,6 +81,7 @@ export default defineConfig({
     decoder: 'lib/decoding/decode.ts',
     cpus: 'lib/codecs/cpu-quota.ts',
     extras: 'lib/scheme/extras.ts',
+    'bench-job': 'lib/command/bench/run-job.ts',
   },
   platform: 'node',
   external: ['express', 'express/package.json'],

@@ -3,11 +3,11 @@
 import { randomBytes } from 'node:crypto';
 import { readSync, writeSync } from 'node:fs';
 import type * as Sextet from 'sextet';
+import { builtInsOf } from './built-ins.js';
 import type { CellSpec, Operation, Turn } from './specs.js';
 import { fillHeap, peakBytes, sizesIn } from './workload.js';
 import { WORKS, type WorkName } from './works.js';
 
-const TURN_MILLISECONDS = 40;
 const SIZES = 7;
 
 const spec = JSON.parse(process.argv[2]) as CellSpec<WorkName>;
@@ -16,6 +16,8 @@ const { standard } = (await import(
 )) as typeof Sextet;
 const scheme = standard.with(spec.options ?? {});
 const sizes = sizesIn(spec.band, SIZES);
+// A large heap's full collections are long and rare, and the turns together must meet many of them.
+const turnMilliseconds = spec.heap === 'large' && spec.band[0] >= 100e3 ? 100 : 40;
 const roundBytes = sizes.reduce((sum, size) => sum + size);
 
 // Exported, so that it stays alive.
@@ -23,7 +25,8 @@ export let lastResult: unknown;
 
 const noise = randomBytes(spec.band[1]);
 const operations: Operation[] = [];
-for (const size of sizes) operations.push(await WORKS[spec.work](noise.subarray(0, size), scheme));
+for (const size of sizes)
+  operations.push(await WORKS[spec.work](noise.subarray(0, size), scheme, builtInsOf(spec)));
 const isAsync = (lastResult = operations[0]()) instanceof Promise;
 await lastResult;
 fillHeap(spec.heap);
@@ -44,7 +47,7 @@ while (readSync(0, Buffer.alloc(1)) > 0) {
     if (isAsync) for (const operation of operations) await operation();
     else repeat(batch);
     bytes += batch * roundBytes;
-  } while (performance.now() - start < TURN_MILLISECONDS);
+  } while (performance.now() - start < turnMilliseconds);
   const { userCPUTime, systemCPUTime } = process.resourceUsage();
   const turn: Turn = {
     bytes,

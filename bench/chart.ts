@@ -22,7 +22,7 @@ export function chartOf(results: Result[]): string | undefined {
     ROWS.flatMap((name, row) =>
       SERVER_BANDS.map((band, index) => {
         const title = `server: ${name}, large heap, ${bandName(band)}, node ${node}`;
-        const ratio = results.find((result) => result.title === title)?.leastCpu ?? NaN;
+        const ratio = results.find((result) => result.title === title)?.leastCpu[0] ?? NaN;
         return { ratio, colour: COLOURS[index], x: leftOf(panel), y: topOf(row, index) };
       }),
     ),
@@ -31,7 +31,7 @@ export function chartOf(results: Result[]): string | undefined {
   if (Number.isNaN(scale)) return undefined;
   const bottom = bars[bars.length - 1].y + BAR;
   const heading =
-    "How many times less CPU than the framework's own JSON with Buffer, in a large heap";
+    "How many times less CPU than the framework's JSON with Node's best Base64, in a large heap";
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 ${bottom + 12}" font-family="sans-serif" font-size="12" fill="#222">`,
     `<rect width="700" height="${bottom + 12}" fill="#fff"/>`,
@@ -39,7 +39,7 @@ export function chartOf(results: Result[]): string | undefined {
     ...SERVER_BANDS.map((band, index) =>
       label(LEFT + index * 100, 46, bandName(band), `fill="${COLOURS[index]}" font-weight="bold"`),
     ),
-    label(leftOf(1), 46, "the rival's page faults are counted as free"),
+    label(leftOf(1), 46, "the baseline's extra page faults are left out"),
     ...ROWS.map((name, row) => label(LEFT - 8, topOf(row, 1) + 10, name, 'text-anchor="end"')),
     ...bars.flatMap(({ ratio, colour, x, y }) => [
       `<rect x="${x}" y="${y}" width="${Math.round(ratio * scale)}" height="${BAR - 2}" fill="${colour}"/>`,

@@ -2,28 +2,22 @@
 // is set to catch a regression: it lies below what was measured by about the noise.
 import { availableCodecs, type CodecName, type SchemeOptions } from 'sextet';
 import type { NodeMajor } from '../scripts/runtimes.js';
-import { LEVEL, mostBytesBeside, PUBLISHED_NODES, type Comparison } from './results.js';
+import { withEngineTwin } from './built-ins.js';
+import { LEVEL, mostBytesBeside, TIE, type Comparison } from './results.js';
 import type { CellSpec } from './specs.js';
-import { bandName, HEAPS, type Band, type Heap } from './workload.js';
+import { stringComparisons } from './string-comparisons.js';
+import { bandName, HEAPS, HUGE, LARGE, MEDIUM, SMALL, TINY, type Band } from './workload.js';
 import type { WorkName } from './works.js';
 
 type Cell = CellSpec<WorkName>;
 type Rows = Generator<Omit<Comparison<Cell>, 'node'>>;
 
-const TINY: Band = [20, 300];
-const SMALL: Band = [500, 90e3];
-const MEDIUM: Band = [100e3, 700e3];
-const LARGE: Band = [1e6, 5e6];
-const HUGE: Band = [20e6, 70e6];
 /** Small enough to stay in the CPU's cache. */
 const CACHED: Band = [32e3, 64e3];
 
 const DIRECTIONS = ['encode', 'decode'] as const;
 const BUFFER = { encode: 'toString', decode: 'Buffer.from' } as const;
 const ONE_THREAD = { SEXTET_THREADS: '1' };
-
-// Where both sides mostly allocate and collect, either swings twofold from one process to the next.
-const TIE = 0.6;
 
 const MIME: SchemeOptions = { lineLength: 76, lineEnding: '\r\n', decoding: 'mime' };
 const LAYOUTS = { unwrapped: {}, '76 columns': MIME, '64 columns': { ...MIME, lineLength: 64 } };
@@ -51,39 +45,13 @@ function compare(
   };
 }
 
-function floorAgainstBuffer(work: 'encode' | 'decode', heap: Heap, band: Band): number {
-  if (band === HUGE) return work === 'encode' && heap === 'small' ? 5 : 1.5;
-  if (work === 'encode' && heap === 'small' && band === LARGE) return 1.3;
-  return band === TINY || (work === 'encode' && band === SMALL) ? 0.7 : TIE;
-}
-
-function* againstBuffer(node: NodeMajor): Rows {
-  for (const work of DIRECTIONS) {
-    for (const heap of HEAPS) {
-      for (const band of [TINY, SMALL, MEDIUM, LARGE, HUGE]) {
-        yield {
-          ...compare(`buffer: ${work}, ${heap} heap`, { work, band, heap }, [
-            { work: BUFFER[work] },
-          ]),
-          targets: {
-            speed: floorAgainstBuffer(work, heap, band),
-            cpu: TIE,
-            mostBytes: mostBytesBeside,
-          },
-          isPublished: node === PUBLISHED_NODES[0] && heap === 'small',
-        };
-      }
-    }
-  }
-}
-
 function* messages(): Rows {
   for (const heap of HEAPS) {
     const subject: Cell = { work: 'decodeJson of a message', band: [5e3, 90e3], heap };
     const row = compare(`messages: decodeJson, ${heap} heap`, subject, [
       { work: 'JSON.parse of a message' },
     ]);
-    yield { ...row, targets: { cpu: 1, mostBytes: mostBytesBeside }, isPublished: true };
+    yield { ...row, targets: { cpu: 1, mostBytes: mostBytesBeside } };
   }
 }
 
@@ -192,7 +160,7 @@ function* lines(): Rows {
       `lines: ${codec}, ragged`,
       subject,
       [{ work: 'buffer.write, ragged', env }],
-      LEVEL,
+      codec === 'avx2' ? 1 : LEVEL,
     );
   }
 }
@@ -290,10 +258,22 @@ function* hostileText(): Rows {
   }
 }
 
-/** Only the comparisons with Buffer differ enough between versions to be run on each. */
+/** The works that are made of Node's own Base64 calls. */
+const BUILT_IN =
+  /^(?:toString(?:$|,| and)|Buffer\.from(?:$|,)|buffer\.write|JSON\.parse of a message)/;
+
+/** Only the comparisons with Node's own calls differ enough between versions to be run on each. */
 export function comparisons(nodes: NodeMajor[], build: string | undefined): Comparison<Cell>[] {
   const on = (node: NodeMajor, rows: Rows): Comparison<Cell>[] =>
-    Array.from(rows, (row) => ({ ...row, node, title: `${row.title}, node ${node}` }));
+    Array.from(rows, (row) => ({
+      ...row,
+      node,
+      title: `${row.title}, node ${node}`,
+      group: row.group && `${row.group}, node ${node}`,
+      rivals: row.rivals.flatMap((rival) =>
+        BUILT_IN.test(rival.work) ? withEngineTwin(rival, node) : rival,
+      ),
+    }));
   const once = [
     json(),
     order(),
@@ -306,7 +286,7 @@ export function comparisons(nodes: NodeMajor[], build: string | undefined): Comp
     hostileText(),
   ];
   return [
-    ...nodes.flatMap((node) => [againstBuffer(node), messages()].flatMap((rows) => on(node, rows))),
+    ...nodes.flatMap((node) => [...stringComparisons(node, build), ...on(node, messages())]),
     ...once.flatMap((rows) => on(nodes[0], rows)),
   ];
 }

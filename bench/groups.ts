@@ -1,42 +1,26 @@
-// Runs comparisons, each set of processes as often as its figures need.
+// Runs comparisons. Each gets the same number of sets of processes, whatever its first sets showed:
+// running only the misses again would bias the figures upward.
 import { nodeOf } from '../scripts/runtimes.js';
-import { judge, type Comparison, type Measurement, type Pair, type Result } from './results.js';
+import { judge, type Comparison, type Measurement, type Result } from './results.js';
 
 /** Measures the specs side by side, in fresh processes. */
 export type Measure<Spec> = (node: string, specs: Spec[]) => Promise<Measurement[]>;
 
-// One set of processes can be a third off even where all run the same code.
-const PUBLISHED_RUNS = 3;
-const RUNS_AFTER_A_MISS = 2;
-
-const fastest = (rivals: Measurement[]): Measurement =>
-  rivals.reduce((best, next) => (next.speed > best.speed ? next : best));
-
 async function judgeGroup<Spec>(
   group: Comparison<Spec>[],
   measure: Measure<Spec>,
-  runs: number | undefined,
+  runs: number,
 ): Promise<Result[]> {
   const keyOf = (spec: Spec): string => JSON.stringify(spec, (_, value: unknown) => sorted(value));
   const all = group.flatMap(({ subject, rivals }) => [subject, ...rivals]);
   const specs = new Map(all.map((spec) => [keyOf(spec), spec]));
   const keys = [...specs.keys()];
   const sets: Measurement[][] = [];
-
-  async function judgeAfter(count: number): Promise<Result[]> {
-    while (sets.length < count)
-      sets.push(await measure(nodeOf(group[0].node), [...specs.values()]));
-    return group.map(({ title, subject, rivals, targets }) => {
-      const pairs = sets.map((set): Pair => {
-        const of = (spec: Spec): Measurement => set[keys.indexOf(keyOf(spec))];
-        return [of(subject), fastest(rivals.map(of))];
-      });
-      return judge(title, pairs, targets);
-    });
-  }
-  const results = await judgeAfter(runs ?? (group[0].isPublished ? PUBLISHED_RUNS : 1));
-  const isSure = runs !== undefined || results.every(({ misses }) => misses.length === 0);
-  return isSure ? results : judgeAfter(sets.length + RUNS_AFTER_A_MISS);
+  while (sets.length < runs) sets.push(await measure(nodeOf(group[0].node), [...specs.values()]));
+  const of = (spec: Spec): Measurement[] => sets.map((set) => set[keys.indexOf(keyOf(spec))]);
+  return group.map(({ title, subject, rivals, targets }) =>
+    judge(title, of(subject), rivals.map(of), targets),
+  );
 }
 
 /** So that equal specs have equal keys. */
@@ -45,11 +29,11 @@ function sorted(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).sort(([a], [b]) => a.localeCompare(b)));
 }
 
-/** `runs`, if given, is the number of sets for every comparison. */
+/** `runs` is the number of sets for every comparison. */
 export async function* judgeAll<Spec>(
   comparisons: Comparison<Spec>[],
   measure: Measure<Spec>,
-  runs: number | undefined,
+  runs: number,
 ): AsyncGenerator<Result> {
   const groups = new Map<string, Comparison<Spec>[]>();
   for (const comparison of comparisons) {

@@ -1,6 +1,7 @@
 // JSON bodies with no large binary field, and bodies built to be slow. `data` gives only the size.
 import { Readable, Writable } from 'node:stream';
 import { decodeJson, encodeJson, readJson, writeJson, type ReadJsonOptions } from 'sextet/json';
+import type { BuiltIns } from './built-ins.js';
 import type { Operation } from './specs.js';
 
 const CHUNK = 64 * 1024;
@@ -49,7 +50,7 @@ function scanning(path: string, jsonOf: (size: number) => string): (data: Buffer
 }
 
 /** As a WebSocket or a queue delivers it, with one field. */
-function message(take: (body: Buffer) => Buffer): (data: Buffer) => Operation {
+function message(take: (body: Buffer) => Uint8Array): (data: Buffer) => Operation {
   return (data) =>
     take.bind(
       undefined,
@@ -73,9 +74,8 @@ export const JSON_WORKS = {
   'decodeJson of a message': message(
     (body) => decodeJson<{ data: Buffer }>(body, { bytes: ['data'] }).data,
   ),
-  'JSON.parse of a message': message((body) =>
-    Buffer.from((parseByEngine(body) as { data: string }).data, 'base64'),
-  ),
+  'JSON.parse of a message': (data: Buffer, _: unknown, { decode }: BuiltIns): Operation =>
+    message((body) => decode((parseByEngine(body) as { data: string }).data))(data),
 
   'deep nesting': scanning('*.a', nested),
   'deep nesting and **': scanning(

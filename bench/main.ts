@@ -14,16 +14,28 @@ import { comparisons } from './comparisons.js';
 import { judgeAll, type Measure } from './groups.js';
 import { timeLoading } from './loading.js';
 import { measure } from './measure.js';
-import { describe, HEADING, PUBLISHED_NODES, type Comparison, type Result } from './results.js';
+import {
+  describe,
+  DROP_IN_NODES,
+  HEADING,
+  PUBLISHED_NODES,
+  type Comparison,
+  type Result,
+} from './results.js';
 import { serverComparisons } from './server-comparisons.js';
 import { loadServers } from './server-load.js';
 import { readShapes } from './shapes.js';
 
 /** The rows behind docs/performance.md. The others only guard against regressions. */
-const PUBLISHED =
-  '^(server|messages):|^buffer: .*small heap.*node 24|' +
-  '^(order|wrapped|lines|alphabet|features|command|loading|shapes|event-loop|against):';
-const QUICK = '^(server|buffer).*small heap|^loading';
+const PUBLISHED = [
+  '^(built-in|buffer|drop-in|drop-in, busy|drop-in, over toBase64):',
+  `^(server: .*large heap|messages:).*node (${PUBLISHED_NODES.join('|')})$`,
+  '^(order|wrapped|lines|alphabet|features|command|loading|shapes|event-loop|against):',
+].join('|');
+const QUICK = '^(server|built-in).*small heap|^loading';
+
+// One set of processes can be a third off even where all run the same code.
+const RUNS = 3;
 
 const { values } = parseArgs({
   options: {
@@ -37,11 +49,11 @@ const { values } = parseArgs({
 });
 const { all, quick, against, filter = quick ? QUICK : all ? '' : PUBLISHED } = values;
 const wanted = new RegExp(filter);
-const runs = values.runs === undefined ? (quick ? 1 : undefined) : Number(values.runs);
-if (runs !== undefined && (!Number.isInteger(runs) || runs < 1)) {
+const runs = values.runs === undefined ? (quick ? 1 : RUNS) : Number(values.runs);
+if (!Number.isInteger(runs) || runs < 1) {
   throw new Error('--runs must be a whole number from 1');
 }
-const defaultNodes = quick ? [THIS_NODE] : PUBLISHED_NODES;
+const defaultNodes = quick ? [THIS_NODE] : DROP_IN_NODES;
 const nodes = (values.node?.split(',').map(Number) ?? defaultNodes) as NodeMajor[];
 if (!nodes.every((node) => node in NODE_VERSIONS || node === THIS_NODE)) {
   throw new Error(`--node takes a list of ${Object.keys(NODE_VERSIONS).join(', ')}`);
@@ -72,7 +84,7 @@ await runAll(comparisons(nodes, build), measure);
 const eventLoopScript = fileURLToPath(new URL('event-loop.js', import.meta.url));
 const wholePrograms: Record<string, (node: string) => Iterable<string>> = {
   loading: timeLoading,
-  shapes: readShapes,
+  shapes: (node) => readShapes(node, runs),
   'event-loop': (node) => run(node, ['--expose-gc', eventLoopScript]).trim().split('\n'),
   command: raceCommands,
 };

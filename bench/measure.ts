@@ -6,7 +6,7 @@ import type { CellSpec, Turn } from './specs.js';
 import { MIB } from './workload.js';
 
 // Where a single round of the sizes outlasts a turn, fewer turns do.
-const LONG_ROUNDS_FROM = 16 * MIB;
+const LONG_ROUNDS_FROM = 32 * MIB;
 const LONG_TURN_MILLISECONDS = 1000;
 
 function summarise(before: Turn, turns: Turn[]): Measurement {

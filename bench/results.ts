@@ -2,11 +2,20 @@
 import type { NodeMajor } from '../scripts/runtimes.js';
 import { MIB } from './workload.js';
 
-/** The versions that the manual's figures for servers are for. Those of single calls are for the first. */
+/** The versions that the manual's figures for JSON are for. Those of codecs and features are for the first. */
 export const PUBLISHED_NODES = [24, 26] as const;
+
+/** The versions that its figures for `encode`, `decode` and `register` are for. */
+export const DROP_IN_NODES = [...PUBLISHED_NODES, 22] as const;
 
 /** Level, within 5% noise. */
 export const LEVEL = 0.95;
+
+// Where both sides mostly allocate and collect, either swings twofold from one process to the next.
+export const TIE = 0.6;
+
+/** The most RSS for making strings, given that of Buffer. */
+export const mostBytesForStrings = (bufferBytes: number): number => 1.25 * bufferBytes;
 
 /** The most RSS, given that of the usual way. */
 export const mostBytesBeside = (rivalBytes: number): number => 1.25 * rivalBytes + 128 * MIB;
@@ -20,15 +29,17 @@ export interface Measurement {
   systemCpu?: number;
   /** A server's event-loop delay, at the 99th percentile. */
   delayMilliseconds?: number;
+  /** A server's CPU time for each request. */
+  microseconds?: number;
   peakBytes: number;
 }
-
-export type Pair = [subject: Measurement, rival: Measurement];
 
 export interface Targets {
   /** Ratios over the rival. */
   speed?: number | undefined;
   cpu?: number | undefined;
+  /** The most CPU time that a server may add to each request. */
+  mostMicroseconds?: number | undefined;
   /** The most RSS, given the rival's. */
   mostBytes?: ((rivalBytes: number) => number) | undefined;
 }
@@ -37,25 +48,27 @@ export interface Comparison<Spec> {
   title: string;
   node: NodeMajor;
   subject: Spec;
-  /** The fastest one counts. */
+  /** Each figure is over the one that is best at it. */
   rivals: Spec[];
   targets: Targets;
   /** Those with the same group share their processes. */
   group?: string;
-  /** Whether the manual gives its figure, which then takes more runs. */
-  isPublished?: boolean;
 }
 
-/** Each figure is the median of the runs. */
+/** Over all the sets of processes. */
+export type Range = [median: number, least: number, most: number];
+
 export interface Result {
   title: string;
-  /** How many times faster than the rival, and how many times less CPU. */
-  speed: number;
-  cpu: number;
+  /** How many times faster than the rival by the clock, and how many times less CPU. */
+  speed: Range;
+  cpu: Range;
   /** The same where page faults are free: the rival pays no more system time than we do. */
-  leastCpu: number;
-  cpuSpread: string;
-  gigabytesPerSecond: number;
+  leastCpu: Range;
+  /** The CPU time for each request that a server takes beyond the rival's. */
+  extraMicroseconds: Range | undefined;
+  gigabytesPerSecond: Range;
+  /** Medians, as are the delays. */
   peakMebibytes: [subject: number, rival: number];
   delayMilliseconds: number[];
   misses: string[];
@@ -73,39 +86,63 @@ export function spreadOf(values: number[]): string {
   return `${figure(Math.min(...values))}–${figure(Math.max(...values))}`;
 }
 
-function withFreeFaults([subject, rival]: Pair): number {
-  const excess = Math.max((rival.systemCpu ?? 0) - (subject.systemCpu ?? 0), 0);
-  return (rival.cpu - excess) / subject.cpu;
-}
+const rangeOf = (values: number[]): Range => [
+  median(values),
+  Math.min(...values),
+  Math.max(...values),
+];
 
-export function judge(title: string, runs: Pair[], targets: Targets = {}): Result {
-  const cpuRatios = runs.map(([subject, rival]) => rival.cpu / subject.cpu);
-  const speed = median(runs.map(([subject, rival]) => subject.speed / rival.speed));
-  const cpu = median(cpuRatios);
-  const [ours, theirs] = [0, 1].map((side) => median(runs.map((run) => run[side].peakBytes)));
+type Ratio = (subject: Measurement, rival: Measurement) => number;
+
+const withFreeFaults: Ratio = (subject, rival) =>
+  (rival.cpu - Math.max((rival.systemCpu ?? 0) - (subject.systemCpu ?? 0), 0)) / subject.cpu;
+
+/** `ours` has a measurement from each set of processes, and so has each of `rivals`. */
+export function judge(
+  title: string,
+  ours: Measurement[],
+  rivals: Measurement[][],
+  targets: Targets,
+): Result {
+  const over = (rival: Measurement[], ratio: Ratio): Range =>
+    rangeOf(ours.map((subject, set) => ratio(subject, rival[set])));
+  // The best rival is chosen once for all sets. Choosing in each set would credit it with the noise.
+  const bestBy = (ratio: Ratio): Measurement[] =>
+    rivals.reduce((best, next) => (over(next, ratio)[0] < over(best, ratio)[0] ? next : best));
+  const overBest = (ratio: Ratio): Range => over(bestBy(ratio), ratio);
+
+  const byCpu: Ratio = (subject, rival) => rival.cpu / subject.cpu;
+  const [speed, cpu] = [overBest((subject, rival) => subject.speed / rival.speed), overBest(byCpu)];
+  const cheapest = bestBy(byCpu);
+  const medians = (key: 'peakBytes' | 'delayMilliseconds'): number[] =>
+    [ours, cheapest].map((side) => median(side.map((each) => each[key] ?? NaN)));
+  const [ourPeak, theirPeak] = medians('peakBytes');
   const misses = [];
-  if (speed < (targets.speed ?? 0)) misses.push(`speed ${targets.speed}×`);
-  if (cpu < (targets.cpu ?? 0)) misses.push(`CPU ${figure(targets.cpu ?? 0)}×`);
-  if (ours > (targets.mostBytes?.(theirs) ?? Infinity)) misses.push('memory');
+  if (speed[0] < (targets.speed ?? 0)) misses.push(`speed ${targets.speed}×`);
+  if (cpu[0] < (targets.cpu ?? 0)) misses.push(`CPU ${figure(targets.cpu ?? 0)}×`);
+  if (ourPeak > (targets.mostBytes?.(theirPeak) ?? Infinity)) misses.push('memory');
+  const isServer = ours[0].microseconds !== undefined;
+  const extra = over(
+    cheapest,
+    (subject, rival) => Number(subject.microseconds) - Number(rival.microseconds),
+  );
+  if (extra[0] > (targets.mostMicroseconds ?? Infinity))
+    misses.push(`${targets.mostMicroseconds} µs`);
   return {
     title,
     speed,
     cpu,
-    leastCpu: median(runs.map(withFreeFaults)),
-    cpuSpread: spreadOf(cpuRatios),
-    gigabytesPerSecond: median(runs.map(([subject]) => subject.speed)),
-    peakMebibytes: [Math.round(ours / MIB), Math.round(theirs / MIB)],
-    delayMilliseconds: [0, 1].flatMap((side) =>
-      runs[0][side].delayMilliseconds === undefined
-        ? []
-        : median(runs.map((run) => run[side].delayMilliseconds as number)),
-    ),
+    leastCpu: overBest(withFreeFaults),
+    extraMicroseconds: isServer ? extra : undefined,
+    gigabytesPerSecond: rangeOf(ours.map((subject) => subject.speed)),
+    peakMebibytes: [Math.round(ourPeak / MIB), Math.round(theirPeak / MIB)],
+    delayMilliseconds: isServer ? medians('delayMilliseconds') : [],
     misses,
   };
 }
 
 function row(cells: string[]): string {
-  const widths = [72, 7, 7, 8, 12, 6, 11, 12];
+  const widths = [72, 18, 18, 18, 6, 11, 12, 14];
   return cells
     .map((cell, index) => cell.padEnd(widths[index] ?? 0))
     .join(' ')
@@ -113,26 +150,28 @@ function row(cells: string[]): string {
 }
 
 export const HEADING = row([
-  '(over the rival)',
+  '(over the best rival: the median, and the range)',
   'speed',
   'CPU',
-  'at least',
-  'CPU spread',
+  'CPU, at least',
   'GB/s',
   'peak MiB',
   'p99 delay ms',
+  'extra µs',
 ]);
 
 export function describe(result: Result): string {
+  const ratio = ([middle, ...ends]: Range): string => `${figure(middle)}× (${spreadOf(ends)})`;
+  const [extra, least, most] = result.extraMicroseconds?.map(Math.round) ?? [];
   return row([
     result.title,
-    `${figure(result.speed)}×`,
-    `${figure(result.cpu)}×`,
-    `${figure(result.leastCpu)}×`,
-    result.cpuSpread,
-    figure(result.gigabytesPerSecond),
+    ratio(result.speed),
+    ratio(result.cpu),
+    ratio(result.leastCpu),
+    figure(result.gigabytesPerSecond[0]),
     result.peakMebibytes.join(' / '),
     result.delayMilliseconds.map((delay) => delay.toFixed(1)).join(' / '),
+    extra === undefined ? '' : `${extra} (${least} to ${most})`,
     result.misses.length > 0 ? `MISSES ${result.misses.join(', ')}` : '',
   ]);
 }

@@ -1,14 +1,11 @@
 // The ways to send and take a JSON body, each against the usual one.
 import type { NodeMajor } from '../scripts/runtimes.js';
-import { mostBytesBeside, PUBLISHED_NODES, type Comparison } from './results.js';
+import { withEngineTwin } from './built-ins.js';
+import { LEVEL, mostBytesBeside, mostBytesForStrings, type Comparison } from './results.js';
 import type { ServerSpec } from './specs.js';
-import { bandName, HEAPS, type Band, type Heap } from './workload.js';
+import { bandName, HEAPS, LARGE, MEDIUM, type Band, type Heap } from './workload.js';
 
-export const SERVER_BANDS: Band[] = [
-  [4e3, 90e3],
-  [100e3, 700e3],
-  [1e6, 5e6],
-];
+export const SERVER_BANDS: Band[] = [[4e3, 90e3], MEDIUM, LARGE];
 
 type Setup = Omit<ServerSpec, 'band' | 'heap'>;
 
@@ -20,7 +17,9 @@ const NO_LOSS = 0.9;
 const AS_BEFORE = 0.85;
 const way = 'sextet';
 const upload = 'json';
-const USUAL = { way: 'usual', isRegistered: undefined };
+const USUAL = { way: 'usual', isRegistered: undefined, env: undefined };
+/** Of CPU time, that Hono's small requests may gain. */
+const MOST_MICROSECONDS_IN_HONO = 10;
 
 const ROWS: Row[] = [
   ['Express out', { framework: 'express', way }, [2.5, 2.5]],
@@ -33,7 +32,6 @@ const ROWS: Row[] = [
   ['Hono in', { framework: 'hono', way, upload }, [1.5, 1.5]],
   ['writeJson', { framework: 'http', way: 'writeJson' }, [2.5, 6]],
   ['encodeJson', { framework: 'http', way: 'encodeJson' }],
-  ['register', { framework: 'http', way: 'usual', isRegistered: true }],
   ['readJson', { framework: 'http', way: 'readJson', upload }, [1.5, 1.5]],
   ['decodeJson', { framework: 'http', way: 'decodeJson', upload }],
 ];
@@ -79,16 +77,47 @@ function compare(
   changes: Partial<ServerSpec> = USUAL,
 ): Comparison<ServerSpec> {
   const rival = { ...subject, ...changes };
+  const isOverUsual = rival.way === 'usual';
   return {
     title: `${name}, ${subject.heap} heap, ${bandName(subject.band)}, node ${node}`,
     node,
     subject,
-    rivals: [rival],
-    targets: { cpu, mostBytes: rival.way === 'usual' ? mostBytesBeside : undefined },
-    // An earlier build runs beside the usual way.
-    group: JSON.stringify([{ ...rival, ...(rival.build && USUAL), build: undefined }, node]),
-    isPublished: PUBLISHED_NODES.some((each) => each === node) && subject.heap === 'large',
+    rivals: isOverUsual ? withEngineTwin(rival, node) : [rival],
+    targets: { cpu, mostBytes: isOverUsual ? mostBytesBeside : undefined },
+    // An earlier build, and plain memory, run beside the usual way.
+    group: JSON.stringify([
+      { ...rival, ...(rival.way === subject.way && USUAL), build: undefined },
+      node,
+    ]),
   };
+}
+
+/** The same Express application with `sextet/register` and without. */
+function* dropIn(node: NodeMajor): Generator<Comparison<ServerSpec>> {
+  const subject: ServerSpec = {
+    framework: 'express',
+    way: 'usual',
+    isRegistered: true,
+    heap: 'large',
+    band: LARGE,
+  };
+  for (const [kind, changes, cpu] of [
+    ['drop-in', {}, node >= 26 ? 1.3 : 1.1],
+    ['drop-in, busy', { isBusy: true }, LEVEL],
+    ['drop-in', { band: MEDIUM }, NO_LOSS],
+    ['drop-in', { heap: 'small' }, NO_LOSS],
+  ] as const) {
+    const row = compare(`${kind}: Express`, { ...subject, ...changes }, node, cpu);
+    const [buffer, engine] = row.rivals;
+    yield { ...row, rivals: [buffer], targets: { cpu, mostBytes: mostBytesForStrings } };
+    if (engine)
+      yield {
+        ...row,
+        title: row.title.replace(':', ', over toBase64:'),
+        rivals: [engine],
+        targets: {},
+      };
+  }
 }
 
 function* specialCases(node: NodeMajor): Generator<Comparison<ServerSpec>> {
@@ -121,10 +150,9 @@ function* underConditions(
   for (const [condition, changes] of CONDITIONS) {
     for (const [name, setup] of ROWS.filter(([, { upload }]) => upload)) {
       const subject = { ...setup, ...changes, band, heap };
-      const rows = [compare(`${condition}: ${name}`, subject, node, undefined)];
+      yield compare(`${condition}: ${name}`, subject, node, undefined);
       if (build)
-        rows.push(compare(`${condition}, against: ${name}`, subject, node, AS_BEFORE, { build }));
-      for (const row of rows) yield { ...row, isPublished: false };
+        yield compare(`${condition}, against: ${name}`, subject, node, AS_BEFORE, { build });
     }
   }
 }
@@ -134,13 +162,22 @@ export function* serverComparisons(
   build: string | undefined,
 ): Generator<Comparison<ServerSpec>> {
   for (const node of nodes) {
+    yield* dropIn(node);
     for (const heap of HEAPS) {
       for (const band of SERVER_BANDS) {
         for (const row of ROWS) {
           const [name, setup] = row;
           const subject = { ...setup, band, heap };
-          yield compare(`server: ${name}`, subject, node, floorOf(row, band, heap, node));
-          if (!build || setup.isRegistered) continue;
+          const usual = compare(`server: ${name}`, subject, node, floorOf(row, band, heap, node));
+          if (name === 'Hono in')
+            usual.targets.mostMicroseconds =
+              band === SERVER_BANDS[0] ? MOST_MICROSECONDS_IN_HONO : undefined;
+          yield usual;
+          // How many times less CPU the memory tricks take than SEXTET_MEMORY=plain does.
+          yield compare(`plain: ${name}`, subject, node, undefined, {
+            env: { SEXTET_MEMORY: 'plain' },
+          });
+          if (!build) continue;
           yield compare(
             `against: ${name}`,
             subject,

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { LARGEST_ON_ONE_CORE, startChild } from './child.js';
+import { LARGEST_ON_ONE_CORE, startChild, type Child } from './child.js';
 import type { Measurement } from './results.js';
 import { COUNTED_TURN, type ServerSpec, type Usage } from './specs.js';
 import { sizesIn } from './workload.js';
@@ -13,15 +13,17 @@ const PLAIN = { connections: 4, turnMilliseconds: 60 };
 const BUSY = { connections: 16, turnMilliseconds: 150 };
 const COUNTED_TURNS = 12;
 
-/**
- * Time for V8 to compile the server, on threads whose CPU time counts, and for its memory to level off.
- * Small bodies need many thousands of requests, since most of their cost is JavaScript. A busy
- * server takes fewer a second.
- */
-function warmUpMilliseconds(specs: ServerSpec[]): number {
-  const [{ band, isBusy }] = specs;
-  if (band[1] < 100e3) return isBusy ? 12_000 : 2400;
-  return band[1] < 1e6 ? 1200 : 600;
+/** A busy server's clients wait this long after each megabyte, or less, that they read. */
+const SLOW_READ_MILLISECONDS = 2;
+
+// V8 compiles on threads whose CPU time counts, so a server is warmed up until it is steady: until two
+// turns in a row have cost no less for each byte than the best before them, to within the noise.
+const WARM_UP = { turnMilliseconds: 200, steadyTurns: 2, noise: 0.05, mostTurns: 150 };
+
+/** Small bodies need many thousands of requests, since most of their cost is JavaScript. */
+function fewestWarmUpRequests({ band, isBusy }: ServerSpec): number {
+  if (band[1] < 100e3) return isBusy ? 10_000 : 30_000;
+  return band[1] < 1e6 ? 1000 : 100;
 }
 
 const inbox = Buffer.alloc(1024 * 1024);
@@ -47,7 +49,7 @@ function requestsFor({ band, upload }: ServerSpec): Request[] {
 async function runConnection(
   port: number,
   next: () => Request,
-  isUpload: boolean,
+  { upload: isUpload, isBusy }: ServerSpec,
   milliseconds: number,
 ): Promise<void> {
   const deadline = performance.now() + milliseconds;
@@ -62,7 +64,10 @@ async function runConnection(
       }
       unread = head[0].length + Number(head[1]);
     }
-    if ((unread -= count) > 0) return true;
+    if ((unread -= count) > 0) {
+      if (isBusy) setTimeout(() => socket.resume(), SLOW_READ_MILLISECONDS);
+      return !isBusy;
+    }
     if (performance.now() < deadline) socket.write((request = next()).message);
     else socket.end();
     return true;
@@ -77,53 +82,100 @@ async function runConnection(
   await once(socket, 'close');
 }
 
+/** What a server did in one turn, and its state at the end. */
+interface Turn {
+  requests: number;
+  bytes: number;
+  seconds: number;
+  userSeconds: number;
+  systemSeconds: number;
+  usage: Usage;
+}
+
+/** Starts a server. `load` gives it a turn, and leaves it running. */
+function startServer(node: string, spec: ServerSpec): { child: Child<Usage>; load: Load } {
+  const child = startChild<Usage>(node, 'server.js', spec);
+  const messages = requestsFor(spec);
+  let sent = 0;
+  const load: Load = async (milliseconds, isCounted) => {
+    let [requests, bytes] = [0, 0];
+    const next = (): Request => {
+      const request = messages[sent++ % SIZES];
+      requests++;
+      bytes += request.size;
+      return request;
+    };
+    const before = await child.ask(isCounted ? COUNTED_TURN : undefined);
+    const start = performance.now();
+    const { connections } = spec.isBusy ? BUSY : PLAIN;
+    await Promise.all(
+      Array.from({ length: connections }, () =>
+        runConnection(before.port, next, spec, milliseconds),
+      ),
+    );
+    const usage = await child.ask();
+    return {
+      requests,
+      bytes,
+      seconds: (performance.now() - start) / 1000,
+      userSeconds: usage.userSeconds - before.userSeconds,
+      systemSeconds: usage.systemSeconds - before.systemSeconds,
+      usage,
+    };
+  };
+  return { child, load };
+}
+
+type Load = (milliseconds: number, isCounted: boolean) => Promise<Turn>;
+
+async function warmUp(load: Load, spec: ServerSpec): Promise<void> {
+  let [requests, steadyTurns, best] = [0, 0, Infinity];
+  for (let turns = 0; turns < WARM_UP.mostTurns; turns++) {
+    const turn = await load(WARM_UP.turnMilliseconds, false);
+    const cost = (turn.userSeconds + turn.systemSeconds) / turn.bytes;
+    steadyTurns = cost < best * (1 - WARM_UP.noise) ? 0 : steadyTurns + 1;
+    best = Math.min(best, cost);
+    requests += turn.requests;
+    if (steadyTurns >= WARM_UP.steadyTurns && requests >= fewestWarmUpRequests(spec)) return;
+  }
+  console.error(`This server was not steady after its warm-up: ${JSON.stringify(spec)}`);
+}
+
+function summarise(turns: Turn[]): Measurement {
+  const sum = (key: Exclude<keyof Turn, 'usage'>): number =>
+    turns.reduce((total, turn) => total + turn[key], 0);
+  const [gigabytes, cpuSeconds] = [sum('bytes') / 1e9, sum('userSeconds') + sum('systemSeconds')];
+  const { peakBytes, delayMilliseconds } = turns[turns.length - 1].usage;
+  return {
+    speed: gigabytes / sum('seconds'),
+    cpu: cpuSeconds / gigabytes,
+    systemCpu: sum('systemSeconds') / gigabytes,
+    microseconds: (cpuSeconds / sum('requests')) * 1e6,
+    peakBytes,
+    delayMilliseconds,
+  };
+}
+
 export async function loadServers(node: string, specs: ServerSpec[]): Promise<Measurement[]> {
-  const { connections, turnMilliseconds } = specs[0].isBusy ? BUSY : PLAIN;
-  const servers = specs.map((spec) => ({
-    child: startChild<Usage>(node, 'server.js', spec),
-    isUpload: spec.upload !== undefined,
-    requests: requestsFor(spec),
-    sent: 0,
-    total: { bytes: 0, seconds: 0, userSeconds: 0, systemSeconds: 0 },
-    latest: undefined as Usage | undefined,
-  }));
+  const { turnMilliseconds } = specs[0].isBusy ? BUSY : PLAIN;
+  const servers = specs.map((spec) => ({ ...startServer(node, spec), spec, turns: [] as Turn[] }));
   try {
     await Promise.all(servers.map(({ child }) => child.ask()));
-    // The second turn of warm-up is for waking from the first freeze.
-    for (let turn = -2; turn < COUNTED_TURNS; turn++) {
-      for (const server of servers) {
-        const { child, requests, total, isUpload } = server;
-        const next = (): Request => {
-          const request = requests[server.sent++ % SIZES];
-          if (turn >= 0) total.bytes += request.size;
-          return request;
-        };
-        const milliseconds = turn === -2 ? warmUpMilliseconds(specs) : turnMilliseconds;
-        const before = await child.ask(turn >= 0 ? COUNTED_TURN : undefined);
-        const start = performance.now();
-        await Promise.all(
-          Array.from({ length: connections }, () =>
-            runConnection(before.port, next, isUpload, milliseconds),
-          ),
-        );
-        const after = await child.ask();
+    for (const { child, load, spec } of servers) {
+      await warmUp(load, spec);
+      child.freeze();
+      if (spec.band[1] <= LARGEST_ON_ONE_CORE) child.keepToOneCore();
+    }
+    // The first turn is for waking from the freeze.
+    for (let turn = -1; turn < COUNTED_TURNS; turn++) {
+      for (const { child, load, turns } of servers) {
+        const outcome = await load(turnMilliseconds, turn >= 0);
         child.freeze();
-        if (turn === -2 && specs[0].band[1] <= LARGEST_ON_ONE_CORE) child.keepToOneCore();
-        if (turn < 0) continue;
-        total.seconds += (performance.now() - start) / 1000;
-        total.userSeconds += after.userSeconds - before.userSeconds;
-        total.systemSeconds += after.systemSeconds - before.systemSeconds;
-        server.latest = after;
+        if (turn >= 0) turns.push(outcome);
       }
     }
   } finally {
     await Promise.all(servers.map(({ child }) => child.close()));
   }
-  return servers.map(({ total: { bytes, seconds, userSeconds, systemSeconds }, latest }) => ({
-    speed: bytes / seconds / 1e9,
-    cpu: (userSeconds + systemSeconds) / (bytes / 1e9),
-    systemCpu: systemSeconds / (bytes / 1e9),
-    peakBytes: (latest as Usage).peakBytes,
-    delayMilliseconds: (latest as Usage).delayMilliseconds,
-  }));
+  return servers.map(({ turns }) => summarise(turns));
 }

@@ -8,7 +8,6 @@ const MOST_MEMORY = 3;
 // At ten times the size, linear work takes ten times as long, and quadratic work a hundred. This is
 // over the growth of the usual way, since the engine's own cost for each field grows too.
 const MOST_GROWTH = 3;
-const RUNS_AFTER_A_MISS = 2;
 
 interface Reading {
   milliseconds: number;
@@ -39,16 +38,13 @@ function lineOf(sets: Reading[][][]): string {
   return misses.length > 0 ? `${figures}  MISSES ${misses.join(', ')}` : figures;
 }
 
-export function* readShapes(node: string): Generator<string> {
+export function* readShapes(node: string, runs: number): Generator<string> {
   const shapes = JSON.parse(run(node, PROGRAM, { cwd: ROOT })) as [string, string[]][];
   for (const [shape, ways] of shapes) {
     for (const way of ways) {
       const at = (...usual: string[]): Reading[] =>
         ['1', '10'].map((times) => read(node, [shape, way, times, ...usual]));
-      const sets = [[at(), at('usual')]];
-      if (lineOf(sets).includes('MISSES')) {
-        while (sets.length <= RUNS_AFTER_A_MISS) sets.push([at(), at('usual')]);
-      }
+      const sets = Array.from({ length: runs }, () => [at(), at('usual')]);
       yield `${shape}, ${way}: ${lineOf(sets)}`;
     }
   }

@@ -7,6 +7,8 @@ export interface Spec {
   heap?: Heap;
   /** The `dist/` of another build of the package, as a URL. */
   build?: string;
+  /** Whether the usual way calls `toBase64` and `fromBase64` in place of Buffer's methods. */
+  byEngine?: true | undefined;
   env?: Record<string, string>;
   nodeArgs?: string[];
 }
@@ -37,7 +39,7 @@ export interface ServerSpec extends Spec {
   upload?: 'json' | 'escaped json';
   /** Whether `sextet/register` is loaded. */
   isRegistered?: true | undefined;
-  /** More connections, and a handler that makes objects and holds an upload for a while. */
+  /** More connections, whose clients read slowly, and handlers that make objects and hold their data for a while. */
   isBusy?: boolean;
 }
 

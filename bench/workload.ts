@@ -7,6 +7,13 @@ export type Heap = 'small' | 'large';
 export const HEAPS = ['small', 'large'] as const;
 export const MIB = 2 ** 20;
 
+export const TINY: Band = [20, 300];
+export const SMALL: Band = [500, 90e3];
+export const MEDIUM: Band = [100e3, 700e3];
+export const LARGE: Band = [1e6, 5e6];
+export const LARGER: Band = [5e6, 20e6];
+export const HUGE: Band = [20e6, 70e6];
+
 const LIVE_RECORDS = 1_000_000;
 
 /**

@@ -4,10 +4,11 @@ import { Readable, type Transform } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
 import type { Scheme } from 'sextet';
+import type { BuiltIns } from './built-ins.js';
 import { chunksOf, discard, JSON_WORKS } from './json-works.js';
 import type { Operation } from './specs.js';
 
-type Work = (data: Buffer, scheme: Scheme) => Operation | Promise<Operation>;
+type Work = (data: Buffer, scheme: Scheme, builtIns: BuiltIns) => Operation | Promise<Operation>;
 
 /** Writes the string out, as a program would, so that a rope pays for being flattened. */
 function writing(data: Buffer, encode: () => string): Operation {
@@ -68,9 +69,9 @@ function decodingInto(data: Buffer, text: Buffer, { decodeInto }: Scheme): Opera
 }
 
 /** With room to spare, without which Node takes a slower way. */
-function writingInto(text: string): Operation {
+function writingInto(text: string, { decodeInto }: BuiltIns): Operation {
   const target = Buffer.alloc(text.length);
-  return () => target.write(text, 'base64');
+  return () => decodeInto(text, target);
 }
 
 function hostile(pattern: string): Work {
@@ -114,16 +115,18 @@ export const WORKS = {
   broken: hostile('A\n'),
   padded: hostile('QQ=='),
 
-  toString: (data: Buffer) => writing(data, () => plain(data)),
-  'toString, unused': (data) => () => plain(data),
+  toString: (data: Buffer, _: Scheme, { encode }: BuiltIns) => writing(data, () => encode(data)),
+  'toString, unused':
+    (data, _, { encode }) =>
+    () =>
+      encode(data),
   'toString as hex': (data) => () => data.toString('hex'),
-  'toString and regex': (data) => writing(data, () => wrapByRegex(plain(data))),
-  'Buffer.from': (data, scheme) =>
-    reading(textOf(data, scheme), (text) => Buffer.from(text, 'base64')),
+  'toString and regex': (data, _, { encode }) => writing(data, () => wrapByRegex(encode(data))),
+  'Buffer.from': (data, scheme, { decode }) => reading(textOf(data, scheme), decode),
   'Buffer.from as UTF-8': (data) => reading(plain(data), (text) => Buffer.from(text)),
-  'buffer.write': (data, scheme) => writingInto(textOf(data, scheme)),
-  'buffer.write, ragged': (data) => writingInto(ragged(data)),
-  'Buffer.from, ragged': (data) => reading(ragged(data), (text) => Buffer.from(text, 'base64')),
+  'buffer.write': (data, scheme, builtIns) => writingInto(textOf(data, scheme), builtIns),
+  'buffer.write, ragged': (data, _, builtIns) => writingInto(ragged(data), builtIns),
+  'Buffer.from, ragged': (data, _, { decode }) => reading(ragged(data), decode),
   regex(data) {
     const text = plain(data);
     return () => /^[A-Za-z0-9+/]*={0,2}$/.test(text);

@@ -2,6 +2,8 @@
 // fail, goes to Node's own code, so results and errors stay Node's.
 import { Buffer } from 'node:buffer';
 import { isUint8Array, lengthOf, windowOf } from './base/bytes.js';
+import { log, type Reason } from './base/debug.js';
+import { nativeLoadError } from './codecs/addon.js';
 import { decodeOrFault } from './decoding/decode.js';
 import { encode, fitsInString } from './encoding/encode.js';
 import { createFormat, type Format } from './format/format.js';
@@ -81,20 +83,36 @@ function from(this: unknown, value: unknown, encoding?: unknown, length?: unknow
   return (mayGain && tryFrom(value, encoding)) || nodeFrom.call(this, value, encoding, length);
 }
 
-/** Under each of its names: `toLocaleString` is the same function as `toString`. */
-function replace(home: object, original: object, replacement: object): void {
+/**
+ * Replaces a function under each of its names, since `toLocaleString` is the same function as
+ * `toString`. Returns whether it could: other code may have frozen `home`.
+ */
+function replace(home: object, original: object, replacement: object): boolean {
   Object.defineProperties(replacement, {
     name: Object.getOwnPropertyDescriptor(original, 'name') ?? {},
     length: Object.getOwnPropertyDescriptor(original, 'length') ?? {},
   });
-  for (const key of Reflect.ownKeys(home)) {
-    if (Object.getOwnPropertyDescriptor(home, key)?.value !== original) continue;
-    Reflect.defineProperty(home, key, { value: replacement });
-  }
+  return Reflect.ownKeys(home)
+    .filter((key) => Object.getOwnPropertyDescriptor(home, key)?.value === original)
+    .map((key) => Reflect.defineProperty(home, key, { value: replacement }))
+    .includes(true);
 }
 
-// The js codec is never faster than Node.
-if (standard.kernel.codec !== 'js') {
-  replace(prototype, nodeToString, toString);
-  replace(statics, nodeFrom, from);
+/** Returns what it patched, or why it patched nothing. */
+function patch(): string[] | Reason {
+  // The js codec is never faster than Node.
+  if (nativeLoadError) return 'because the addon did not load';
+  if (standard.kernel.codec === 'js') return 'because SEXTET_CODEC is js';
+  const patched = [
+    ...(replace(prototype, nodeToString, toString) ? ['buffer.toString'] : []),
+    ...(replace(statics, nodeFrom, from) ? ['Buffer.from'] : []),
+  ];
+  return patched.length > 0 ? patched : 'because Buffer is frozen';
 }
+
+const outcome = patch();
+log(
+  typeof outcome === 'string'
+    ? `register patched nothing, ${outcome}`
+    : `register patched ${outcome.join(' and ')}, on ${standard.kernel.codec}`,
+);

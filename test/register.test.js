@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { runModule } from './support/processes.js';
+import { ROOT, runModule, scratchFolder } from './support/processes.js';
 
 const REGISTER = ['--import', 'sextet/register'];
 
@@ -54,4 +56,51 @@ test.for([
     const sizes = [${sizes}].map((length) => Buffer.from(textOf(length), 'base64').length / ${bytes} * 64);
     console.log(JSON.stringify({ sizes, left }));`;
   expect(runModule(source)).toEqual({ sizes, left: sizes.slice(0, 2) });
+});
+
+test('the reference lists the calls that it reaches, and those that it does not', () => {
+  const source = `
+    import { execFileSync } from 'node:child_process';
+    import { createHash } from 'node:crypto';
+    import fs from 'node:fs';
+    import { StringDecoder } from 'node:string_decoder';
+    import { promisify } from 'node:util';
+    import 'sextet/register';
+    const path = ${JSON.stringify(join(scratchFolder(), 'data'))};
+    const buffer = Buffer.alloc(200_000, 7);
+    const text = buffer.toString('base64');
+    fs.writeFileSync(path, buffer);
+    // These spies stand where register does, so they are reached by the same calls.
+    let isReached;
+    const [{ toString }, { from }] = [Buffer.prototype, Buffer];
+    Buffer.prototype.toString = function (...args) { isReached ||= args[0] === 'base64'; return toString.apply(this, args); };
+    Buffer.from = (...args) => ((isReached ||= args[1] === 'base64'), from(...args));
+    const calls = {
+      "fs.readFileSync(path, 'base64')": () => fs.readFileSync(path, 'base64'),
+      "fs.readFile(path, 'base64', callback)": () => promisify(fs.readFile)(path, 'base64'),
+      "execFileSync(file, { encoding: 'base64' })": () => execFileSync(process.execPath, ['-v'], { encoding: 'base64' }),
+      "fs.writeFileSync(path, text, 'base64')": () => fs.writeFileSync(path, text, 'base64'),
+      "fs.promises.writeFile(path, text, 'base64')": () => fs.promises.writeFile(path, text, 'base64'),
+      "fileStream.write(text, 'base64')": () => new Promise((done) => fs.createWriteStream(path).end(text, 'base64', done)),
+      "fs.promises.readFile(path, 'base64')": () => fs.promises.readFile(path, 'base64'),
+      "readable.setEncoding('base64')": () => fs.createReadStream(path).setEncoding('base64').toArray(),
+      "new StringDecoder('base64')": () => new StringDecoder('base64').end(buffer),
+      "buffer.write(text, 'base64')": () => buffer.write(text, 'base64'),
+      "hash.update(text, 'base64')": () => createHash('sha1').update(text, 'base64'),
+      atob: () => atob(text),
+      btoa: () => btoa(text),
+    };
+    const lists = { reached: [], 'not reached': [] };
+    for (const [name, call] of Object.entries(calls)) {
+      isReached = false;
+      await call();
+      lists[isReached ? 'reached' : 'not reached'].push(name);
+    }
+    console.log(JSON.stringify(lists));`;
+  const reference = readFileSync(join(ROOT, 'docs/reference.md'), 'utf8');
+  for (const [list, calls] of Object.entries(runModule(source))) {
+    const [item] = new RegExp(`^- \\*\\*${list}:.*(\n  .*)*`, 'im').exec(reference);
+    expect(calls.length).toBeGreaterThan(5);
+    for (const call of calls) expect(item).toContain(`\`${call}\``);
+  }
 });

@@ -5,6 +5,7 @@ import {
   BYTES,
   entryOf,
   handlerFor,
+  holderFor,
   LIMIT,
   recordMaker,
   type CreateServer,
@@ -14,11 +15,14 @@ import {
 export const create: CreateServer = async (spec) => {
   const { json, sendJson } = await entryOf<typeof Adapter>(spec, 'express');
   const isUsual = spec.way === 'usual';
-  const [recordOf, handle] = [recordMaker(spec), handlerFor(spec)];
+  const [recordOf, handle, hold] = [recordMaker(spec), handlerFor(spec), holderFor(spec)];
   const app = express();
   if (spec.variant === 'no ETag') app.set('etag', false);
   app.get('/:size', ({ params }, response) =>
-    isUsual ? response.json(recordOf(params.size)) : sendJson(response, recordOf(params.size)),
+    hold(
+      recordOf(params.size),
+      (record) => void (isUsual ? response.json(record) : sendJson(response, record)),
+    ),
   );
   const parser = isUsual ? express.json({ limit: LIMIT }) : json({ ...BYTES, limit: LIMIT });
   app.post('/:size', parser, ({ body }, response) =>

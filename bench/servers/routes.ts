@@ -2,6 +2,7 @@
 // size of its data, which the client checks.
 import { randomBytes } from 'node:crypto';
 import type { Server } from 'node:net';
+import { builtInsOf } from '../built-ins.js';
 import type { ServerSpec } from '../specs.js';
 
 export type CreateServer = (spec: ServerSpec) => Server | Promise<Server>;
@@ -28,26 +29,35 @@ const DRY_RUNS = 20;
 /** Calls back with the size of the upload's data. */
 export type Handler = (upload: Upload, answer: (size: string) => void) => void;
 
-const rowsOf = (bytes?: Buffer): { bytes?: Buffer }[] =>
-  Array.from({ length: BUSY_OBJECTS }, (_, id) => ({ id, name: `row ${id}`, bytes }));
+const rowsOf = <Data>(data?: Data): { data?: Data }[] =>
+  Array.from({ length: BUSY_OBJECTS }, (_, id) => ({ id, name: `row ${id}`, data }));
 
-export function handlerFor({ isBusy }: ServerSpec): Handler {
+/** Returns a function that hands data on. A busy server first makes objects, and holds the data for a while. */
+export function holderFor({
+  isBusy,
+}: ServerSpec): <Data>(data: Data, use: (data: Data) => void) => void {
+  if (!isBusy) return (data, use) => use(data);
   // V8 decides once, at their first collection, whether such rows are to be born old, which costs half as
   // much CPU again. Unless it has seen some die, that is a toss of a coin for each process.
-  if (isBusy) for (let round = 0; round < DRY_RUNS; round++) rowsOf();
-  return ({ data }, answer) => {
-    const bytes = typeof data === 'string' ? Buffer.from(data, 'base64') : data;
-    if (!isBusy) return answer(String(bytes.length));
-    const rows = rowsOf(bytes);
-    setTimeout(() => answer(String(rows[0].bytes?.length)), BUSY_MILLISECONDS);
+  for (let round = 0; round < DRY_RUNS; round++) rowsOf();
+  return (data, use) => {
+    const rows = rowsOf(data);
+    setTimeout(() => use(rows[0].data as typeof data), BUSY_MILLISECONDS);
   };
 }
 
-export function recordMaker({ band, way, variant }: ServerSpec): (size: unknown) => object {
-  const noise = randomBytes(band[1]);
-  const isText = way === 'usual' || variant === 'no binary field';
+export function handlerFor(spec: ServerSpec): Handler {
+  const [{ decode }, hold] = [builtInsOf(spec), holderFor(spec)];
+  return ({ data }, answer) =>
+    hold(typeof data === 'string' ? decode(data) : data, ({ length }) => answer(String(length)));
+}
+
+export function recordMaker(spec: ServerSpec): (size: unknown) => object {
+  const noise = randomBytes(spec.band[1]);
+  const { encode } = builtInsOf(spec);
+  const isText = spec.way === 'usual' || spec.variant === 'no binary field';
   return (size) => {
     const data = noise.subarray(0, Number(size));
-    return { id: 42, name: 'scan.png', data: isText ? data.toString('base64') : data };
+    return { id: 42, name: 'scan.png', data: isText ? encode(data) : data };
   };
 }

@@ -1,11 +1,10 @@
 // The log of NODE_DEBUG=sextet: a line for each JSON body. While it is off there is no line, so
 // `line?.` skips each call and its arguments. Nothing that a sender wrote may go into one.
 import { Buffer } from 'node:buffer';
-import { debuglog, types } from 'node:util';
-import { readVariable } from './environment.js';
+import { types } from 'node:util';
+import { IS_LOGGING, log, type Reason } from './debug.js';
 
-/** Written out where the choice is made. A test holds these equal to docs/troubleshooting.md. */
-export type Reason = `because ${string}`;
+export type { Reason };
 
 // Those that several places give.
 export const SMALL_BODY: Reason = 'because it is small';
@@ -18,11 +17,6 @@ export const UNSOUND: Reason = 'because it has a flaw for the framework to judge
 export const CALLERS_OWN: Reason = 'because the caller keeps the result';
 
 type Direction = 'in' | 'out';
-
-// Asked first, because workerd enables every debuglog, and Bun's does not say whether it is.
-const sections = readVariable('NODE_DEBUG');
-const debug = sections ? debuglog('sextet') : undefined;
-const IS_ON = debug?.enabled ?? /sextet/i.test(sections ?? '');
 
 function sizeInWords(size: number): string {
   if (Number.isNaN(size)) return 'size unknown';
@@ -95,7 +89,7 @@ export class LogLine {
   private printOnce(outcome: string): void {
     if (this.isPrinted) return;
     this.isPrinted = true;
-    debug?.('%s %s, %s: %s', this.direction, this.where, sizeInWords(this.size), outcome);
+    log(`${this.direction} ${this.where}, ${sizeInWords(this.size)}: ${outcome}`);
   }
 }
 
@@ -121,5 +115,5 @@ export function startLine(
   where: string,
   message?: unknown,
 ): LogLine | undefined {
-  return IS_ON ? new LogLine(direction, routeOf(message) ?? where) : undefined;
+  return IS_LOGGING ? new LogLine(direction, routeOf(message) ?? where) : undefined;
 }

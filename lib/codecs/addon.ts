@@ -4,11 +4,15 @@ import type * as Sea from 'node:sea';
 import { fs } from '../base/builtins.js';
 import type { BulkDecode, CodecName, Kernel, Progress } from './kernel.js';
 
-const INTERFACE_VERSION = 2;
+const INTERFACE_VERSION = 3;
 
 export type BuilderHandle = { readonly __brand: 'BuilderHandle' };
 
-export interface KernelCalls extends Pick<Kernel, 'encodeBytes' | 'encodeString'> {
+export interface KernelCalls extends Pick<Kernel, 'encodeBytes'> {
+  /** A result over 128 Ki characters is an external string in a block. */
+  encodeString: (source: Uint8Array, groups: number, tail: number) => string;
+  /** The result is on the heap at any length. A long one is encoded in a block, and copied. */
+  encodeHeapString: (source: Uint8Array, groups: number, tail: number) => string;
   appendToBuilder: (
     source: Uint8Array,
     groups: number,
@@ -39,6 +43,7 @@ export interface Addon {
   ): KernelCalls;
   createBuilder(length: number): BuilderHandle;
   finishBuilder(builder: BuilderHandle): string;
+  finishBuilderOnHeap(builder: BuilderHandle): string;
   discardBuilder(builder: BuilderHandle): void;
   outstandingBytes(): number;
   readonly unescapeJson: BulkDecode<Uint8Array>;

@@ -1,12 +1,12 @@
 // The kernel that needs no addon.
 import { Buffer } from 'node:buffer';
 import { ALPHABETS, PAD } from '../base/alphabets.js';
+import { builderIn } from './buffer-builder.js';
 import { createJsDecoder } from './js-decode.js';
 import { createJsEncoder } from './js-encode.js';
 import { packProgress, type BulkDecode, type Kernel, type KernelSpec } from './kernel.js';
 import { isNarrow } from './narrow.js';
 import { decodeByBuffer } from './node-slices.js';
-import { builderOfPieces } from './pieces.js';
 
 /**
  * Buffer skips what it cannot read and takes both alphabets, so its result counts only if it has
@@ -47,7 +47,7 @@ export function createJsKernel(spec: KernelSpec, isPinned: boolean): Kernel {
     isPinned: true,
     encodeBytes,
     encodeString,
-    createBuilder: () => builderOfPieces(spec, encodeBytes),
+    createBuilder: (length) => builderIn(Buffer.allocUnsafe(length), encodeBytes),
     decode,
     decodeOwned: others ? decodingByBuffer(others, decode) : decode,
     allocate: (size) => Buffer.allocUnsafe(size),

@@ -1,6 +1,7 @@
 // The interface between the rules and the codecs. A kernel is a codec set up for one alphabet and
 // line layout. It does bulk work only: padding, modes and errors are all above it.
 import type { Characters, NewBuffer } from '../base/bytes.js';
+import type { Blocks, Home } from '../memory/strings.js';
 
 export type CodecName =
   'avx512' | 'avx2' | 'sse41' | 'ssse3' | 'neon64' | 'neon32' | 'scalar' | 'js';
@@ -90,13 +91,9 @@ export interface Kernel {
     target: Uint8Array,
     offset: number,
   ) => number;
-  /** `byBuffer`, if given, makes the same string, and may be used where it costs less. */
-  readonly encodeString: (
-    source: Uint8Array,
-    groups: number,
-    tail: number,
-    byBuffer?: (source: Uint8Array) => string,
-  ) => string;
+  /** The memory that it has for long strings. The js codec has none, and ignores a string's `home`. */
+  readonly blocks?: Blocks;
+  readonly encodeString: (source: Uint8Array, groups: number, tail: number, home: Home) => string;
   readonly createBuilder: (length: number) => StringBuilder;
   /** Changes no byte past those that it reports. */
   readonly decode: BulkDecode;

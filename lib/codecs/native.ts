@@ -1,12 +1,12 @@
 // A kernel on one of the addon's codecs.
-import { Buffer } from 'node:buffer';
 import { symbolsOf } from '../base/alphabets.js';
 import type { NewBuffer } from '../base/bytes.js';
 import { lazy } from '../base/lazy.js';
+import { allocateResult } from '../memory/pages.js';
+import { homeOfBuilt, isWorthABlock } from '../memory/strings.js';
 import type { Addon, KernelCalls } from './addon.js';
-import { LONGEST_HEAP_STRING, shouldBeExternal } from './external-strings.js';
+import { builderIn } from './buffer-builder.js';
 import {
-  LONGEST_STRING_WINDOW,
   tailLength,
   wrappedLength,
   type BulkDecode,
@@ -17,24 +17,20 @@ import {
 } from './kernel.js';
 import { narrowSlice } from './narrow.js';
 import { latin1Of } from './node-slices.js';
-import { builderOfPieces } from './pieces.js';
-import { threads } from './threads.js';
-
-// No smaller call is split across threads or could use a huge page. Only a larger one pays for
-// finding out how many threads there may be.
-const LARGE_CALL = 2 * 1024 * 1024;
+import { THREADED_FROM_BYTES, threads } from './threads.js';
 
 // Up to here, copying a string at full width costs less than searching it for wide characters.
 const LONGEST_SHORT_STRING = 512;
 
-const stage = lazy(() => Buffer.allocUnsafeSlow(LONGEST_HEAP_STRING));
-
-function externalBuilder(addon: Addon, calls: KernelCalls, length: number): StringBuilder {
+function builderInBlock(addon: Addon, calls: KernelCalls, length: number): StringBuilder {
   const handle = addon.createBuilder(length);
   return {
     append: (source, groups, tail, column) =>
       calls.appendToBuilder(source, groups, tail, column, handle),
-    finish: () => addon.finishBuilder(handle),
+    finish: () =>
+      homeOfBuilt(length) === 'heap'
+        ? addon.finishBuilderOnHeap(handle)
+        : addon.finishBuilder(handle),
     discard: () => addon.discardBuilder(handle),
   };
 }
@@ -51,15 +47,11 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
     );
   const calls = bind(1);
   const threadedCalls = lazy(() => bind(threads()));
-  const callsFor = (size: number): KernelCalls => (size < LARGE_CALL ? calls : threadedCalls());
-  const { decodeString, decodeShortString, decodeBytes, encodeString } = calls;
+  const callsFor = (size: number): KernelCalls =>
+    size < THREADED_FROM_BYTES ? calls : threadedCalls();
+  const { decodeString, decodeShortString, decodeBytes } = calls;
 
-  // Never an external Buffer: its finalizer waits for the event loop, and it cannot be transferred.
-  function allocate(size: number): NewBuffer {
-    const buffer = Buffer.allocUnsafe(size);
-    if (size >= LARGE_CALL) addon.preparePages(buffer);
-    return buffer;
-  }
+  const allocate = (size: number): NewBuffer => allocateResult(size, addon);
 
   const encodeBytes: Kernel['encodeBytes'] = (source, groups, tail, column, target, offset) =>
     callsFor(groups * 3).encodeBytes(source, groups, tail, column, target, offset);
@@ -74,7 +66,7 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
     (text, start, end, target, offset, limit) =>
       typeof text === 'string'
         ? decodeStringWindow(text, start, end, target, offset, limit)
-        : (end - start < LARGE_CALL ? decodeBytes : decodeLarge)(
+        : (end - start < THREADED_FROM_BYTES ? decodeBytes : decodeLarge)(
             text,
             start,
             end,
@@ -87,20 +79,17 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
     codec,
     isPinned: true,
     encodeBytes,
-    encodeString(source, groups, tail, byBuffer): string {
-      const length = wrappedLength(spec, 0, groups * 4 + tailLength(tail));
-      // This much goes through the addon's scratch block to the heap.
-      if (length <= LONGEST_STRING_WINDOW) return encodeString(source, groups, tail);
-      if (shouldBeExternal(addon, length))
-        return callsFor(length).encodeString(source, groups, tail);
-      if (byBuffer !== undefined) return byBuffer(source);
-      const text = length <= LONGEST_HEAP_STRING ? stage() : allocate(length);
+    blocks: addon,
+    encodeString(source, groups, tail, home): string {
+      if (home === 'heap') return callsFor(groups * 3).encodeHeapString(source, groups, tail);
+      if (home === 'block') return callsFor(groups * 3).encodeString(source, groups, tail);
+      const text = allocate(wrappedLength(spec, 0, groups * 4 + tailLength(tail)));
       return latin1Of(text, encodeBytes(source, groups, tail, 0, text, 0));
     },
     createBuilder: (length) =>
-      length > LONGEST_STRING_WINDOW && shouldBeExternal(addon, length)
-        ? externalBuilder(addon, callsFor(length), length)
-        : builderOfPieces(spec, encodeBytes),
+      isWorthABlock(length, addon)
+        ? builderInBlock(addon, callsFor(length), length)
+        : builderIn(allocate(length), encodeBytes),
     decode: decodeWith(decodeBytes),
     decodeOwned: decodeWith((...window) => threadedCalls().decodeBytesInParallel(...window)),
     unescapeJson: addon.unescapeJson,

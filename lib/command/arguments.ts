@@ -19,8 +19,9 @@ Without FILE, or when FILE is -, read standard input.
       --strict            decode only what the same options would write
       --codec=NAME        run on this codec
       --codecs            list this machine's codecs, and mark the one in use
-      --bench [--json]    measure each codec, in the format that the options name, on FILE or
-                            on random bytes
+      --bench [--json]    measure each codec, and whole calls beside Node's own, in the format
+                            that the options name, on FILE or on random bytes
+      --size=SIZE         with --bench, measure at SIZE, such as 4096, 64K or 5M; may repeat
       --rebuild           build the addon from source, where no prebuild fits
       --help              show this help
       --version           show the version
@@ -40,6 +41,7 @@ const OPTIONS = {
   codecs: { type: 'boolean' },
   bench: { type: 'boolean' },
   json: { type: 'boolean' },
+  size: { type: 'string', multiple: true },
   rebuild: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean' },
@@ -48,8 +50,8 @@ const OPTIONS = {
 type Name = keyof typeof OPTIONS;
 
 export type Arguments = {
-  [N in Name]?: (typeof OPTIONS)[N]['type'] extends 'string' ? string : true;
-} & { file?: string };
+  [N in Exclude<Name, 'size'>]?: (typeof OPTIONS)[N]['type'] extends 'string' ? string : true;
+} & { size?: string[]; file?: string };
 
 const NAMES = Object.keys(OPTIONS) as Name[];
 
@@ -59,11 +61,12 @@ const CONFLICTS: readonly (readonly [Name, Name])[] = [
   ['url', 'alphabet'],
 ];
 
-/** A long option may be cut to any prefix that names only it. */
+/** A long option may be cut to any prefix that names only it. Scripts also write `--s` for `--strict`. */
 function expandAbbreviations(args: string[]): string[] {
   const end = args.includes('--') ? args.indexOf('--') : args.length;
   return args.map((argument, index) => {
     const prefix = index < end ? /^--([^=]+)/.exec(argument)?.[1] : undefined;
+    if (prefix === 's') return argument.replace('--s', '--strict');
     const matches = NAMES.filter((name) => prefix !== undefined && name.startsWith(prefix));
     return matches.length === 1 ? argument.replace(/^--[^=]+/, `--${matches[0]}`) : argument;
   });
@@ -88,10 +91,15 @@ export function readArguments(args: string[]): Arguments {
       throw usageError(`option '${token.rawName}' ${problem}`);
     }
     if (name === 'help' || name === 'version') return { [name]: true };
-    Object.assign(found, { [name]: token.value ?? true });
+    if (name === 'size') (found.size ??= []).push(token.value as string);
+    else Object.assign(found, { [name]: token.value ?? true });
   }
   if (positionals.length > 1) throw usageError(`extra operand '${positionals[1]}'`);
-  if (found.json && !found.bench) throw usageError('--json works only with --bench');
+  for (const name of ['json', 'size'] as const) {
+    if (found[name] && !found.bench) throw usageError(`--${name} works only with --bench`);
+  }
+  if (found.size && found.file !== undefined)
+    throw usageError('--size and a file exclude each other');
   for (const [first, second] of CONFLICTS) {
     if (first in found && second in found)
       throw usageError(`--${first} and --${second} exclude each other`);

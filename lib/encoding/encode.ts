@@ -6,6 +6,7 @@ import { encodeByBuffer } from '../codecs/node-slices.js';
 import { outOfRange, stringTooLong } from '../base/errors.js';
 import type { Format } from '../format/format.js';
 import { tailOf } from '../format/tail.js';
+import { homeOf } from '../memory/strings.js';
 
 const { MAX_STRING_LENGTH } = constants;
 
@@ -26,18 +27,22 @@ export function checkStringLength(format: Format, byteCount: number, prefixLengt
   }
 }
 
-function encodeByKernel(format: Format, source: Uint8Array, length: number): string {
+function encodeLong(format: Format, source: Uint8Array, length: number): string {
   checkStringLength(format, length);
+  const { kernel, builtIn } = format;
+  const home = homeOf(encodedLength(format, length), kernel.blocks);
+  if (home === 'heap' && builtIn.byEngine) return builtIn.byEngine(source);
+  if (home === 'node' && builtIn.byBuffer) return builtIn.byBuffer(source);
   const groups = Math.floor(length / 3);
-  const tail = tailOf(format, source, groups * 3, length);
-  return format.kernel.encodeString(source, groups, tail, format.byBuffer.encode);
+  return kernel.encodeString(source, groups, tailOf(format, source, groups * 3, length), home);
 }
 
+/** The text of `source` as a string. Every way to a whole string in one call comes through here. */
 export function encode(format: Format, source: Uint8Array): string {
   const length = lengthOf(source);
-  return length <= format.byBuffer.mostBytes
-    ? encodeByBuffer(source, length, format.settings.padding)
-    : encodeByKernel(format, source, length);
+  const { mostBytes, byEngine } = format.builtIn;
+  if (length > mostBytes) return encodeLong(format, source, length);
+  return byEngine ? byEngine(source) : encodeByBuffer(source, length, format.settings.padding);
 }
 
 function encodeBytes(

@@ -1,7 +1,7 @@
 import { symbolsOf } from '../base/alphabets.js';
 import type { Kernel } from '../codecs/kernel.js';
 import { kernelFor } from '../codecs/registry.js';
-import { bufferShortcut, type BufferShortcut } from '../codecs/shortcuts.js';
+import { builtInEncoders, type BuiltInEncoders } from '../codecs/shortcuts.js';
 import { rulesFor, type Rules } from './rules.js';
 import type { Settings } from './options.js';
 
@@ -11,7 +11,7 @@ export interface Format {
   readonly symbols: Uint8Array;
   readonly rules: Rules;
   readonly kernel: Kernel;
-  readonly byBuffer: BufferShortcut;
+  readonly builtIn: BuiltInEncoders;
 }
 
 /** `exceptions` is for entry points whose rules are none of the modes. */
@@ -25,6 +25,6 @@ export function createFormat(settings: Settings, exceptions?: Partial<Rules>): F
     symbols: symbolsOf(alphabet),
     rules,
     kernel,
-    byBuffer: bufferShortcut(kernel, spec, settings.padding),
+    builtIn: builtInEncoders(kernel, spec, settings.padding),
   };
 }

@@ -17,7 +17,7 @@ namespace sextet {
 namespace {
 
 // Raised whenever a call changes, so that lib/ refuses a stale binary.
-constexpr int kInterfaceVersion = 2;
+constexpr int kInterfaceVersion = 3;
 constexpr uint64_t kMostThreads = 64;
 
 void Release(Napi::Env, BoundKernel* bound) {
@@ -71,6 +71,7 @@ Napi::Value CreateKernel(const Napi::CallbackInfo& info) {
   const Napi::Object calls = Napi::Object::New(info.Env());
   const bool complete = ReadKernel(info, bound) && Bind<EncodeBytes>(calls, "encodeBytes", bound) &&
                         Bind<EncodeString>(calls, "encodeString", bound) &&
+                        Bind<EncodeHeapString>(calls, "encodeHeapString", bound) &&
                         Bind<AppendToBuilder>(calls, "appendToBuilder", bound) &&
                         Bind<DecodeBytes>(calls, "decodeBytes", bound) &&
                         Bind<DecodeBytesInParallel>(calls, "decodeBytesInParallel", bound) &&
@@ -108,6 +109,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("createKernel", Napi::Function::New<CreateKernel>(env));
   exports.Set("createBuilder", Napi::Function::New<CreateBuilder>(env));
   exports.Set("finishBuilder", Napi::Function::New<FinishBuilder>(env));
+  exports.Set("finishBuilderOnHeap", Napi::Function::New<FinishBuilderOnHeap>(env));
   exports.Set("discardBuilder", Napi::Function::New<DiscardBuilder>(env));
   exports.Set("outstandingBytes", Napi::Function::New<OutstandingBytes>(env));
   exports.Set("unescapeJson", Napi::Function::New<UnescapeJson>(env));

@@ -71,6 +71,23 @@ bool Append(const BoundKernel& bound, const sextet_encoding& work, StringBuilder
   return true;
 }
 
+// (source, groups, tail). A string that fits the scratch block always goes to the heap.
+Napi::Value EncodeStringIn(Home home, const Napi::CallbackInfo& info) {
+  const BoundKernel& bound = KernelOf(info);
+  sextet_encoding work;
+  if (!ReadEncoding(info, &work)) return {};
+  const uint64_t size = sextet_encoded_size(&bound.kernel, &work);
+  if (size <= kScratchSize) {
+    uint8_t* const characters = bound.scratch->Aligned();
+    sextet_encode(&bound.kernel, &work, characters);
+    return MakeHeapString(info.Env(), characters, static_cast<size_t>(size));
+  }
+  // A block that is given back within this call is no reason for the engine to collect.
+  StringBuilder builder(info.Env(), /* is_counted= */ home == Home::kBlock);
+  const bool is_full = builder.Allocate(size) && Append(bound, work, &builder);
+  return is_full ? builder.Finish(home) : Napi::Value();
+}
+
 // (target, start, end), from the given argument.
 bool ReadTarget(const Napi::CallbackInfo& info, size_t first, Bytes* target) {
   return ReadBytes(info.Env(), info[first], target) &&
@@ -151,17 +168,11 @@ Napi::Value EncodeBytes(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value EncodeString(const Napi::CallbackInfo& info) {
-  const BoundKernel& bound = KernelOf(info);
-  sextet_encoding work;
-  if (!ReadEncoding(info, &work)) return {};
-  const uint64_t size = sextet_encoded_size(&bound.kernel, &work);
-  if (size <= kScratchSize) {
-    uint8_t* const characters = bound.scratch->Aligned();
-    sextet_encode(&bound.kernel, &work, characters);
-    return MakeHeapString(info.Env(), characters, static_cast<size_t>(size));
-  }
-  StringBuilder builder(info.Env());
-  return builder.Allocate(size) && Append(bound, work, &builder) ? builder.Finish() : Napi::Value();
+  return EncodeStringIn(Home::kBlock, info);
+}
+
+Napi::Value EncodeHeapString(const Napi::CallbackInfo& info) {
+  return EncodeStringIn(Home::kHeap, info);
 }
 
 Napi::Value AppendToBuilder(const Napi::CallbackInfo& info) {

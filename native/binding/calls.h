@@ -40,6 +40,7 @@ constexpr size_t kLongestDecode = size_t{1} << 26;
 
 Napi::Value EncodeBytes(const Napi::CallbackInfo& info);
 Napi::Value EncodeString(const Napi::CallbackInfo& info);
+Napi::Value EncodeHeapString(const Napi::CallbackInfo& info);
 Napi::Value AppendToBuilder(const Napi::CallbackInfo& info);
 Napi::Value DecodeBytes(const Napi::CallbackInfo& info);
 Napi::Value DecodeBytesInParallel(const Napi::CallbackInfo& info);

@@ -35,10 +35,11 @@ constexpr napi_type_tag kBuilderTag = {0x9d3c5e0b71a24f68, 0xb4e7c2195fa0836d};
 
 bool ThrowTooLong(napi_env env) { return ThrowRangeError(env, "The string would be too long"); }
 
-// The engine does not count external strings. Unless told, it never collects them.
+// The engine does not count external strings. Unless told, it never collects them. With a null
+// `env`, there is no engine to tell.
 void Account(napi_env env, int64_t change) {
   int64_t total;
-  napi_adjust_external_memory(env, change, &total);
+  if (env != nullptr) napi_adjust_external_memory(env, change, &total);
 }
 
 // As a string's finalizer this runs inside garbage collection, where it may not touch JavaScript
@@ -46,7 +47,7 @@ void Account(napi_env env, int64_t change) {
 void NAPI_CDECL ReleaseBlock(napi_env env, void* block, void* capacity_as_hint) {
   const size_t capacity = reinterpret_cast<size_t>(capacity_as_hint);
   sextet_give_back_block({static_cast<uint8_t*>(block), capacity});
-  if (env != nullptr) Account(env, -static_cast<int64_t>(capacity));
+  Account(env, -static_cast<int64_t>(capacity));
 }
 
 void NAPI_CDECL DeleteBuilder(napi_env, void* builder, void*) {
@@ -71,11 +72,11 @@ bool StringBuilder::Allocate(uint64_t size) {
   if (size > INT32_MAX) return ThrowTooLong(env_);
   size_ = static_cast<size_t>(size);
   // Counted first, because the collection that this may start can free a block for us.
-  Account(env_, static_cast<int64_t>(size));
+  Account(counting_env_, static_cast<int64_t>(size));
   const sextet_block block = sextet_take_block(size_);
   block_ = block.memory;
   capacity_ = block_ != nullptr ? block.capacity : 0;
-  Account(env_, static_cast<int64_t>(capacity_) - static_cast<int64_t>(size));
+  Account(counting_env_, static_cast<int64_t>(capacity_) - static_cast<int64_t>(size));
   return block_ != nullptr || ThrowOutOfMemory(env_);
 }
 
@@ -89,14 +90,14 @@ uint8_t* StringBuilder::Extend(uint64_t size) {
   return start;
 }
 
-Napi::Value StringBuilder::Finish() {
+Napi::Value StringBuilder::Finish(Home home) {
   if (block_ == nullptr || filled_ < size_) {
     ThrowRangeError(env_, "The string is not complete");
     return {};
   }
   napi_value string;
   bool copied;
-  if (HasExternalStrings() && size_ > 0 &&
+  if (home == Home::kBlock && HasExternalStrings() && size_ > 0 &&
       create_external_string(env_, reinterpret_cast<char*>(block_), size_, ReleaseBlock,
                              reinterpret_cast<void*>(capacity_), &string, &copied) == napi_ok) {
     // The finalizer owns the block now. If the engine `copied` it, the finalizer has already run.
@@ -109,7 +110,7 @@ Napi::Value StringBuilder::Finish() {
 }
 
 void StringBuilder::Discard() {
-  if (block_ != nullptr) ReleaseBlock(env_, block_, reinterpret_cast<void*>(capacity_));
+  if (block_ != nullptr) ReleaseBlock(counting_env_, block_, reinterpret_cast<void*>(capacity_));
   block_ = nullptr;
 }
 
@@ -121,7 +122,7 @@ Napi::Value CreateBuilder(const Napi::CallbackInfo& info) {
   const napi_env env = info.Env();
   uint64_t size;
   if (!ReadInteger(env, info[0], kLargestSafeInteger, &size)) return {};
-  StringBuilder* const builder = new (std::nothrow) StringBuilder(env);
+  StringBuilder* const builder = new (std::nothrow) StringBuilder(env, /* is_counted= */ true);
   napi_value handle;
   if (builder == nullptr ||
       napi_create_external(env, builder, DeleteBuilder, nullptr, &handle) != napi_ok) {
@@ -149,7 +150,12 @@ bool ReadBuilder(napi_env env, napi_value value, StringBuilder** builder) {
 
 Napi::Value FinishBuilder(const Napi::CallbackInfo& info) {
   StringBuilder* builder;
-  return ReadBuilder(info.Env(), info[0], &builder) ? builder->Finish() : Napi::Value();
+  return ReadBuilder(info.Env(), info[0], &builder) ? builder->Finish(Home::kBlock) : Napi::Value();
+}
+
+Napi::Value FinishBuilderOnHeap(const Napi::CallbackInfo& info) {
+  StringBuilder* builder;
+  return ReadBuilder(info.Env(), info[0], &builder) ? builder->Finish(Home::kHeap) : Napi::Value();
 }
 
 Napi::Value DiscardBuilder(const Napi::CallbackInfo& info) {

@@ -5,6 +5,7 @@
 enum {
   MOST_SPARE_BYTES = 96 << 20,
   IDLE_SECONDS = 1,
+  LONGEST_SLEEP_SECONDS = 3600,
   SMALLEST_STEP = 64 << 10,
   // Enough shelves for every block that fits under MOST_SPARE_BYTES.
   SHELVES = 80,
@@ -19,6 +20,7 @@ typedef struct spare {
 } spare;
 
 static sextet_mutex mutex = SEXTET_MUTEX_INIT;
+static sextet_condition block_returned = SEXTET_CONDITION_INIT;
 static struct {
   spare* newest;
   bool used_lately;
@@ -63,20 +65,37 @@ static void unlock_and_unmap(spare* list) {
   }
 }
 
-// Empties each shelf that nobody has taken from for a while, and ends with the last of them.
+// Empties each shelf that nobody has taken from for a while. It sleeps while all blocks are in use,
+// and ends once there is no block at all.
 static void run_janitor(void) {
   static sextet_condition never = SEXTET_CONDITION_INIT;
   for (bool running = true; running;) {
     spare* idle = NULL;
     sextet_lock(&mutex);
+    while (spare_bytes == 0 && outstanding_bytes > 0)
+      sextet_wait(&block_returned, &mutex, LONGEST_SLEEP_SECONDS);
     sextet_wait(&never, &mutex, IDLE_SECONDS);
     for (size_t shelf = 0; shelf < SHELVES; shelf++) {
       while (!shelves[shelf].used_lately && shelves[shelf].newest) move_to_list(shelf, &idle);
       shelves[shelf].used_lately = false;
     }
-    running = janitor_is_running = spare_bytes > 0;
+    running = janitor_is_running = spare_bytes > 0 || outstanding_bytes > 0;
     unlock_and_unmap(idle);
   }
+}
+
+// This runs where a block is taken, and with the mutex free, because blocks are given back inside
+// garbage collections. If the thread cannot start, no spare block is kept.
+static void start_janitor(void) {
+  static const sextet_thread_main janitor = {run_janitor};
+  if (sextet_start_thread(&janitor)) return;
+  spare* unwatched = NULL;
+  sextet_lock(&mutex);
+  janitor_is_running = false;
+  for (size_t shelf = 0; shelf < SHELVES; shelf++) {
+    while (shelves[shelf].newest) move_to_list(shelf, &unwatched);
+  }
+  unlock_and_unmap(unwatched);
 }
 
 sextet_block sextet_take_block(size_t size) {
@@ -92,12 +111,16 @@ sextet_block sextet_take_block(size_t size) {
   if (shelf < SHELVES) shelves[shelf].used_lately = true;
   block.capacity = found != NULL ? found->capacity : wanted.capacity;
   outstanding_bytes += block.capacity;
+  const bool needs_janitor = !janitor_is_running;
+  janitor_is_running = true;
   sextet_unlock(&mutex);
+  if (needs_janitor) start_janitor();
 
   block.memory = found != NULL ? (uint8_t*)found : sextet_map(block.capacity);
   if (block.memory == NULL) {
     sextet_lock(&mutex);
     outstanding_bytes -= block.capacity;
+    sextet_wake_all(&block_returned);
     sextet_unlock(&mutex);
   }
   return block;
@@ -111,7 +134,6 @@ size_t sextet_outstanding_bytes(void) {
 }
 
 void sextet_give_back_block(sextet_block taken) {
-  static const sextet_thread_main janitor = {run_janitor};
   const size_class given = classify(taken.capacity - 1);
   spare *block = (spare*)taken.memory, *surplus = NULL;
   block->capacity = given.capacity;
@@ -119,7 +141,7 @@ void sextet_give_back_block(sextet_block taken) {
 
   sextet_lock(&mutex);
   outstanding_bytes -= given.capacity;
-  if (!janitor_is_running) janitor_is_running = sextet_start_thread(&janitor);
+  sextet_wake_all(&block_returned);
   if (!janitor_is_running || given.capacity > MOST_SPARE_BYTES) {
     unlock_and_unmap(block);
     return;

@@ -1,9 +1,10 @@
-// sextet --bench: what to measure, and the report.
+// sextet --bench: decides what to measure, and writes the report.
 import { Buffer } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
-import { cpus } from 'node:os';
+import { availableParallelism, cpus } from 'node:os';
+import manifest from '../../../package.json' with { type: 'json' };
 import { ALPHABETS } from '../../base/alphabets.js';
-import { availableCodecs } from '../../codecs/registry.js';
+import { availableCodecs, codecFor } from '../../codecs/registry.js';
 import type { Settings } from '../../format/options.js';
 import type { Arguments } from '../arguments.js';
 import { decodeFile } from '../decoding/decode-file.js';
@@ -11,19 +12,16 @@ import { pathOf } from '../file-names.js';
 import { CHUNK_SIZE, openInput } from '../input.js';
 import { openOutput } from '../output.js';
 import { showStatus } from '../progress.js';
-import { measureCodecs, type Measured } from './throughput.js';
+import { measureCalls, threadsInUse } from './calls.js';
+import { measureCodecs } from './codecs.js';
+import { tabulate, type Report } from './report.js';
+import { readSize, sizeName } from './sizes.js';
 
-const IN_CACHE = 2 ** 16;
-const OUT_OF_CACHE = 2 ** 26;
+/** In the CPU's cache, and out of it. */
+const CODEC_SIZES = [2 ** 16, 2 ** 26];
 
-interface Report extends Measured {
-  cpu: string;
-  node: string;
-  unit: 'GB/s';
-  format: Pick<Settings, 'alphabet' | 'padding' | 'lineLength' | 'lineEnding' | 'decoding'>;
-  /** Only without a file. */
-  outOfCache: Measured | undefined;
-}
+/** On each side of 1 MB, where Node starts to make strings outside the heap. */
+const CALL_SIZES = [2 ** 18, 2 ** 22];
 
 /** With -d, the file holds text, and the data is what that decodes to. */
 async function readData(args: Arguments, settings: Settings): Promise<Buffer> {
@@ -39,69 +37,53 @@ async function readData(args: Arguments, settings: Settings): Promise<Buffer> {
   return data;
 }
 
-function sizeName(bytes: number): string {
-  if (bytes < 2 ** 10) return `${bytes} B`;
-  const [unit, name] = bytes < 2 ** 20 ? [2 ** 10, 'KiB'] : [2 ** 20, 'MiB'];
-  return `${Number((bytes / unit).toFixed(1))} ${name}`;
+const showProgress = (what: string) => (share: number) =>
+  showStatus(`measuring ${what} (${Math.floor(share * 100)}%)`);
+
+function measure(args: Arguments, settings: Settings, file: Buffer | undefined): Report {
+  const chosen = file ? [file.length] : args.size && [...new Set(args.size.map(readSize))];
+  // The JSON has always had a row for Buffer. The tables compare Buffer by whole calls, which is fair to it.
+  const rows = {
+    codecs: settings.codec ? [settings.codec] : availableCodecs(),
+    withBuffer: args.json === true,
+  };
+  const sizes = (chosen ?? CODEC_SIZES).map((bytes) =>
+    measureCodecs(
+      file ?? randomBytes(bytes),
+      settings,
+      rows,
+      showProgress(`at ${sizeName(bytes)}`),
+    ),
+  );
+  const { alphabet, padding, lineLength, lineEnding, decoding } = settings;
+  const name = Object.entries(ALPHABETS).find(([, symbols]) => symbols === alphabet)?.[0];
+  return {
+    cpu: cpus()[0]?.model ?? process.arch,
+    arch: process.arch,
+    platform: process.platform,
+    cores: availableParallelism(),
+    node: process.version,
+    version: manifest.version,
+    codec: codecFor(settings.codec),
+    threads: threadsInUse(settings),
+    unit: 'GB/s',
+    format: { alphabet: name ?? alphabet, padding, lineLength, lineEnding, decoding },
+    ...sizes[0],
+    outOfCache: chosen ? undefined : sizes[1],
+    sizes,
+    ...measureCalls(chosen ?? CALL_SIZES, settings, showProgress('whole calls')),
+  };
 }
 
-function formatName({
-  alphabet,
-  padding,
-  lineLength,
-  lineEnding,
-  decoding,
-}: Report['format']): string {
-  const lines = `${lineLength} columns with ${lineEnding === '\n' ? 'LF' : 'CRLF'}`;
-  const parts = [padding ? 'padded' : 'unpadded', lineLength > 0 ? lines : 'one line'];
-  return `${alphabet} alphabet, ${parts.join(', ')}, ${decoding} decoding`;
-}
-
-function tableOf({ bytes, results }: Measured, place = ''): string[] {
-  const row = (name: string, encode: string, decode: string): string =>
-    name.padEnd(8) + encode.padStart(9) + decode.padStart(9);
-  const figure = (speed: number): string => speed.toFixed(speed < 1 ? 2 : 1);
-  return [
-    `At ${sizeName(bytes)}${place}:`,
-    row('codec', 'encode', 'decode'),
-    ...results.map(({ name, encode, decode }) => row(name, figure(encode), figure(decode))),
-    '',
-  ];
-}
-
-function tabulate(report: Report): string {
-  const { cpu, node, format, outOfCache } = report;
-  return [
-    `GB/s of binary data, buffer to buffer (${cpu}, Node ${node})`,
-    formatName(format),
-    '',
-    ...tableOf(report, outOfCache && ', in the cache'),
-    ...(outOfCache ? tableOf(outOfCache, ', out of the cache') : []),
-    'Buffer encodes to a string, decodes from one, and neither wraps nor validates.',
-    '',
-  ].join('\n');
-}
-
+/** Measures the codecs and whole calls, and writes the report as text or JSON. */
 export async function runBench(args: Arguments, given: Settings): Promise<void> {
   // Only a width that was asked for counts here.
   const settings = args.wrap === undefined && !args.mime ? { ...given, lineLength: 0 } : given;
-  const codecs = settings.codec ? [settings.codec] : availableCodecs();
-  const hasFile = args.file !== undefined;
-  const data = hasFile ? await readData(args, given) : randomBytes(IN_CACHE);
-  const measure = (bytes: Buffer): Measured =>
-    measureCodecs(bytes, settings, codecs, (share) =>
-      showStatus(`measuring at ${sizeName(bytes.length)} (${Math.floor(share * 100)}%)`),
-    );
-  const { alphabet, padding, lineLength, lineEnding, decoding } = settings;
-  const name = Object.entries(ALPHABETS).find(([, symbols]) => symbols === alphabet)?.[0];
-  const report: Report = {
-    cpu: cpus()[0]?.model ?? process.arch,
-    node: process.version,
-    unit: 'GB/s',
-    format: { alphabet: name ?? alphabet, padding, lineLength, lineEnding, decoding },
-    ...measure(data),
-    outOfCache: hasFile ? undefined : measure(randomBytes(OUT_OF_CACHE)),
-  };
+  const report = measure(
+    args,
+    settings,
+    args.file === undefined ? undefined : await readData(args, given),
+  );
   showStatus();
   const text = Buffer.from(args.json ? `${JSON.stringify(report, null, 2)}\n` : tabulate(report));
   const output = openOutput(pathOf(args, 'output'));

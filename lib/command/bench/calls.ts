@@ -1,0 +1,151 @@
+// Measures whole calls, as a program makes them, beside Node's own. Each maker of calls runs in a
+// process of its own, so that none pays for another's garbage.
+import { constants } from 'node:buffer';
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { IS_NODE } from '../../base/runtime.js';
+import { codecFor } from '../../codecs/registry.js';
+import { THREADED_FROM_BYTES, threadsFor } from '../../codecs/threads.js';
+import { HAS_NATIVE_TO_BASE64 } from '../../codecs/to-base64.js';
+import type { Settings } from '../../format/options.js';
+import { createScheme } from '../../scheme/scheme.js';
+import { figureOf, type Spread } from './figures.js';
+import type { Cell, Direction, HeapSize, Job, Maker, Sample } from './job.js';
+
+const HEAPS = ['small', 'large'] as const;
+const DIRECTIONS = ['encode', 'decode'] as const;
+
+// Two processes that run the same code can differ by far more than two samples from one of them.
+const ROUNDS = 3;
+
+/** The medians for one way to make a call. */
+export interface CallResult {
+  name: string;
+  /** Whether it is one of Node's own calls. */
+  builtIn: boolean;
+  /** GB/s by the clock. */
+  speed: number;
+  /** GB for each second of CPU, on all threads. */
+  perCpuSecond: number;
+  spread: { speed: Spread; perCpuSecond: Spread };
+}
+
+/** The results for one call, size and heap. It has none for a process that failed. */
+export interface CallTable extends Cell {
+  heap: HeapSize;
+  results: CallResult[];
+}
+
+interface Entrant {
+  readonly maker: Maker;
+  readonly names: Partial<Record<Direction, string>>;
+  readonly cells: Cell[];
+  readonly env?: NodeJS.ProcessEnv;
+}
+
+/** The most threads that a program would use for one call, in this environment. */
+export function threadsInUse(settings: Settings): number {
+  return codecFor(settings.codec) === 'js'
+    ? 1
+    : Math.max(threadsFor(process.env.SEXTET_THREADS), 1);
+}
+
+function entrantsFor(cells: Cell[], settings: Settings): Entrant[] {
+  // Decoding a string never uses threads.
+  const threaded = cells.filter(
+    ({ direction, bytes }) =>
+      direction === 'encode' && bytes >= THREADED_FROM_BYTES && threadsInUse(settings) > 1,
+  );
+  const entrants: Entrant[] = [
+    { maker: 'sextet', names: { encode: 'sextet', decode: 'sextet' }, cells },
+    {
+      maker: 'sextet',
+      names: { encode: 'sextet (1 thread)' },
+      cells: threaded,
+      env: { SEXTET_THREADS: '1' },
+    },
+    { maker: 'Buffer', names: { encode: 'Buffer', decode: 'Buffer' }, cells },
+    {
+      maker: 'engine',
+      names: { encode: 'toBase64', decode: 'fromBase64' },
+      cells: HAS_NATIVE_TO_BASE64 ? cells : [],
+    },
+  ];
+  return entrants.filter((entrant) => entrant.cells.length > 0);
+}
+
+/** Throws if the process cannot start or does not finish, as in a container with too little memory. */
+function run(job: Job, env: NodeJS.ProcessEnv | undefined): Sample[] {
+  const flags = IS_NODE ? [...process.execArgv, '--expose-gc'] : [];
+  const args = [...flags, join(__dirname, 'bench-job.cjs'), JSON.stringify(job)];
+  const { error, status, signal, stdout, stderr } = spawnSync(process.execPath, args, {
+    env: { ...process.env, ...env },
+    encoding: 'utf8',
+  });
+  if (error) throw error;
+  if (status !== 0)
+    throw new Error(/^.*error:.*/im.exec(stderr)?.[0] ?? `it ended with ${signal ?? status}`);
+  // A module that the flags preload may have printed lines before it.
+  return JSON.parse(stdout.trimEnd().split('\n').at(-1) as string) as Sample[];
+}
+
+function resultOf({ maker, names }: Entrant, { direction }: Cell, samples: Sample[]): CallResult {
+  const [speed, cpu] = [0, 1].map((at) => figureOf(samples.map((sample) => sample[at])));
+  return {
+    name: names[direction] as string,
+    builtIn: maker !== 'sextet',
+    speed: speed.median,
+    perCpuSecond: cpu.median,
+    spread: { speed: speed.spread, perCpuSecond: cpu.spread },
+  };
+}
+
+/** `skipped` has a sentence for each thing that could not be measured. `onProgress` takes 0 to 1. */
+export function measureCalls(
+  sizes: number[],
+  settings: Settings,
+  onProgress: (share: number) => void,
+): { calls: CallTable[]; skipped: string[] } {
+  const skipped: string[] = [];
+  const cells = sizes.flatMap((bytes): Cell[] => {
+    if (createScheme(settings).encodedLength(bytes) <= constants.MAX_STRING_LENGTH)
+      return DIRECTIONS.map((direction) => ({ direction, bytes }));
+    skipped.push(
+      `No string can hold the text of ${bytes} bytes, so no whole call was measured there.`,
+    );
+    return [];
+  });
+  const runs = HEAPS.flatMap((heap) =>
+    entrantsFor(cells, settings).map((entrant) => ({ heap, entrant, rounds: [] as Sample[][] })),
+  );
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [at, { heap, entrant, rounds }] of runs.entries()) {
+      onProgress((round + at / runs.length) / ROUNDS);
+      if (rounds.length < round) continue;
+      try {
+        rounds.push(
+          run({ maker: entrant.maker, heap, settings, cells: entrant.cells }, entrant.env),
+        );
+      } catch (error) {
+        const name = entrant.names.encode as string;
+        skipped.push(`${name} was not measured in a ${heap} heap: ${(error as Error).message}`);
+      }
+    }
+  }
+  const finished = runs.filter(({ rounds }) => rounds.length === ROUNDS);
+  const calls = cells.flatMap((cell) =>
+    HEAPS.map((heap): CallTable => {
+      const results = finished
+        .filter((each) => each.heap === heap && each.entrant.cells.includes(cell))
+        .map(({ entrant, rounds }) =>
+          resultOf(
+            entrant,
+            cell,
+            rounds.map((samples) => samples[entrant.cells.indexOf(cell)]),
+          ),
+        );
+      return { ...cell, heap, results };
+    }),
+  );
+  return { calls, skipped };
+}
