@@ -1,5 +1,6 @@
 import { IS_NODE } from './runtime.js';
 import { lazy } from './lazy.js';
+import { IS_PLAIN } from '../memory/mode.js';
 
 /** Node 20 has no `transfer`, and frees what is posted to a port that is closed. */
 const closedPort = lazy(() => {
@@ -14,7 +15,7 @@ const closedPort = lazy(() => {
  */
 export function free(body: Buffer): void {
   const memory = body.buffer as ArrayBuffer & { transfer?(length: number): unknown };
-  if (body.length !== memory.byteLength) return;
+  if (IS_PLAIN || body.length !== memory.byteLength) return;
   if (memory.transfer) memory.transfer(0);
   else if (IS_NODE && typeof MessageChannel === 'function')
     closedPort().postMessage(null, [memory]);

@@ -3,11 +3,10 @@
 // From Node 24, V8 lets 128 MB of young Buffers pile up before a young collection, but starts a full one
 // at 64 MB (nodejs/node#61967). Strings hide that, since they fill the young generation first. So where
 // Buffers pile up faster than it fills, we make up the difference with arrays that die at once.
-import { v8 } from './builtins.js';
 import { lazy } from './lazy.js';
 import { IS_NODE } from './runtime.js';
-
-const MIB = 2 ** 20;
+import { isNearLimit, MIB, readHeap, SEMI_SPACE_CAP, v8Flag } from '../memory/heap.js';
+import { IS_PLAIN } from '../memory/mode.js';
 
 /** Once Buffers have grown by this much, V8 has begun a full collection. */
 const FULL_COLLECTION_AT = 64 * MIB;
@@ -24,6 +23,13 @@ const LARGEST_WORTH_FILLING = 2;
 const BYTES_PER_LOOK = 2 * MIB;
 /** Enough to fill the largest young generation that V8 chooses by itself, a few times. */
 const MOST_CREDIT = 256 * MIB;
+/**
+ * A body whose strings would have been larger than this gets no garbage. Its Buffers would be alive at
+ * the young collection, so they would grow old and bring on a full one all the same.
+ */
+const MOST_STRINGS_OF_A_BODY = 20 * MIB;
+/** Of garbage. It is enough for the largest such body. */
+const MOST_IN_ONE_CALL = 32 * MIB;
 
 // Small enough for the young generation's own pages. A larger array would get fresh ones from the system.
 const FILLER_ITEMS = 4096;
@@ -31,12 +37,14 @@ const FILLER_BYTES = FILLER_ITEMS * 8;
 
 // Node 24 has the first. The last is Node 26's, and V8 has since made its fix the default.
 const [FIRST_FAULTY_V8, LAST_FAULTY_V8] = [13.6, 14.6];
-const FIX = /^--?external[-_]memory[-_]accounted[-_]in[-_]global[-_]limit$/;
+const FIX = 'external-memory-accounted-in-global-limit';
 
 const isNeeded = lazy(() => {
-  const version = IS_NODE ? Number.parseFloat(process.versions.v8) : NaN;
-  const isFaulty = version >= FIRST_FAULTY_V8 && version <= LAST_FAULTY_V8;
-  return isFaulty && !process.execArgv.some((flag) => FIX.test(flag));
+  const version = IS_NODE && !IS_PLAIN ? Number.parseFloat(process.versions.v8) : NaN;
+  if (!(version >= FIRST_FAULTY_V8 && version <= LAST_FAULTY_V8)) return false;
+  // V8 starts a young collection once Buffers have grown by twice this cap.
+  const comesInTime = 2 * Number(v8Flag(SEMI_SPACE_CAP)) * MIB < FULL_COLLECTION_AT;
+  return !comesInTime && v8Flag(FIX) === undefined;
 });
 
 /** The garbage that the strings would have been, less what we have made. */
@@ -57,12 +65,8 @@ const filler: { latest?: unknown } = {};
 
 /** How far the young generation lags behind the Buffers, in bytes. */
 function shortfall(): number {
-  const young = v8()
-    .getHeapSpaceStatistics()
-    .find(({ space_name }) => space_name === 'new_space');
-  if (young === undefined) return 0;
-  const { space_used_size: used, space_available_size: room } = young;
-  const { external_memory: external, used_heap_size: heap } = v8().getHeapStatistics();
+  const heap = readHeap();
+  const { young: used, youngRoom: room, external } = heap;
   // Only a collection empties it, of what was there or of what we have added since.
   if (used < own + made / 2 || used < lastUsed) {
     // We are slow to start, since a collection too many makes a busy server's Buffers grow old.
@@ -74,17 +78,20 @@ function shortfall(): number {
   const [size, grown] = [used + room, external - leastExternal];
   due = (size * grown) / Math.min(Math.max(size, LEAST_GROWTH), MOST_GROWTH);
   [lastUsed, own] = [used, used - made];
-  if (size > (heap - used) * LARGEST_WORTH_FILLING) return 0;
+  if (size > (heap.used - used) * LARGEST_WORTH_FILLING || isNearLimit(heap)) return 0;
   // Garbage is wasted unless the young generation is full in time.
   if (!isLagging || grown > FULL_COLLECTION_AT || credit < room + FILLER_BYTES) return 0;
   // Half the pace must do where the strings would not have made enough.
   const ample = credit > MOST_CREDIT / 2 ? Math.min(due, grown * MOST_GARBAGE_PER_BYTE) : 0;
-  return Math.min(Math.max(due / 2, ample) - used, room + FILLER_BYTES);
+  return Math.min(Math.max(due / 2, ample) - used, room + FILLER_BYTES, MOST_IN_ONE_CALL);
 }
 
-/** `bytes` is the size of strings that the usual way would have made, and we did not. */
-export function makeUpForStrings(bytes: number): void {
-  if ((sinceLook += bytes) < BYTES_PER_LOOK) return;
+/**
+ * `bytes` is the size of strings that the usual way would have made, and we did not. For a body that
+ * arrives in chunks, `inBody` also counts those of its earlier calls.
+ */
+export function makeUpForStrings(bytes: number, inBody = bytes): void {
+  if (inBody > MOST_STRINGS_OF_A_BODY || (sinceLook += bytes) < BYTES_PER_LOOK) return;
   credit = Math.min(credit + sinceLook, MOST_CREDIT);
   sinceLook = 0;
   if (!isNeeded()) return;

@@ -1,6 +1,7 @@
 // Working memory that is used again, because new Buffers cost page faults and garbage collections.
 // A chunk holds its earlier owners' bytes, so no code but Node's own may ever see one.
 import { Buffer } from 'node:buffer';
+import { IS_PLAIN } from '../memory/mode.js';
 
 export const CHUNK_SIZE = 512 * 1024;
 export const MOST_SPARE_CHUNKS = 16;
@@ -16,7 +17,7 @@ export function takeChunk(): Buffer {
 
 /** Only for a chunk that nothing will read again. When in doubt, leave it to the collector. */
 export function giveBackChunk(chunk: Buffer): void {
-  if (spare.length < MOST_SPARE_CHUNKS) spare.push(chunk);
+  if (!IS_PLAIN && spare.length < MOST_SPARE_CHUNKS) spare.push(chunk);
 }
 
 /** Not from Buffer's pool: what lies around it there is other requests', and a reader may detach it. */

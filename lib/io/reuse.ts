@@ -1,16 +1,33 @@
 // Whether a destination is finished with a chunk once it calls back. That holds for Node's own
 // sockets and files, provided that no other code stands between the call and the system.
-// If a later Node changes one of these methods, chunks are copied, which only costs time.
+// A method that is not recognised means that chunks are copied, which only costs time.
 import { fs } from '../base/builtins.js';
 import { privateValue, recogniser } from '../base/foreign.js';
 import type { Reason } from '../base/log.js';
-import { IS_NODE } from '../base/runtime.js';
+import { IS_NODE, NODE_MAJOR } from '../base/runtime.js';
+import { WHY_PLAIN } from '../memory/mode.js';
 
 type Methods = Record<string, unknown>;
 
 export const OTHER_DESTINATION: Reason =
   'because the destination is no plain socket, file or HTTP/1 message';
 const REPLACED: Reason = "because the message's write or end was replaced";
+
+/**
+ * The source of a public method cannot show what Node's private code does with a chunk. Only the tests
+ * can, so memory is reused only on the versions that CI runs them on, and on those in between.
+ */
+export const NEWEST_TESTED_NODE = 26;
+
+function whyNeverReused(): Reason | undefined {
+  // Other runtimes borrow Node's JavaScript, and put their own layers under it.
+  if (!IS_NODE) return 'because the runtime is not Node';
+  return NODE_MAJOR > NEWEST_TESTED_NODE
+    ? 'because this Node is newer than any that sextet was tested on'
+    : undefined;
+}
+
+const WHY_NEVER = WHY_PLAIN ?? whyNeverReused();
 
 const fsOptionOf = privateValue('kFs');
 
@@ -49,8 +66,7 @@ function isPlainFile(file: Methods): boolean {
 /** Undefined if the destination is finished with a chunk once it calls back. */
 export function whyMayKeepChunks(destination: object): Reason | undefined {
   const methods = destination as Methods;
-  // Other runtimes borrow Node's JavaScript, and put their own layers under it.
-  if (!IS_NODE) return 'because the runtime is not Node';
+  if (WHY_NEVER !== undefined) return WHY_NEVER;
   if (!isMessageSend(methods._send) || !isMessageWriteRaw(methods._writeRaw)) {
     return isPlainSocket(methods) || isPlainFile(methods) ? undefined : OTHER_DESTINATION;
   }

@@ -6,6 +6,12 @@ import { IS_NODE, NODE_MAJOR } from '../base/runtime.js';
 
 export const MIB = 2 ** 20;
 
+/** The flag that caps the size that V8 chooses for a semi-space, up to Node 24. */
+export const SEMI_SPACE_CAP = 'scavenger-max-new-space-capacity-mb';
+
+/** Beyond this share of its limit, we add nothing to the heap that the program would not have. */
+const FULLEST = 3 / 4;
+
 /** The heap at one moment. Every size counts the garbage that has yet to be collected. */
 export interface Heap {
   /** All objects. */
@@ -31,15 +37,27 @@ export function v8Flag(name: string): string | undefined {
   return [...flags.matchAll(new RegExp(pattern, 'g'))].map(([, value = '']) => value).at(-1);
 }
 
-// V8 reports a limit that includes its young generation, where nothing can be kept. That is three
-// semi-spaces, whose size it does not report. These are the largest that it chooses by itself.
-const LARGEST_SEMI_SPACE = (NODE_MAJOR <= 22 ? 16 : NODE_MAJOR === 26 ? 32 : 64) * MIB;
+const powerOfTwoFrom = (size: number): number => 2 ** Math.ceil(Math.log2(size));
 
+/** The most that V8 will let a semi-space grow to, which it does not report. It errs on the high side. */
+function largestSemiSpace(): number {
+  const flagged = Number(v8Flag('max-semi-space-size')) || Number(v8Flag(SEMI_SPACE_CAP));
+  if (flagged > 0) return powerOfTwoFrom(flagged * MIB);
+  // In a container, V8 gives it a 64th of the memory at most.
+  const byMemory = Math.max(
+    powerOfTwoFrom((process.constrainedMemory() || Infinity) / 64),
+    16 * MIB,
+  );
+  return Math.min(byMemory, (NODE_MAJOR <= 22 ? 16 : NODE_MAJOR === 26 ? 32 : 64) * MIB);
+}
+
+// The limit that V8 reports includes three semi-spaces of young generation, where nothing can be kept.
 const limit = lazy(() => {
-  const flagged = Number(v8Flag('max-semi-space-size')) * MIB;
-  const semiSpace = flagged > 0 ? 2 ** Math.ceil(Math.log2(flagged)) : LARGEST_SEMI_SPACE;
   const { maxOldGenerationSizeMb: ofWorker = Infinity } = workerThreads().resourceLimits;
-  return Math.min(v8().getHeapStatistics().heap_size_limit - 3 * semiSpace, ofWorker * MIB);
+  return Math.min(
+    v8().getHeapStatistics().heap_size_limit - 3 * largestSemiSpace(),
+    ofWorker * MIB,
+  );
 });
 
 /** Other runtimes say only how much is used. A limit of 0 keeps us from adding to their heaps. */
@@ -71,4 +89,9 @@ export function readHeap(): Heap {
     oldLarge: named('large_object_space')?.space_used_size ?? used,
     external,
   };
+}
+
+/** Whether `bytes` more would bring the heap near its limit. Young garbage is not counted. */
+export function isNearLimit(heap: Heap, bytes = 0): boolean {
+  return heap.used - heap.young + bytes > heap.limit * FULLEST;
 }

@@ -6,7 +6,7 @@
 // So a large heap wants its strings on the heap, and a small one wants them in blocks.
 import { log, type Reason } from '../base/debug.js';
 import { NODE_MAJOR } from '../base/runtime.js';
-import { MIB, readHeap, type Heap } from './heap.js';
+import { isNearLimit, MIB, readHeap, type Heap } from './heap.js';
 import { IS_PLAIN } from './mode.js';
 
 /** On the heap, external in one of the addon's blocks, or wherever Node puts a string of that length. */
@@ -38,7 +38,6 @@ const MOST_OLD = T('OLD', 10000) * MIB;
 
 // Node's long strings never count against the heap's limit, so ours must leave the program its room.
 const LARGEST_SHARE_OF_LIMIT = 1 / 8;
-const FULLEST_HEAP = 3 / 4;
 
 /** Copying a longer string to the heap would hold the event loop for longer than a slice of an async call. */
 const LONGEST_COPY_IN_A_SLICE = 8 * MIB;
@@ -65,8 +64,9 @@ function takeReading(): Heap {
 }
 
 function whyNoRoom(length: number): Reason | undefined {
-  const { used, limit, youngLarge, oldLarge } = takeReading();
-  if (used + length > limit * FULLEST_HEAP) return 'because it is three quarters full';
+  const heap = takeReading();
+  const { limit, youngLarge, oldLarge } = heap;
+  if (isNearLimit(heap, length)) return 'because it is three quarters full';
   if (oldLarge > MOST_OLD) return 'because old';
   const isOverShare = youngLarge + oldLarge + length > limit * LARGEST_SHARE_OF_LIMIT;
   return isOverShare ? 'because large objects would take over an eighth of its limit' : undefined;
