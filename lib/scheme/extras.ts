@@ -9,5 +9,6 @@ export { createEncoder } from '../encoding/encoder.js';
 export { sendParts } from '../io/send.js';
 export { releaseSource } from '../io/sources/open.js';
 export { readSource } from '../io/sources/kinds.js';
+export { warnOfIgnoredArguments } from './ignored-arguments.js';
 export { decodeInt, encodeInt } from './integers.js';
 export { createStream } from './streams.js';

@@ -22,6 +22,7 @@ import { applyOptions, type SchemeOptions, type Settings } from '../format/optio
 import type { Destination } from '../io/destinations/outlet.js';
 import type { Streamed } from '../io/sources/kinds.js';
 import type * as Extras from './extras.js';
+import type { MethodName } from './ignored-arguments.js';
 
 export const extras = lazy(() => require('./extras.js') as typeof Extras);
 
@@ -92,22 +93,50 @@ export function formatOf(scheme: Scheme): Format {
 export function createScheme(settings: Settings): Scheme {
   const format = lazy(() => createFormat(settings));
   const unlimited = lazy(() => createFormat({ ...settings, maxBytes: Infinity }));
+  const check = (method: MethodName, ...args: unknown[]): void =>
+    extras().warnOfIgnoredArguments(settings, method, args);
+  // Each method only counts and spreads `rest`, so that optimised code makes no array for it. A shared
+  // wrapper would be shorter, but V8 could not inline the methods through it.
   const scheme = Object.freeze<Scheme>({
     codec: codecFor(settings.codec),
-    with: (options) => createScheme(applyOptions(settings, options)),
+    with(options, ...rest): Scheme {
+      if (rest.length > 0) check('with', options, ...rest);
+      return createScheme(applyOptions(settings, options));
+    },
 
-    encode: (data) => encode(format(), readData(data)),
-    encodeToBuffer: (data) => encodeToBuffer(format(), readData(data)),
-    encodeInto: (data, target) => encodeInto(format(), readData(data), readBytes('target', target)),
-    encodedLength(byteCount): number {
+    encode(data, ...rest): string {
+      if (rest.length > 0) check('encode', data, ...rest);
+      return encode(format(), readData(data));
+    },
+    encodeToBuffer(data, ...rest): NewBuffer {
+      if (rest.length > 0) check('encodeToBuffer', data, ...rest);
+      return encodeToBuffer(format(), readData(data));
+    },
+    encodeInto(data, target, ...rest): number {
+      if (rest.length > 0) check('encodeInto', data, target, ...rest);
+      return encodeInto(format(), readData(data), readBytes('target', target));
+    },
+    encodedLength(byteCount, ...rest): number {
+      if (rest.length > 0) check('encodedLength', byteCount, ...rest);
       const length = encodedLength(format(), checkWholeNumber('byteCount', byteCount));
       if (!Number.isSafeInteger(length)) throw outOfRange('The length is over 2^53 - 1');
       return length;
     },
-    encodeAsync: async (data, options) => extras().encodeAsync(format(), data, readSignal(options)),
-    createEncoder: () => extras().createEncoder(format()),
-    createEncodeStream: () => extras().createStream(extras().createEncoder(format())),
-    async writeEncoded(destination, data, options): Promise<void> {
+    async encodeAsync(data, options, ...rest): Promise<string> {
+      if (rest.length > 0) check('encodeAsync', data, options, ...rest);
+      return extras().encodeAsync(format(), data, readSignal(options));
+    },
+    createEncoder(...rest): Incremental<Input> {
+      if (rest.length > 0) check('createEncoder', ...rest);
+      return extras().createEncoder(format());
+    },
+    createEncodeStream(...rest): Transform {
+      if (rest.length > 0) check('createEncodeStream', ...rest);
+      return extras().createStream(extras().createEncoder(format()));
+    },
+    async writeEncoded(destination, data, options, ...rest): Promise<void> {
+      if (rest.length > 0 || typeof options === 'number')
+        check('writeEncoded', destination, data, options, ...rest);
       try {
         const field = { source: extras().readSource(data), format: format(), isInJson: false };
         return extras().sendParts(destination, [field], undefined, readSignal(options));
@@ -116,21 +145,48 @@ export function createScheme(settings: Settings): Scheme {
         throw error;
       }
     },
-    encodeInt: (n) => extras().encodeInt(format(), n),
+    encodeInt(n, ...rest): string {
+      if (rest.length > 0) check('encodeInt', n, ...rest);
+      return extras().encodeInt(format(), n);
+    },
 
-    decode: (text) => decode(format(), readText(text)),
-    decodeText: (text, encoding) =>
-      extras().decodeText(format(), readText(text), isAbsent(encoding) ? 'utf-8' : encoding),
-    decodeInto: (text, target) => decodeInto(format(), readText(text), readBytes('target', target)),
-    isValid: (text) => fullDecoding().isValid(format(), readText(text)),
-    decodedLength: (text) => fullDecoding().decodedLength(unlimited(), readText(text)),
-    async decodeAsync(text, options): Promise<NewBuffer> {
+    decode(text, ...rest): NewBuffer {
+      if (rest.length > 0) check('decode', text, ...rest);
+      return decode(format(), readText(text));
+    },
+    decodeText(text, encoding, ...rest): string {
+      if (rest.length > 0) check('decodeText', text, encoding, ...rest);
+      return extras().decodeText(format(), readText(text), isAbsent(encoding) ? 'utf-8' : encoding);
+    },
+    decodeInto(text, target, ...rest): DecodeProgress {
+      if (rest.length > 0) check('decodeInto', text, target, ...rest);
+      return decodeInto(format(), readText(text), readBytes('target', target));
+    },
+    isValid(text, ...rest): boolean {
+      if (rest.length > 0) check('isValid', text, ...rest);
+      return fullDecoding().isValid(format(), readText(text));
+    },
+    decodedLength(text, ...rest): number {
+      if (rest.length > 0) check('decodedLength', text, ...rest);
+      return fullDecoding().decodedLength(unlimited(), readText(text));
+    },
+    async decodeAsync(text, options, ...rest): Promise<NewBuffer> {
+      if (rest.length > 0) check('decodeAsync', text, options, ...rest);
       const signal = readSignal(options);
       return extras().decodeAsync(format(), readText(text), signal);
     },
-    createDecoder: () => extras().createDecoder(format()),
-    createDecodeStream: () => extras().createStream(extras().createDecoder(format())),
-    decodeInt: (text) => extras().decodeInt(format(), readText(text)),
+    createDecoder(...rest): Incremental<Input> {
+      if (rest.length > 0) check('createDecoder', ...rest);
+      return extras().createDecoder(format());
+    },
+    createDecodeStream(...rest): Transform {
+      if (rest.length > 0) check('createDecodeStream', ...rest);
+      return extras().createStream(extras().createDecoder(format()));
+    },
+    decodeInt(text, ...rest): bigint {
+      if (rest.length > 0) check('decodeInt', text, ...rest);
+      return extras().decodeInt(format(), readText(text));
+    },
   });
   formats.set(scheme, format);
   return scheme;

@@ -9,7 +9,7 @@ function fresh(entry) {
     if (/[\\/]dist[\\/][^\\/]*\.cjs$/.test(path) && !path.includes('node_modules'))
       delete require.cache[path];
   }
-  return require(`sextet/${entry}`);
+  return require(entry === '.' ? 'sextet' : `sextet/${entry}`);
 }
 
 /** Each is done twice, and `warning` is to be given once. */
@@ -55,6 +55,13 @@ const unawaited = (options, schema) => (app, sextet) => {
 };
 
 export const CASES = {
+  "Buffer's arguments, to two methods": twice(
+    '.',
+    ({ encode, decode }) => decode(encode('a', 'base64url'), { maxBytes: 1 }),
+    /SEXTET_IGNORED_ARGUMENT.*Write url\.encode\(data\)/,
+  ),
+  'a method as a callback': twice('.', ({ encode }) => ['a', 'b'].map(encode)),
+
   'an index in brackets': withPaths(
     { bytes: ['data[0].b64_json'] },
     /SEXTET_INDEX_IN_BRACKETS.*Write "data\.0\.b64_json"/,
