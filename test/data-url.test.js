@@ -36,7 +36,7 @@ test.each([
   'data:;charset=utf-8,é',
   ' DATA:Text/HTML ; BASE64 ,Q U\nJD#fragment ',
   'data:text/plain;base64,QQ%3D%3d',
-  'data:text/plain;base64;x=y,QQ==',
+  'data:text/plain;base64=1;x=base64,QQ==',
   'data:nonsense,a?b',
   'data:a/b;a="b" x=y,',
   'data:A/B;X="q\\"; r";x=2;y= 1 ;=z;w;v="";u="open\\,',

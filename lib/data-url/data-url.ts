@@ -1,4 +1,5 @@
-// data: URLs, read as the Fetch standard's "data: URL processor" reads them.
+// data: URLs, read as the Fetch standard's "data: URL processor" reads them, but for the headers
+// that loose-header.ts describes.
 import { Buffer } from 'node:buffer';
 import {
   isUint8Array,

@@ -1,5 +1,6 @@
 // What stands before the body of a data: URL.
 import { Base64Error, wrongType, wrongValue } from '../base/errors.js';
+import { OpenHeader, readLooseHeader } from './loose-header.js';
 import { parseMediaType } from './media-type.js';
 
 /** Characters before the comma. Parsing a header takes many times its size in memory. */
@@ -7,7 +8,8 @@ export const LONGEST_HEADER = 64 * 1024;
 
 const DEFAULT_MEDIA_TYPE = 'text/plain;charset=US-ASCII';
 const BASE64_MARK = /; *base64$/i;
-const IN_CODECS = /; *codecs="?[^";]*$/i;
+/** Without one of these before the first comma, no header is Base64. */
+const MAY_BE_LOOSE = /base64|codecs=|name=/i;
 
 export interface Header {
   readonly mediaType: string;
@@ -16,6 +18,8 @@ export interface Header {
   readonly isPath: boolean;
   /** Where the body starts. */
   readonly length: number;
+  /** Whether the text after the comma may yet prove to be more of a header, which is then too long. */
+  readonly isOpen: boolean;
 }
 
 function mediaTypeOf(written: string): string | undefined {
@@ -39,37 +43,46 @@ function parsed(head: string): string | undefined {
   return href.startsWith('data:') ? href.slice('data:'.length, -1) : undefined;
 }
 
-function headerUpTo(comma: number, url: string): Header | undefined {
-  if (comma > LONGEST_HEADER) {
-    if (headerUpTo(LONGEST_HEADER, `${url.slice(0, LONGEST_HEADER)},`) === undefined)
-      return undefined;
-    throw new Base64Error('ERR_BASE64_TOO_LARGE', 0, 'The header of the data: URL is over 64 KiB.');
+/** The error for a header of more than `LONGEST_HEADER` characters. */
+export function headerTooLong(): Base64Error {
+  return new Base64Error('ERR_BASE64_TOO_LARGE', 0, 'The header of the data: URL is over 64 KiB.');
+}
+
+/** The header as `readLooseHeader` finds it, or else `strict`, which is how `fetch` reads it. */
+function looseOr(strict: Header, url: string): Header {
+  const loose = readLooseHeader(url.slice(0, LONGEST_HEADER + 1));
+  if (loose === 'open') {
+    if (url.length <= LONGEST_HEADER) return strict;
+    if (new OpenHeader().endsIn(url.slice(strict.length))) throw headerTooLong();
+    return { ...strict, isOpen: true };
   }
-  const header = comma < 0 ? undefined : parsed(url.slice(0, comma + 1))?.trim();
-  if (header === undefined) return undefined;
-  const mark = BASE64_MARK.exec(header);
-  return {
-    mediaType: mediaTypeOf(header.slice(0, mark?.index)) ?? DEFAULT_MEDIA_TYPE,
-    isBase64: mark !== null,
-    isPath: header.startsWith('/'),
-    length: comma + 1,
-  };
+  const written = loose && parsed(`data:${loose.mediaType},`)?.trim();
+  if (loose === undefined || written === undefined) return strict;
+  const mediaType = mediaTypeOf(written) ?? DEFAULT_MEDIA_TYPE;
+  return { ...strict, mediaType, isBase64: true, length: loose.end + 1 };
 }
 
 /**
- * `url` need only be long enough to hold the header. Undefined if it starts no data: URL.
- *
- * Browsers write a recording's type as `video/webm;codecs=vp8,opus`, with a comma that would end the
- * header for `fetch`, and leave the rest as text.
+ * Reads the header of a data: URL, and returns undefined if `url` starts none. If the start of a URL
+ * gives a Base64 header, the whole URL gives the same one, so a reader may stream from there.
  */
 export function readHeader(url: string): Header | undefined {
   const comma = url.indexOf(',');
-  const header = headerUpTo(comma, url);
-  if (!header || header.isBase64 || !IN_CODECS.test(url.slice(0, comma))) return header;
-  const next = url.indexOf(';', comma);
-  const end = next < 0 ? -1 : url.indexOf(',', next);
-  // Plain text may have its own commas anywhere.
-  if (end > LONGEST_HEADER && !/base64\s*$/i.test(url.slice(end - 64, end))) return header;
-  const longer = headerUpTo(end, url);
-  return longer?.isBase64 ? longer : header;
+  const head =
+    comma > LONGEST_HEADER ? `${url.slice(0, LONGEST_HEADER)},` : url.slice(0, comma + 1);
+  const header = comma < 0 ? undefined : parsed(head)?.trim();
+  if (header === undefined) return undefined;
+  if (comma > LONGEST_HEADER) throw headerTooLong();
+  const mark = BASE64_MARK.exec(header);
+  const mediaType = mediaTypeOf(header.slice(0, mark?.index));
+  const strict: Header = {
+    mediaType: mediaType ?? DEFAULT_MEDIA_TYPE,
+    isBase64: mark !== null,
+    isPath: header.startsWith('/'),
+    length: comma + 1,
+    isOpen: false,
+  };
+  // In "image/png\;base64", `fetch` finds the mark but loses the type.
+  const mayDiffer = mark ? !mediaType && header.includes('\\;') : MAY_BE_LOOSE.test(header);
+  return mayDiffer ? looseOr(strict, url) : strict;
 }

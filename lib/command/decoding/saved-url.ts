@@ -1,7 +1,8 @@
 // A file that holds a data: URL, read as `fromDataUrl` reads a string.
 import { Buffer } from 'node:buffer';
 import { UrlBody } from '../../data-url/body.js';
-import { LONGEST_HEADER, readHeader } from '../../data-url/header.js';
+import { headerTooLong, LONGEST_HEADER, readHeader } from '../../data-url/header.js';
+import { OpenHeader } from '../../data-url/loose-header.js';
 import { CHUNK_SIZE } from '../input.js';
 import type { Output } from '../output.js';
 import type { Body } from './body.js';
@@ -46,7 +47,9 @@ export async function decodeUrl(
   reader.skip(header.length);
   const out = header.isBase64 ? createBody() : plainOutput(output);
   const body = new UrlBody(header.isBase64, reader.offset, (...run) => out.write(...run));
+  const open = header.isOpen ? new OpenHeader() : undefined;
   for (; await reader.fill(1); reader.skip(reader.available)) {
+    if (open?.endsIn(reader.inHand.toString('latin1'))) throw headerTooLong();
     // The reader keeps one byte of each character, which would be the wrong bytes for these.
     const wide =
       reader.isUtf16 && !header.isBase64 ? reader.inHand.findIndex((byte) => byte > 0x7f) : -1;
