@@ -16,6 +16,16 @@ export type AlphabetName = keyof typeof ALPHABETS;
 
 export const PAD = 0x3d;
 
+const LONGEST_NAME = 24;
+
+/** Shows a wrong name, with ours if it is clear which was meant. A longer value may be a private alphabet, so it is only counted. */
+function describeUnknown(alphabet: string): string {
+  if (alphabet.length > LONGEST_NAME) return `${alphabet.length} characters`;
+  const name = alphabet.toLowerCase().replace(/base-?64|[^a-z]/g, '');
+  const meant = /url|websafe/.test(name) ? 'url' : /^base-?64$/i.test(alphabet) ? 'standard' : name;
+  return JSON.stringify(alphabet) + (Object.hasOwn(ALPHABETS, meant) ? `. Write "${meant}"` : '');
+}
+
 /** Takes a name or 64 characters, and returns the characters. */
 export function readAlphabet(alphabet: unknown): string {
   if (typeof alphabet !== 'string') throw wrongType('alphabet', 'a string', alphabet);
@@ -23,7 +33,7 @@ export function readAlphabet(alphabet: unknown): string {
   if (alphabet.length !== 64) {
     const names = Object.keys(ALPHABETS).join(', ');
     throw wrongValue(
-      `alphabet must be one of ${names}, or 64 characters; received ${alphabet.length} characters`,
+      `alphabet must be one of ${names}, or 64 characters; received ${describeUnknown(alphabet)}`,
     );
   }
   const unfit = alphabet.search(/[^!-<>-~]/);

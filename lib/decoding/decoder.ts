@@ -22,6 +22,7 @@ const NO_SETBACK_YET = 1 << 29;
 const STEPS_AFTER_SETBACK = 64;
 
 const COLON = 0x3a;
+const PERCENT = 0x25;
 
 /** Takes the bytes that are only counted. */
 const sink = new Uint8Array(LONGEST_STRING_WINDOW);
@@ -186,12 +187,16 @@ export class Decoder {
       if (value === SKIP) return this.fail('misplacedBreak', this.offset, character);
       if (ending >= 0 && isData) return this.fail('missingBreak', this.offset, character);
     }
-    if (!isData) {
-      const followsOneGroup = this.total === 3 && this.symbols === 0;
-      const isPrefix = this.format.rules.isInUrl && followsOneGroup && character === COLON;
-      return this.fail(isPrefix ? 'secondPrefix' : 'character', this.offset, character);
-    }
+    if (!isData) return this.fail(this.problemOf(character), this.offset, character);
     return value < 64 ? this.takeSymbol(character, value) : this.takePad();
+  }
+
+  /** What came before a character that is not allowed can narrow its likely cause. */
+  private problemOf(character: number): Problem {
+    if (character === PERCENT && this.pads > 0 && !this.isMidGroup) return 'percentAtEnd';
+    const followsOneGroup = this.total === 3 && this.symbols === 0;
+    const isPrefix = this.format.rules.isInUrl && followsOneGroup && character === COLON;
+    return isPrefix ? 'secondPrefix' : 'character';
   }
 
   private takeSymbol(character: number, value: number): boolean {

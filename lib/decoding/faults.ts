@@ -4,6 +4,7 @@ import { Base64Error, likely, type Base64ErrorCode } from '../base/errors.js';
 const PROBLEMS = {
   character: ['ERR_BASE64_CHARACTER', 'is not allowed'],
   secondPrefix: ['ERR_BASE64_CHARACTER', 'is not allowed'],
+  percentAtEnd: ['ERR_BASE64_CHARACTER', 'is not allowed'],
   misplacedBreak: ['ERR_BASE64_CHARACTER', 'is a line break where this scheme writes none'],
   strayPadding: ['ERR_BASE64_PADDING', 'is padding where none belongs'],
   unwantedPadding: ['ERR_BASE64_PADDING', 'is padding, which this scheme does not write'],
@@ -32,23 +33,28 @@ const LOST_PLUS = 'a "+" that form decoding turned into a space';
 
 const URL_PREFIX = 'a data: URL prefix';
 const LINK = 'a link to the data, which must be fetched';
+const VCARD = 'a vCard, or its PHOTO line';
+const SHELL_MARK = 'the mark that a shell such as zsh prints after output with no final newline';
 const SHORTENED = 'text that was shortened for display';
 
 const INVISIBLE = 'an invisible character, usually from copying and pasting';
 // Zero-width characters, direction marks and the soft hyphen. `\p` would be compiled as we load.
 const IS_INVISIBLE = /[\xad\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f]/;
 
-/** Only its offset tells what came before it: "C", "s3", "ftp", "data" or "http", or "https". */
+/** Only its offset tells what came before it: "C", "s3", "ftp", "data" or "http", or "https", "BEGIN" or "PHOTO". */
 function causeOfColon(offset: number): string | undefined {
   if (offset === 'data'.length) return `${URL_PREFIX}, or ${LINK}`;
   if (offset === 'C'.length) return 'a file name';
-  return offset > 0 && offset <= 'https'.length ? LINK : undefined;
+  if (offset === 'https'.length) return `${LINK}; or ${VCARD}`;
+  return offset > 0 && offset < 'https'.length ? LINK : undefined;
 }
 
 function causeOfCharacter(character: string, offset: number): string | undefined {
   switch (character) {
     case '-':
-      return `${URL_ALPHABET}, or PEM armour ("-----BEGIN")`;
+      return offset === 'begin'.length
+        ? `${URL_ALPHABET}, or the armour of PEM or uuencode ("begin-base64")`
+        : `${URL_ALPHABET}, or PEM armour ("-----BEGIN")`;
     case '_':
       return URL_ALPHABET;
     case '+':
@@ -57,10 +63,12 @@ function causeOfCharacter(character: string, offset: number): string | undefined
     case ':':
       return causeOfColon(offset);
     case ';':
+      return offset === 'PHOTO'.length ? VCARD : URL_PREFIX;
     case ',':
       return URL_PREFIX;
     case '%':
-      return 'percent-encoding';
+      // A fault is reported as it is met, before it is known whether anything follows.
+      return `percent-encoding; or, if it is the last character, ${SHELL_MARK}`;
     case '\\':
       return 'a JSON escape';
     case '"':
@@ -103,6 +111,8 @@ function causeOf(fault: Fault, character: string): string | undefined {
       return causeOfCharacter(character, fault.offset);
     case 'secondPrefix':
       return 'a data: URL prefix that was added twice';
+    case 'percentAtEnd':
+      return `${SHELL_MARK}, or an escaped line break ("%0A")`;
     case 'afterPadding':
       return 'several padded parts joined together';
     case 'loneSymbol':

@@ -1,4 +1,5 @@
-import { Base64Error, decodeText, encode, url } from 'sextet';
+import { TextDecoder } from '@exodus/bytes/encoding.js';
+import { Base64Error, decode, decodeText, encode, url } from 'sextet';
 import { expect, test } from 'vitest';
 
 test('UTF-8 survives the round trip, with a leading byte-order mark too', () => {
@@ -23,4 +24,8 @@ test('malformed bytes, bad Base64 and unknown labels throw', () => {
   expect(() => decodeText('QQ==', 'klingon')).toThrow(RangeError);
   expect(() => decodeText('QQ==', null)).toThrow(TypeError);
   expect(decodeText('QQ==')).toBe('A');
+});
+
+test("the reference's way round Node's misreading of the Korean extension", () => {
+  expect(new TextDecoder('ks_c_5601-1987').decode(decode('jGO55rCix88='))).toBe('똠방각하');
 });
