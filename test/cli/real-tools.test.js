@@ -1,4 +1,4 @@
-// Armour as openssl, gpg and ssh-keygen write it, against what those tools read back.
+// Armour as openssl, gpg, ssh-keygen and uuencode write it, against what those tools read back.
 import { createDecipheriv, createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -80,4 +80,11 @@ test('ssh-keygen', (context) => {
   writeFileSync(join(cwd, 'public'), line, { mode: 0o600 });
   expect(decoded(keygen('-e -f public'))).toEqual(Buffer.from(line.split(' ')[1], 'base64'));
   expect(`${decoded(readFileSync(join(cwd, 'key')))}`).toMatch(/^openssh-key-v1\0/);
+});
+
+test('uuencode', (context) => {
+  const uuencode = toolIn(context, 'uuencode');
+  const [first, second] = [seededBytes(100), seededBytes(500_000)];
+  const files = [uuencode('-m a.bin', first), uuencode('-m empty'), uuencode('-m -e b', second)];
+  expect(decoded(files.join('')).equals(Buffer.concat([first, second]))).toBe(true);
 });

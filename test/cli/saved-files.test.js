@@ -1,9 +1,8 @@
 import fc from 'fast-check';
 import { fromDataUrl } from 'sextet';
 import { describe, expect, test } from 'vitest';
-import { decodeFile } from '../../lib/command/decoding/decode-file.ts';
-import { STANDARD_SETTINGS } from '../../lib/format/options.ts';
 import { seededBytes } from '../support/data.js';
+import { decodeInSteps } from '../support/decode-in-steps.js';
 import { ALPHABETS } from '../support/oracle.js';
 import { needsLinuxWith, runProgram, sextet } from '../support/processes.js';
 import { cases } from '../support/saved-files.json';
@@ -14,7 +13,47 @@ const wrap = (bytes) => bytes.toString('base64').replace(/.{64}/g, '$&\n');
 const crlf = (text) => text.replaceAll('\n', '\r\n');
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
 
+const uuencoded = (bytes) => `begin-base64 644 a b.bin\n${wrap(bytes)}\n====\n`;
+const fold = (line, width = 74) => line.replace(new RegExp(`.{${width}}(?=.)`, 'g'), '$&\n ');
+const vcard = (photo) =>
+  `BEGIN:VCARD\nVERSION:3.0\nFN:Zoë Ł\nNOTE:a\n photo;b:QUJD\n${photo}\nURL:a\nEND:VCARD\n`;
+const photoLine = (head, bytes, width) => fold(head + bytes.toString('base64'), width);
+
+/** Kinds of file, each of which is also tried in every one of `SAVINGS`. */
+const KINDS = {
+  'uuencode -m': uuencoded,
+  'uuencode -m and PEM in turn': (bytes) =>
+    `${uuencoded(bytes.subarray(0, 10))}Next\n====\n${armour(wrap(bytes.subarray(10, 20)))}${uuencoded(bytes.subarray(20))}bye`,
+  'vCard 2.1': (bytes) =>
+    vcard(`PHOTO;JPEG;BASE64:\n    ${wrap(bytes).replaceAll('\n', '\n    ')}\n`),
+  'vCard 2.1, not indented': (bytes) => vcard(`PHOTO;ENCODING=BASE64;JPEG:\n${wrap(bytes)}\n`),
+  'vCard 3.0': (bytes) => vcard(photoLine('item1.photo;X-A="b:c";encoding=B:', bytes)),
+  'vCard 4.0': (bytes) => vcard(photoLine('PHOTO:data:image/png;base64,', bytes)),
+  'vCard 4.0, escaped and folded in its header': (bytes) =>
+    vcard(photoLine('PHOTO;PREF=1:data:image/png\\;base64\\,', bytes, 9)),
+  'vCard 4.0, percent-encoded': (bytes) =>
+    vcard(fold(`PHOTO:data:;base64,${encodeURIComponent(bytes.toString('base64'))}`)),
+  'a vCard after one with only an address': (bytes) =>
+    vcard('PHOTO:https://example.test/a.png') + vcard(photoLine('PHOTO;ENCODING=b:', bytes)),
+  'a PHOTO line': (bytes) => photoLine('PHOTO;ENCODING=b;TYPE=JPEG:', bytes),
+  'a PHOTO line with a URL': (bytes) => `${photoLine('PHOTO:data:image/png;base64\\,', bytes)}\n`,
+};
+
+const SAVINGS = {
+  'as written': (text) => text,
+  CRLF: crlf,
+  CR: (text) => text.replaceAll('\n', '\r'),
+  'a byte-order mark': (text) => `\ufeff${text}`,
+  'UTF-16': (text) => utf16(crlf(text)),
+  'big-endian UTF-16': (text) => utf16(text).swap16(),
+  'text before it': (text) => `Date: today\nHere it is, from begin-base64 644 on\n\n${text}`,
+  indented: (text) => text.replace(/^/gm, '  '),
+  'blank lines': (text) => text.replaceAll('\n', '\n\n'),
+};
+
 const SAVED = {
+  'uuencode -m': KINDS['uuencode -m'],
+  'a vCard': (bytes) => crlf(KINDS['vCard 4.0'](bytes)),
   CRLF: (bytes) => crlf(wrap(bytes)),
   'blank lines and indentation': (bytes) => `\n\n  ${wrap(bytes).replaceAll('\n', '\n\n\t ')}\n`,
   'no padding': (bytes) => wrap(bytes).replaceAll('=', ''),
@@ -45,23 +84,6 @@ const SAVED = {
     `${armour(wrap(bytes.subarray(0, 10)), 'X9.42 DH-KEY')}\n${armour(wrap(bytes.subarray(10)))}`,
 };
 
-/** Decodes in this process, from an input that gives `step` bytes at a time, as a slow pipe might. */
-async function decodeInSteps(file, step, parts = []) {
-  let at = 0;
-  const read = async (buffer, offset) => {
-    const count = file.copy(buffer, offset, at, at + step);
-    at += count;
-    return count;
-  };
-  await decodeFile(
-    STANDARD_SETTINGS,
-    {},
-    { read },
-    { write: (bytes, length) => parts.push(Buffer.from(bytes.subarray(0, length))) },
-  );
-  return Buffer.concat(parts);
-}
-
 describe.each(Object.entries(SAVED))('%s', (_, save) => {
   test('decodes as a clean file does', () => {
     const bytes = seededBytes(500_000);
@@ -73,6 +95,51 @@ describe.each(Object.entries(SAVED))('%s', (_, save) => {
     const bytes = seededBytes(4000);
     for (const step of [1, 2, 3, 7, 64])
       expect((await decodeInSteps(Buffer.from(save(bytes)), step)).equals(bytes)).toBe(true);
+  });
+});
+
+test.each(Object.entries(KINDS))('%s reads the same however it is saved', async (_, write) => {
+  const bytes = seededBytes(7000);
+  for (const [saving, save] of Object.entries(SAVINGS)) {
+    const decoded = await decodeInSteps(Buffer.from(save(write(bytes))), 997);
+    expect(decoded.equals(bytes), saving).toBe(true);
+  }
+});
+
+test('an end line, or the next property, is found wherever a read ends', async () => {
+  for (const [write, size] of [
+    [uuencoded, 60_000],
+    [KINDS['vCard 3.0'], 2930],
+  ]) {
+    for (let more = 0; more < 120; more++) {
+      const bytes = seededBytes(size + more);
+      expect((await decodeInSteps(Buffer.from(write(bytes)), 61)).equals(bytes)).toBe(true);
+    }
+  }
+});
+
+test.each([
+  ['begin-base64 644 a\nQUJD\n', /"====" line at offset 24.*cut short/],
+  ['begin-base64 644 a\nQUJD\nbegin-base64 644 b\nQUJD\n====\n', /"====" line at offset 24/],
+  ['begin-base64 644 a\nQUJD\nNext\n======\n', /"====" line at offset 29/],
+  ['begin-base64 644 a\nQU*D\n====\n', /"\*" .* at offset 21/],
+  [vcard('TEL:1'), /no photo.*a vCard/],
+  [vcard('PHOTO;VALUE=uri:https://example.test/b;base64:a'), /no photo.*a vCard/],
+  ['PHOTO:data:image/svg+xml,<svg/>', /no photo.*a vCard/],
+  [vcard('PHOTO;ENCODING=b:QUJD').repeat(2), /a second photo.*vCards/],
+  ['BEGIN:VCARD\nPHOTO;ENCODING=b:QUJD\n QUJD', /END:VCARD.*cut short/],
+  ['PHOTO;ENCODING=b:QUJD\nThanks', /vCard's PHOTO line, at offset 22/],
+  ['PHOTO:data:;base64\\,QUJD\n QU*D', /"\*" .* at offset 28/],
+  [`Content-Type: multipart/mixed\n\n${vcard('PHOTO;ENCODING=b:QUJD')}`, /multipart/],
+  ['aGk=%\n', /offset 4 .*cause: the mark that a shell/],
+])('%j is refused with its cause', async (file, message) => {
+  await expect(decodeInSteps(Buffer.from(file), 5)).rejects.toThrow(message);
+});
+
+test("--alphabet with Buffer's name says what to write", () => {
+  expect(sextet(['--alphabet', 'base64url'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('received "base64url". Write "url"'),
   });
 });
 

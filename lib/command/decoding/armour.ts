@@ -1,5 +1,6 @@
 // Blocks of Base64 between BEGIN and END lines: PEM (RFC 7468 and 1421), which certutil also writes,
-// OpenPGP (RFC 4880) and SSH2 keys (RFC 4716). Text outside the blocks is ignored.
+// OpenPGP (RFC 4880) and SSH2 keys (RFC 4716). Those of `uuencode -m` are found here too, and read in
+// uuencode.ts. Text outside the blocks is ignored.
 import { Buffer } from 'node:buffer';
 import type { Format } from '../../format/format.js';
 import type { Output } from '../output.js';
@@ -7,6 +8,7 @@ import { Body } from './body.js';
 import { crc24, CRC24_START } from './crc24.js';
 import { skipHeaders } from './headers.js';
 import type { TextReader } from './text-reader.js';
+import { decodeUuencoded, uuencodeBeginsIn } from './uuencode.js';
 
 const LONGEST_LINE = 4096;
 const FIRST_BLOCK_WITHIN = 64 * 1024;
@@ -22,7 +24,7 @@ const CLEAR_TEXT = 'PGP SIGNED MESSAGE';
 interface Boundary {
   readonly at: number;
   readonly isBegin: boolean;
-  readonly isSsh2: boolean;
+  readonly style: 'pem' | 'ssh2' | 'uuencode';
   /** Undefined if the line is damaged. */
   readonly label: string | undefined;
   readonly length: number;
@@ -35,13 +37,23 @@ function* boundariesIn(text: Buffer, limit: number): Generator<Boundary> {
     if (opening === null) continue;
     const line = BOUNDARY.exec(text.toString('latin1', at, at + LONGEST_LINE));
     const [label, length] = [line?.[1] ?? line?.[2], line?.[0].length ?? 0];
-    yield { at, isBegin: opening[2] === 'BEGIN', isSsh2: opening[1] === ' ', label, length };
+    const style = opening[1] === ' ' ? 'ssh2' : 'pem';
+    yield { at, isBegin: opening[2] === 'BEGIN', style, label, length };
   }
 }
 
-/** Outside a block, one in the middle of a line is only a mention. `before` precedes `text`. */
-function firstBoundaryLine(before: string, text: Buffer, limit: number): Boundary | undefined {
-  for (const boundary of boundariesIn(text, limit)) {
+function* uuencodeBoundariesIn(text: Buffer, limit: number): Generator<Boundary> {
+  for (const at of uuencodeBeginsIn(text, limit))
+    yield { at, isBegin: true, style: 'uuencode', label: '', length: 0 };
+}
+
+/** Outside a block, a boundary in the middle of a line is only a mention. `before` precedes `text`. */
+function firstOnItsLine(
+  boundaries: Iterable<Boundary>,
+  before: string,
+  text: Buffer,
+): Boundary | undefined {
+  for (const boundary of boundaries) {
     const { at, length, label, isBegin } = boundary;
     const left = (before + text.toString('latin1', Math.max(at - LONGEST_LINE, 0), at)).slice(
       -LONGEST_LINE,
@@ -53,6 +65,11 @@ function firstBoundaryLine(before: string, text: Buffer, limit: number): Boundar
     if (label !== CLEAR_TEXT && (prefix.trim() === '' || isJoined)) return boundary;
   }
   return undefined;
+}
+
+function firstBoundaryLine(before: string, text: Buffer, limit: number): Boundary | undefined {
+  const dashed = firstOnItsLine(boundariesIn(text, limit), before, text);
+  return firstOnItsLine(uuencodeBoundariesIn(text, dashed?.at ?? limit), before, text) ?? dashed;
 }
 
 export async function hasArmour(reader: TextReader): Promise<boolean> {
@@ -94,7 +111,7 @@ async function decodeBlock(
     output.write(bytes, length);
   }
   reader.skip(begin.length);
-  await skipHeaders(reader, format.settings.alphabet, begin.isSsh2);
+  await skipHeaders(reader, format.settings.alphabet, begin.style === 'ssh2');
   const body = new Body(format, reader, { write });
 
   let end: Boundary | undefined;
@@ -121,13 +138,8 @@ async function decodeBlock(
   }
   reader.skip(checksumLength);
 
-  if (
-    end === undefined ||
-    end.isBegin ||
-    end.label !== begin.label ||
-    end.isSsh2 !== begin.isSsh2
-  ) {
-    const line = begin.isSsh2 ? '---- END ... ----' : '-----END ...-----';
+  if (end === undefined || end.isBegin || end.label !== begin.label || end.style !== begin.style) {
+    const line = begin.style === 'ssh2' ? '---- END ... ----' : '-----END ...-----';
     throw reader.invalid(
       `expected a matching "${line}" line`,
       'PEM armour that was cut short or mixed up',
@@ -141,6 +153,9 @@ export async function decodeBlocks(
   reader: TextReader,
   output: Pick<Output, 'write'>,
 ): Promise<void> {
-  for (let begin; (begin = await nextBlock(reader));)
-    await decodeBlock(begin, format, reader, output);
+  for (let begin; (begin = await nextBlock(reader));) {
+    await (begin.style === 'uuencode'
+      ? decodeUuencoded(reader, () => new Body(format, reader, output))
+      : decodeBlock(begin, format, reader, output));
+  }
 }

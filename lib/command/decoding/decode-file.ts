@@ -8,10 +8,11 @@ import type { Input } from '../input.js';
 import type { Output } from '../output.js';
 import { decodeBlocks, hasArmour } from './armour.js';
 import { Body } from './body.js';
-import { decodeMailPart, mailHeadIn } from './mail.js';
+import { decodeMailPart, isMimeHead, mailHeadIn } from './mail.js';
 import { decodeUrl } from './saved-url.js';
 import { SpaceWatcher } from './spaces.js';
 import { TextReader } from './text-reader.js';
+import { decodeVcard, hasVcard } from './vcard.js';
 
 async function skipWhitespace(reader: TextReader): Promise<void> {
   while (reader.available > 0 || (await reader.fill(1))) {
@@ -72,9 +73,12 @@ export async function decodeFile(
     const inUrl = { ...format, rules: { ...format.rules, isInUrl: true } };
     return decodeUrl(reader, output, () => createBody(inUrl));
   }
-  const head = await mailHeadIn(reader);
-  if (head === undefined) return createBody().takeAll();
   // Not in `mime` mode, which would decode the letters of a footer or of the next message as data.
   const part: Settings = { ...settings, alphabet: ALPHABETS.standard, decoding: 'forgiving' };
-  return decodeMailPart(head, reader, () => createBody(lenientFormat(part, args)));
+  const createPart = (): Body => createBody(lenientFormat(part, args));
+  const head = await mailHeadIn(reader);
+  // A vCard in a MIME message may be only a signature, beside the attachment that is wanted.
+  if (!(head && isMimeHead(head)) && (await hasVcard(reader)))
+    return decodeVcard(reader, createPart);
+  return head ? decodeMailPart(head, reader, createPart) : createBody().takeAll();
 }

@@ -5,7 +5,7 @@ import type { TextReader } from './text-reader.js';
 const LOOK_AHEAD = 256;
 
 /** Skips to the start of the next line. Returns whether this one ended in a backslash. */
-async function skipLine(reader: TextReader): Promise<boolean> {
+export async function skipLine(reader: TextReader): Promise<boolean> {
   for (let last = ''; ;) {
     const ahead = await reader.peek(LOOK_AHEAD);
     const length = ahead.search(/[\r\n]|$/);

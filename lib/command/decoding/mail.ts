@@ -23,6 +23,11 @@ export async function mailHeadIn(reader: TextReader): Promise<MailHead | undefin
   return { length: head.length, headers: headers };
 }
 
+/** Whether the headers describe their content, which a "From:" or "Date:" line above other text does not. */
+export function isMimeHead({ headers }: MailHead): boolean {
+  return /^content-/im.test(headers);
+}
+
 /** The value's first word, in lower case. */
 function valueOf({ headers }: MailHead, name: string): string | undefined {
   return new RegExp(`^${name}:\\s*"?([\\w/-]+)`, 'im').exec(headers)?.[1].toLowerCase();
