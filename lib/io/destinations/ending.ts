@@ -12,6 +12,7 @@ import {
   wasReset,
   type NodeDestination,
 } from '../http.js';
+import { Subscription } from '../subscription.js';
 import type { Transfer } from '../transfer.js';
 
 /** Libraries with no `writableEnded` keep that here. */
@@ -91,9 +92,8 @@ export class Ending {
     whenDone(destination, 'finish', (error) => this.conclude(error, isWhole));
     // A response that waits behind a pipelined one is not told when the connection closes.
     if (destination.socket !== null || typeof socket?.once !== 'function') return;
-    const closed = (): void => this.fail();
-    socket.once('close', closed);
-    destination.once('socket', () => socket.off('close', closed));
+    const closing = new Subscription(socket, 'close', () => this.fail());
+    destination.once('socket', () => closing.cancel());
   }
 
   private watchHttp2(http2: Http2Stream): void {

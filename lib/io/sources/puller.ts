@@ -4,6 +4,7 @@
 // and moves when it is pulled, whoever calls `pause`. Pulling costs half as much again as flowing.
 import { callAfter, nextTurn } from '../../base/timers.js';
 import type { NodeSource } from '../http.js';
+import { Subscription } from '../subscription.js';
 
 // A chunk that we pull is lost to another reader who pulls, so that one sets the pace, as it would for
 // a pipe. If it leaves chunks lying for this long, it is taken to have stopped.
@@ -24,15 +25,16 @@ export class Puller {
   private wasEmpty = false;
 
   readonly pull = this.pullIfOurs.bind(this);
-  private readonly onRemoval = this.noteRemoval.bind(this);
+  private readonly readable: Subscription;
+  private readonly removals: Subscription;
 
   constructor(
     private readonly source: NodeSource,
     private readonly listener: Listener,
   ) {
     this.hasRival = source.readableDidRead;
-    source.on('readable', this.pull);
-    source.on('removeListener', this.onRemoval);
+    this.readable = new Subscription(source, 'readable', this.pull);
+    this.removals = new Subscription(source, 'removeListener', this.noteRemoval.bind(this));
   }
 
   /** Call it for each `data` event. */
@@ -46,8 +48,8 @@ export class Puller {
   stop(): void {
     this.stopWaiting?.();
     this.stopWaiting = undefined;
-    this.source.removeListener('removeListener', this.onRemoval);
-    this.source.removeListener('readable', this.pull);
+    this.removals.cancel();
+    this.readable.cancel();
   }
 
   /** A reader that has left is not waited for. One that uses `once` is back within the turn. */

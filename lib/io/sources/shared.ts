@@ -3,6 +3,7 @@
 // Every chunk comes to one `data` listener, whoever made the stream move. A chunk that cannot be taken
 // yet is kept, and the stream is asked to stop. One that will not stop costs memory, and never bytes.
 import type { NodeSource } from '../http.js';
+import { Subscription } from '../subscription.js';
 import type { Transfer } from '../transfer.js';
 import { Puller, type Listener } from './puller.js';
 import { whenRead } from './verdict.js';
@@ -19,8 +20,10 @@ export class SharedSource implements Listener {
   /** Set once flowing is not enough. */
   private puller: Puller | undefined = undefined;
   private isOver = false;
+  private hasLeft = false;
+  private readonly chunks: Subscription;
+  private readonly newListeners: Subscription | undefined = undefined;
 
-  private readonly onData = this.receive.bind(this);
   private readonly onMeddling = this.keepMoving.bind(this);
 
   constructor(
@@ -31,9 +34,13 @@ export class SharedSource implements Listener {
     whenRead(source, this, (error) => (error ? failAsSource(error) : this.end()));
     const mayFlow = source.readableFlowing === null || source.readableFlowing === true;
     if (!mayFlow) this.puller = new Puller(source, this);
-    source.on('data', this.onData);
-    if (mayFlow) source.on('pause', this.onMeddling).on('newListener', this.onMeddling);
-    else source.pause();
+    this.chunks = new Subscription(source, 'data', this.receive.bind(this));
+    if (mayFlow) {
+      source.on('pause', this.onMeddling);
+      this.newListeners = new Subscription(source, 'newListener', this.onMeddling);
+    } else {
+      source.pause();
+    }
   }
 
   get wantsMore(): boolean {
@@ -48,6 +55,7 @@ export class SharedSource implements Listener {
   }
 
   receive(chunk: unknown): void {
+    if (this.hasLeft) return;
     this.puller?.noteChunk();
     this.size += (chunk as Buffer | undefined)?.length ?? 0;
     const isFirst = this.queue.push(chunk) === 1;
@@ -55,12 +63,13 @@ export class SharedSource implements Listener {
     else if (isFirst) this.deliver();
   }
 
-  /** Takes no more chunks. */
+  /** Takes no more chunks, and keeps none, even if its listener cannot be removed. */
   leave(): void {
+    this.hasLeft = true;
     this.queue.length = 0;
     this.take = undefined;
     this.end();
-    this.source.removeListener('data', this.onData);
+    this.chunks.cancel();
   }
 
   private deliver(): void {
@@ -104,7 +113,7 @@ export class SharedSource implements Listener {
   }
 
   private startPulling(): void {
-    this.source.removeListener('newListener', this.onMeddling);
+    this.newListeners?.cancel();
     this.puller ??= new Puller(this.source, this);
   }
 
