@@ -1,8 +1,8 @@
 // `express.json` does all the reading, and judges every request. For a large body, its `verify` hook
 // gives us the bytes before it makes the string.
+import { Buffer } from 'node:buffer';
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { json as expressJson } from 'express';
-import { free } from '../../base/free.js';
 import {
   NO_PATHS,
   ONE_FIELD,
@@ -14,24 +14,19 @@ import {
 import type { LogLine, Reason } from '../../base/log.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { BodyReader, whyNotCut } from '../../json/reading/body-reader.js';
+import { MOST_TEXT_FOR_THE_ENGINE } from '../../json/reading/4-fields/cutter.js';
 import { convertFields, type Conversion } from '../../json/reading/5-value/convert.js';
 import { withStatus } from '../../json/reading/faults.js';
 import { mayBeLarge } from '../../json/thresholds.js';
 import { warningOfUnread } from './options.js';
+import { canHold, holdParsedBody, releaseParsedBody, type Request } from './parsed-body.js';
 
 export type ParserOptions = NonNullable<Parameters<typeof expressJson>[0]>;
 export type Middleware = ReturnType<typeof expressJson>;
 
-type Request = IncomingMessage & { body?: unknown };
-
 const NAMES_OTHER_CHARSET = /charset(?!="?utf-8"?(?:;|$))/i;
 
-/** Thrown from `verify`, which is the only way to stop Express from parsing the body again. */
-class AlreadyParsed extends Error {
-  constructor(readonly value: object) {
-    super();
-  }
-}
+const WATCHED: Reason = 'because other code reads the body as body-parser finishes';
 
 /** For `verify`, which is given only the request. */
 const lines = new WeakMap<IncomingMessage, LogLine>();
@@ -41,8 +36,6 @@ const withLine = (conversion: Conversion, line: LogLine | undefined): Conversion
 
 /** A reason for anything but a sound object or array. Express then deals with it in its own way. */
 function parseWithoutString(body: Buffer, conversion: Conversion): object | Reason {
-  const whyNot = whyNotCut(body, body.length);
-  if (whyNot !== undefined) return whyNot;
   try {
     const reader = new BodyReader(conversion, IN_UTF8, 'whole');
     void reader.write(body);
@@ -53,17 +46,45 @@ function parseWithoutString(body: Buffer, conversion: Conversion): object | Reas
   }
 }
 
+/** What the parser of large bodies gives `next` when the fields in `request.body` are decoded already. */
+const DECODED = Symbol('decoded');
+
 function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): Middleware {
+  // Code that has read one body will read the next, and our own parse would be wasted on each.
+  let isWatched = false;
+
+  function whyNotParsed(request: Request, body: Buffer, encoding: string): Reason | undefined {
+    if (encoding !== 'utf-8') return OTHER_CHARSET;
+    const whyWhole = whyNotCut(body, body.length);
+    if (whyWhole !== undefined) return whyWhole;
+    if (isWatched && body.length <= MOST_TEXT_FOR_THE_ENGINE) return WATCHED;
+    return canHold(request, body) ? undefined : SMALL_BODY;
+  }
+
   const verify: ParserOptions['verify'] = (request, response, body, encoding) => {
-    if (options.verify) options.verify(request, response, body, encoding);
+    const whyNot = whyNotParsed(request, body, encoding);
+    if (options.verify) {
+      // The application's hook may keep its Buffer, or change it, and body-parser's may be emptied.
+      const shown = whyNot ? body : Buffer.from(body);
+      options.verify(request, response, shown, encoding);
+      if (shown !== body && !shown.equals(body)) shown.copy(body);
+    }
     const line = lines.get(request)?.ofSize(body.length);
-    const value =
-      encoding === 'utf-8' ? parseWithoutString(body, withLine(conversion, line)) : OTHER_CHARSET;
+    const value = whyNot ?? parseWithoutString(body, withLine(conversion, line));
     if (typeof value === 'string') return void line?.asStrings(value);
-    if (!options.verify) free(body);
-    throw new AlreadyParsed(value);
+    holdParsedBody(request, body, value);
   };
-  return expressJson({ ...options, verify });
+  const parse = expressJson({ ...options, verify });
+
+  return (request, response, next) =>
+    parse(request, response, (error: unknown) => {
+      const state = releaseParsedBody(request);
+      if (state === 'touched') {
+        isWatched = true;
+        lines.get(request)?.asStrings(WATCHED);
+      }
+      next(error ?? (state === 'decoded' ? DECODED : undefined));
+    });
 }
 
 /** With the properties that error middleware expects of a parser's errors. */
@@ -115,9 +136,7 @@ export function createParser(options: ParserOptions, conversion: Conversion): Mi
     const whyNot = whyNever ?? whyNotTaken(headers);
     const line = lineFor(request, headers)?.asStrings(whyNot);
     (whyNot ? parse : parseLarge)(request, response, (outcome: unknown) => {
-      const isParsed = outcome instanceof AlreadyParsed;
-      if (isParsed) request.body = outcome.value;
-      const error = isParsed ? undefined : (outcome ?? decodeFields(request, line));
+      const error = outcome === DECODED ? undefined : (outcome ?? decodeFields(request, line));
       if (error) line?.fail();
       // Express passes over a request with no body, or with one of another type.
       else if (line && request.readableDidRead) line.print();

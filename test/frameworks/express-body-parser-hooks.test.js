@@ -1,0 +1,114 @@
+// Code that hooks body-parser must find what it finds without the adapter, and keep its say over the request.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { BLOBS, createWitness } from '../support/applications.js';
+import { loadWithHook } from '../support/body-parser-hook.js';
+import { exchange, JSON_HEADERS } from '../support/client.js';
+import { serve } from '../support/json.js';
+
+const bodyOf = (blob) => JSON.stringify({ name: 'é', data: blob.toString('base64') });
+const LARGE = bodyOf(BLOBS[4]);
+
+/** Each has a parser of its own, since a parser goes another way once a hook has read a body. */
+const REQUESTS = [
+  { body: bodyOf(BLOBS[0]) },
+  { body: bodyOf(BLOBS[2]), isChunked: true },
+  { body: LARGE },
+  { body: `\ufeff${LARGE}` },
+  { body: gzipSync(LARGE), headers: { ...JSON_HEADERS, 'content-encoding': 'gzip' } },
+  { body: `${LARGE}}` },
+];
+
+const HOOKS = {
+  'reads only the error': (see) => (_, error, next) => (see(error?.type), next(error)),
+  'reads the body': (see) => (request, error, next) => {
+    see([error?.type, request.body, request.body === request.body]);
+    next(error);
+  },
+  'reads it later, through a Proxy': (see) => async (request, error, next) => {
+    await nextTurn();
+    see(new Proxy(request, {}).body);
+    next(error);
+  },
+  'changes it': () => (request, error, next) => {
+    if (!error) Object.assign(request.body, { name: 'clean', data: 'AQID' });
+    next(error);
+  },
+  'replaces it unread': () => (request, error, next) => {
+    request.body = { name: 'other', data: 'AQID' };
+    next(error);
+  },
+  'fails the request': () => (_request, _error, next) => next({ status: 403 }),
+  'answers the request': () => (request) => request.res.status(403).json(request.body?.name),
+};
+
+describe.each(['express-oldest', 'express4', 'express'])('on %s', (name) => {
+  let hook;
+  const { express, adapter } = loadWithHook(name, (...args) => hook(...args));
+
+  async function start(parser, see) {
+    const app = express().set('env', 'test');
+    app.post('/', parser, (request, response) => {
+      const { value, ...attributes } = Object.getOwnPropertyDescriptor(request, 'body');
+      see([attributes, value.name, Buffer.from(value.data, 'base64')]);
+      response.json(Buffer.isBuffer(value.data) === (parser.isAdapted ?? false));
+    });
+    // eslint-disable-next-line no-unused-vars -- Express counts the parameters
+    app.use(({ status }, _request, response, _next) => response.sendStatus(status));
+    return (await serve(app)).url;
+  }
+
+  function parserOf(isAdapted, options) {
+    if (!isAdapted) return express.json({ limit: 5e6, ...options });
+    return Object.assign(adapter.json({ limit: 5e6, bytes: ['data'], ...options }), { isAdapted });
+  }
+
+  async function run(isAdapted, createHook, options) {
+    const { see, record } = createWitness();
+    hook = createHook(see);
+    const answers = [];
+    for (const request of REQUESTS) {
+      const url = await start(parserOf(isAdapted, options), see);
+      answers.push(await exchange(url, request), await exchange(url, request));
+    }
+    return { answers, ...record() };
+  }
+
+  test.each(Object.entries(HOOKS))('a hook that %s', async (_, createHook) => {
+    expect(await run(true, createHook)).toEqual(await run(false, createHook));
+  });
+
+  test('what `verify` writes into its Buffer is parsed', async () => {
+    const options = { verify: (_request, _response, body) => body.write('ab', body.indexOf('é')) };
+    const usual = await run(false, HOOKS['reads the body'], options);
+    expect(JSON.stringify(usual.seen)).toContain('"ab"');
+    expect(await run(true, HOOKS['reads the body'], options)).toEqual(usual);
+  });
+
+  test('once a hook has read a body, later ones are decoded only once', async () => {
+    hook = HOOKS['reads the body'](() => {});
+    const when = vi.fn(() => true);
+    const url = await start(parserOf(true, { bytes: [{ path: 'data', when }] }), () => {});
+    await exchange(url, { body: LARGE });
+    when.mockClear();
+    expect((await exchange(url, { body: LARGE })).body).toBe('true');
+    expect(when).toHaveBeenCalledTimes(1);
+  });
+
+  test.each([
+    ['reads only the error', {}, [0, 0]],
+    ['reads only the error', { verify() {} }, [0, 0]],
+    ['reads the body', {}, [1, 1]],
+  ])('under a hook that %s, with %o, whole parses number %j', async (kind, options, expected) => {
+    hook = HOOKS[kind](() => {});
+    const url = await start(parserOf(true, options), () => {});
+    const parse = vi.spyOn(JSON, 'parse');
+    onTestFinished(() => parse.mockRestore());
+    for (const count of expected) {
+      parse.mockClear();
+      expect((await exchange(url, { body: LARGE })).body).toBe('true');
+      expect(parse.mock.calls.filter(([text]) => text.length > 1e5)).toHaveLength(count);
+    }
+  });
+});
