@@ -2,6 +2,7 @@
 import type { FastifyPluginCallback, RouteOptions } from 'fastify';
 import { wrongType, wrongValue } from './base/errors.js';
 import { EarlyRoutes, type DeclaredRoute } from './frameworks/fastify/early-routes.js';
+import { logAsLeftOut } from './frameworks/fastify/left-out.js';
 import { isForeignSchema, responsesOf } from './frameworks/fastify/route-schemas.js';
 import { Route } from './frameworks/fastify/route.js';
 
@@ -31,16 +32,21 @@ const sextet: FastifyPluginCallback<SextetOptions> = (
     // It would pass for yes.
     if (answer instanceof Promise)
       throw wrongValue('routes must answer at once, and not with a promise');
-    earlyRoutes.note(options, Boolean(answer));
-    if (!answer) return;
+    const route = answer ? new Route(options, this) : undefined;
+    // Fastify goes on to a hook that is added meanwhile, so this one runs after all the others.
+    this.addHook('onRoute', (each) => {
+      if (each !== options) return;
+      earlyRoutes.note(options, route !== undefined);
+      route?.lend();
+      // A registration in an inner context may have taken a route that this one turned down.
+      if (!taken.has(options)) logAsLeftOut(options);
+    });
+    if (route === undefined) return;
     taken.add(options);
     if (!hasWarned && [options.schema?.body, ...responsesOf(options)].some(isForeignSchema)) {
       hasWarned = true;
       app.log.warn(FOREIGN_SCHEMA);
     }
-    const route = new Route(options, this);
-    // Fastify goes on to a hook that is added meanwhile, so this one runs after all the others.
-    this.addHook('onRoute', (each) => void (each === options && route.lend()));
     // With one parameter, it would swallow an earlier plugin's error.
     const addHooks = (error: Error | null, goOn: (error: Error | null) => void): void => {
       route.addHooks();

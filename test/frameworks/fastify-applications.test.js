@@ -593,11 +593,23 @@ describe.each([
     expect(routes[1][0]).toStrictEqual(routes[1][1]);
   });
 
-  test('a body schema that gets its field too late stops the start', async () => {
+  test.each([
+    ['just after its route is declared', false],
+    ['after a later plugin has loaded', true],
+  ])('a body schema that gains its first field %s gives a Buffer', async (_, waits) => {
     const schema = {};
-    const app = await create((each) => each.post('/', { schema }, () => 1));
-    schema.body = scan;
-    await expect(app.ready()).rejects.toThrow(/body schema of POST \/.*onRoute/);
+    const app = await create(async (each) => {
+      each.post('/', { schema }, ({ body }) => [Buffer.isBuffer(body.data), body.data.length]);
+      if (waits) await each.register(async () => {});
+      schema.body = scan;
+    });
+    for (const size of [3, 300_000]) {
+      const payload = { data: Buffer.alloc(size).toString('base64') };
+      expect((await app.inject({ method: 'POST', url: '/', payload })).json()).toEqual([
+        true,
+        size,
+      ]);
+    }
   });
 
   test("an earlier plugin's error still stops the start", async () => {

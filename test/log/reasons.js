@@ -11,6 +11,7 @@ import { standard } from 'sextet';
 import * as adapter from 'sextet/express';
 import sextet from 'sextet/fastify';
 import { decodeJson, encodeJson, jsonResponse, readJson, writeJson } from 'sextet/json';
+import { loadWithHook } from '../support/body-parser-hook.js';
 import { JSON_HEADERS } from '../support/client.js';
 import {
   BASE64,
@@ -206,6 +207,17 @@ const EXPRESS = {
   'an earlier parser': onExpress(strings('an earlier parser read it'), REUSED, {
     setUp: (app) => app.use(express.json({ limit: '9mb' })),
   }),
+  'a hook on body-parser': {
+    lines: linesOn(
+      '/scans/:id',
+      strings('other code reads the body as body-parser finishes'),
+      REUSED,
+    ),
+    run() {
+      const hooked = loadWithHook('express', (request, _error, next) => request.body && next());
+      return post(expressScans(hooked.express, hooked.adapter));
+    },
+  },
   'a misspelt path': onExpress(`${BYTES}; the bytes path "contents" matched nothing`, REUSED, {
     options: { bytes: ['content', 'contents'] },
   }),
@@ -317,7 +329,30 @@ function privateKeyOf(owner, description) {
   return Object.getOwnPropertySymbols(owner).find((key) => key.description === description);
 }
 
+const LEFT_OUT = 'the routes option left the route out';
+const leavingOut = (application) => ({ options: { routes: () => false }, ...application });
+
 const FASTIFY = {
+  'a route that is left out': onFastify(
+    strings(LEFT_OUT),
+    strings(LEFT_OUT, '19 B'),
+    leavingOut({ route: { handler: async () => ({ preview: Buffer.from('bytes') }) } }),
+  ),
+  'such a route, whose answer has no schema': onFastify(
+    strings(LEFT_OUT),
+    undefined,
+    leavingOut(replying((reply) => reply.code(201))),
+  ),
+  'such a route with no field': onFastify(
+    undefined,
+    undefined,
+    leavingOut({ route: { schema: schemaOf({ type: 'string' }) } }),
+  ),
+  'such a route, which a second registration takes': onFastify(
+    BYTES,
+    REUSED,
+    leavingOut({ setUp: (app) => app.register(sextet) }),
+  ),
   small: onFastify(TINY_IN, TINY_OUT, {}, { body: scanOf(SMALL) }),
   'no long field': onFastify(
     strings('it has no long Base64 field'),

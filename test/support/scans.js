@@ -39,10 +39,10 @@ export const schemaOf = (content = BASE64, preview = content) => ({
   response: { 200: { type: 'object', properties: { preview } } },
 });
 
-export async function fastifyScans(Fastify, sextet, { setUp, route } = {}) {
+export async function fastifyScans(Fastify, sextet, { setUp, route, options } = {}) {
   const app = Fastify({ bodyLimit: 9e6 });
-  await app.register(sextet);
-  setUp?.(app);
+  await app.register(sextet, options);
+  await setUp?.(app);
   const handler = async ({ body }) => previewOf(body);
   app.route({ method: 'POST', url: '/scans/:id', schema: schemaOf(), handler, ...route });
   await app.ready();

@@ -9,18 +9,32 @@ export type DeclaredRoute = RouteOptions & { routePath: string; path: string; pr
 
 const CODE = 'SEXTET_ROUTE_BEFORE_PLUGIN';
 
+/** What a request will show of a route that came in time. */
+type KnownRoute = Pick<RouteOptions, 'method' | 'url'> & { readonly schema: unknown };
+
 /** By an application's server, which all its contexts share. */
-const takenRoutes = new WeakMap<object, RouteOptions[]>();
+const takenRoutes = new WeakMap<object, KnownRoute[]>();
 
 /** A prefix's own route answers with and without its slash, and is announced once. */
 const withoutSlash = (url: string): string => url.replace(/\/$/, '');
 
-function isSameRoute(declared: RouteOptions, { method, url }: RouteOptions): boolean {
-  const methods = [declared.method].flat();
+function isSameRoute(known: KnownRoute, { method, url, schema }: RouteOptions): boolean {
+  const methods = [known.method].flat();
   return (
-    withoutSlash(declared.url) === withoutSlash(url) &&
+    known.schema === schema &&
+    withoutSlash(known.url) === withoutSlash(url) &&
     [method].flat().some((each) => methods.includes(each))
   );
+}
+
+/** Whether any route has been declared. Fastify tells that only by printing them. */
+function hasRoutes(app: FastifyInstance): boolean {
+  try {
+    return app.printRoutes() !== '(empty tree)';
+  } catch {
+    // It could not print a route's constraint, such as a BigInt, so there is a route.
+    return true;
+  }
 }
 
 /** As near as can be to what `onRoute` would have been given. */
@@ -36,8 +50,8 @@ function hasField(route: RouteOptions, app: FastifyInstance): boolean {
 }
 
 export class EarlyRoutes {
-  private readonly taken: RouteOptions[];
-  private readonly turnedDown: RouteOptions[] = [];
+  private readonly taken: KnownRoute[];
+  private readonly turnedDown: KnownRoute[] = [];
   private readonly checked = new WeakSet<object>();
 
   constructor(
@@ -46,16 +60,19 @@ export class EarlyRoutes {
   ) {
     takenRoutes.set(app.server, (this.taken = takenRoutes.get(app.server) ?? []));
     // Most applications have no route yet, and their requests need not pay for a hook.
-    if (app.printRoutes() === '(empty tree)') return;
+    if (!hasRoutes(app)) return;
     app.addHook('onRequest', (request, _reply, done) => {
       if (!hasWarned(CODE)) this.checkOnce(request);
       done();
     });
   }
 
-  /** For each route that came in time. */
-  note(route: RouteOptions, isTaken: boolean): void {
-    (isTaken ? this.taken : this.turnedDown).push(route);
+  /**
+   * For each route that came in time, once every `onRoute` hook has run. A hook may have changed its `url`,
+   * but a request shows the one that was declared, which an early route may have too. The schema tells them apart.
+   */
+  note({ method, prefix, routePath, schema }: DeclaredRoute, isTaken: boolean): void {
+    (isTaken ? this.taken : this.turnedDown).push({ method, url: prefix + routePath, schema });
   }
 
   private checkOnce(request: FastifyRequest): void {

@@ -99,8 +99,8 @@ function whyNotTaken(
   return isUnwatched ? undefined : "because a hook replaces or listens to the request's stream";
 }
 
-/** Undefined for a request with no body. */
-function lineFor(route: string, request: FastifyRequest): LogLine | undefined {
+/** Starts the log's line for a request's body. Undefined for a request with no body. */
+export function lineFor(route: string, request: FastifyRequest): LogLine | undefined {
   const line = startLine('in', route);
   if (line === undefined) return undefined;
   const { 'content-length': length, 'content-type': type } = request.raw.headers;

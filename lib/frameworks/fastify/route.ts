@@ -29,6 +29,7 @@ import {
 } from './route-schemas.js';
 import type { SchemaNode } from './schema.js';
 
+type Handler = RouteOptions['handler'];
 type Hook = 'preParsing' | 'preSerialization';
 
 export class Route {
@@ -38,7 +39,8 @@ export class Route {
   /** Those of our hooks that proved to be the last of their kind. */
   private readonly lastHooks = new Set<Hook>();
   private compiler: Compiler | undefined = undefined;
-  private isHandlerWrapped = false;
+  private lentHandler: Handler | undefined = undefined;
+  private ownHandler: Handler | undefined = undefined;
   private lentCompiler: Compiler | undefined = undefined;
   private ownCompiler: Compiler | undefined = undefined;
   private fault: Error | undefined = undefined;
@@ -59,7 +61,8 @@ export class Route {
     const { handler, serializerCompiler } = options;
     options.serializerCompiler = this.lentCompiler = this.wrapCompiler(serializerCompiler);
     this.ownCompiler = serializerCompiler;
-    if (!this.bodyMayHave(mayHaveField)) return;
+    // Fastify keeps the schema object and reads it as it gets ready, so the body may yet gain a field.
+    if (!options.schema) return;
     const guideFor = this.guideFor.bind(this);
     const wrapped: typeof handler = function (...args) {
       const guide = guideFor(args[0]);
@@ -67,7 +70,7 @@ export class Route {
       return handler.apply(this, args);
     };
     options.handler = Object.defineProperty(wrapped, 'name', { value: handler.name });
-    this.isHandlerWrapped = true;
+    [this.lentHandler, this.ownHandler] = [wrapped, handler];
   }
 
   /** For when the route has been declared. Fastify reads these as it gets ready. */
@@ -79,12 +82,15 @@ export class Route {
     }
     const validatorOptions = this.bodyMayHave(mayHaveByteFormat) && ownValidatorOptionsOf(app);
     if (validatorOptions) fitValidator(validatorOptions);
-    if (this.isHandlerWrapped) {
+    if (this.bodyMayHave(mayHaveField)) {
       this.addHook('preParsing', ((request, reply, payload, done) => {
         const guide = this.guideFor(request);
         if (guide === undefined) return done();
         speedUpParsing(reply, payload, guide, this.name, this.lastHooks.has('preParsing'), done);
       }) satisfies preParsingHookHandler);
+    } else if (this.ownHandler && options.handler === this.lentHandler) {
+      // Fastify has taken the wrapper by now. Other code that has the options finds them as it left them.
+      options.handler = this.ownHandler;
     }
     if (!responsesOf(options).some((schema) => mayHaveField(schema, app))) return;
     this.addHook('preSerialization', ((_request, reply, payload, done) =>
@@ -110,17 +116,12 @@ export class Route {
     for (const [kind, hook] of this.hooks) {
       if ([options[kind]].flat().at(-1) === hook) this.lastHooks.add(kind);
     }
-    if (compiler !== undefined && options.serializerCompiler !== compiler)
-      throw this.changedLate('serializerCompiler');
-    if (!this.isHandlerWrapped && [...this.bodies.values()].some(Boolean))
-      throw this.changedLate('body schema');
-  }
-
-  private changedLate(what: string): TypeError {
-    return wrongValue(
-      `The ${what} of ${this.name} was replaced after the route was declared. Set it in ` +
-        "an onRoute hook, or leave the route out with sextet's `routes` option.",
-    );
+    if (compiler !== undefined && options.serializerCompiler !== compiler) {
+      throw wrongValue(
+        `The serializerCompiler of ${name} was replaced after the route was declared. Set it in ` +
+          "an onRoute hook, or leave the route out with sextet's `routes` option.",
+      );
+    }
   }
 
   private bodyMayHave(test: typeof mayHaveByteFormat): boolean {
