@@ -15,7 +15,9 @@ import type { Stage } from './stage.js';
 import { Cutter, MOST_TEXT_FOR_THE_ENGINE } from './4-fields/cutter.js';
 import type { FieldReader } from './4-fields/field-reader.js';
 import { keepInPlace, KeptText, Spool, type Outcome } from './4-fields/kept-text.js';
+import { NestingCheck } from './4-fields/nesting.js';
 import { readerFor } from './4-fields/readers.js';
+import { MOST_LEVELS } from './4-fields/scanner.js';
 import { askSink, SinkField, type Sink } from './4-fields/sink.js';
 import { QUOTE } from './4-fields/strings.js';
 
@@ -43,6 +45,7 @@ export class BodyReader implements Stage {
   private readonly waiting: Buffer[] = [];
   private cutter: Cutter<PathNode> | undefined = undefined;
   private spool: Spool | undefined = undefined;
+  private nesting: NestingCheck | undefined = undefined;
   private size = 0;
   private whyWhole: Reason | undefined = undefined;
 
@@ -56,7 +59,9 @@ export class BodyReader implements Stage {
   write(chunk: Buffer): Promise<void> | undefined {
     this.size += chunk.length;
     if (this.cutter === undefined && (this.whyWhole = this.whyWait(chunk))) {
-      return void this.waiting.push(this.chunks === 'lent' ? Buffer.from(chunk) : chunk);
+      this.waiting.push(this.chunks === 'lent' ? Buffer.from(chunk) : chunk);
+      if (this.size > MOST_LEVELS) (this.nesting ??= new NestingCheck()).check(this.waiting);
+      return undefined;
     }
     const cutter = (this.cutter ??= this.startCutting());
     const at = cutter.write(chunk, 0);

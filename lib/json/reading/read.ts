@@ -9,6 +9,7 @@ import { codingsOf, inflating } from './2-bytes/inflate.js';
 import { checkSize, limited } from './2-bytes/limit.js';
 import { charsetOf, inCharset, type Utf8Stage } from './3-text/charset.js';
 import { parseText } from './3-text/parse.js';
+import { checkNesting } from './4-fields/nesting.js';
 import type { Sink } from './4-fields/sink.js';
 import { convertFields, type Conversion } from './5-value/convert.js';
 import { BodyReader } from './body-reader.js';
@@ -24,6 +25,7 @@ export interface Reading extends Conversion {
 export function decodeBody(body: Characters, conversion: Conversion): unknown {
   if (typeof body === 'string') {
     conversion.line?.ofSize(body).asStrings('because it was given as a string');
+    checkNesting(body);
     return convertFields(parseText(body), conversion);
   }
   const bytes = bufferOver(body);

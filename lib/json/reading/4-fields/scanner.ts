@@ -1,6 +1,7 @@
 // Follows brackets, keys and commas just far enough to know which strings are fields.
-// It judges nothing: on bad JSON its answers do not matter, because the engine refuses the body.
+// It judges only the depth: on bad JSON its answers do not matter, because the engine refuses the body.
 import type { Guide, Keys } from '../../guide.js';
+import { overLimit } from '../faults.js';
 import { stringOf } from '../utf8.js';
 import { GrowingBuffer } from '../../../base/growing-buffer.js';
 import { closingQuote, isEscaped, QUOTE, unescaped } from './strings.js';
@@ -10,6 +11,12 @@ const OPEN_ARRAY = 0x5b;
 const CLOSE_ARRAY = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
+
+/**
+ * The most keys and indexes that may lead to an array or an object. Two bytes of body make a level, for
+ * which the engine takes many times that of heap, and it ends the process if it runs out.
+ */
+export const MOST_LEVELS = 1_000_000;
 
 // Making a string costs more than all the rest, and the same few keys come again and again.
 const REMEMBERED_KEYS = 64;
@@ -59,6 +66,9 @@ export class Scanner<Node extends Guide<Node>> {
   }
 
   private open(isArray: boolean): void {
+    if (this.parents.length + this.idleDepth > MOST_LEVELS) {
+      throw overLimit(`The body is nested more than ${MOST_LEVELS} levels deep`);
+    }
     const { node } = this;
     this.node = undefined;
     if (!node?.hasChildren) {
