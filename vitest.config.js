@@ -13,6 +13,7 @@ const HEAVY = [
   'test/cli/bench.test.js',
   'test/json/pulling-readers.test.js',
   'test/frameworks/{express,fastify}*.test.js',
+  'test/frameworks/mock-requests.test.js',
   'test/log/{reasons,warnings}.test.js',
 ];
 
