@@ -7,7 +7,7 @@ import { json as readWhole } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import Anthropic from '@anthropic-ai/sdk';
 import axios from 'axios';
-import OpenAI from 'openai';
+import OpenAI, { AzureOpenAI } from 'openai';
 import { describe, expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { BLOBS, JSON_HEADERS } from '../support/client.js';
@@ -221,6 +221,35 @@ test.each(Object.entries(SDKS))('%s', async (title, [Client, partOf]) => {
       body: { model: 'a-model', messages: [{ content: [partOf(base64(blob))] }] },
     });
   }
+});
+
+describe.each(Object.entries(SDKS))('%s, as the plain call does,', (title, [Client, partOf]) => {
+  test.each([307, 308, 503])('sends the whole body again after a %i', async (status) => {
+    const server = await mock((response) =>
+      server.sent.length % 2 === 1
+        ? response.writeHead(status, { location: '/moved', 'retry-after-ms': 1 }).end()
+        : answering(() => ({ id: 'an-answer' }))(response),
+    );
+    const client = clientOf(Client, server).withOptions({ maxRetries: Number(status === 503) });
+    const messages = [{ role: 'user', content: [partOf(base64(BLOBS[2]))] }];
+    const params = { model: 'a-model', max_tokens: 1024, messages };
+    await (client.messages ?? client.chat.completions).create(params);
+    const usual = server.sent.splice(0);
+    expect((await (await load(title)).describe(client, 'a-model', BLOBS[2])).id).toBe('an-answer');
+    expect(server.sent).toMatchObject(
+      usual.map(({ path, type }) => ({ path, type, body: { messages } })),
+    );
+  });
+});
+
+test.each([undefined, 'its-own'])('AzureOpenAI with the deployment %s', async (deployment) => {
+  const server = await mock(answering(() => ({})));
+  const settings = { apiKey: 'none', apiVersion: '1', maxRetries: 0, deployment };
+  const client = new AzureOpenAI({ baseURL: server.url, ...settings });
+  await client.chat.completions.create({ model: 'a-model', messages: [] });
+  await (await load('OpenAI')).describe(client, 'a-model', BLOBS[0]);
+  const path = `/deployments/${deployment ?? 'a-model'}/chat/completions?api-version=1`;
+  expect(server.sent.map((request) => request.path)).toEqual([path, path]);
 });
 
 describe(IMAGE, () => {
