@@ -86,6 +86,16 @@ describe.each(['express-oldest', 'express4', 'express'])('on %s', (name) => {
     expect(await run(true, HOOKS['reads the body'], options)).toEqual(usual);
   });
 
+  test('a `body` that other code has defined for good is assigned as usual', async () => {
+    hook = HOOKS['reads only the error'](() => {});
+    const fixing = (request, _response, next) => {
+      Object.defineProperty(request, 'body', { value: undefined, writable: true });
+      next();
+    };
+    const parsers = Object.assign([fixing, parserOf(true)], { isAdapted: true });
+    expect((await exchange(await start(parsers, () => {}), { body: LARGE })).body).toBe('true');
+  });
+
   test('once a hook has read a body, later ones are decoded only once', async () => {
     hook = HOOKS['reads the body'](() => {});
     const when = vi.fn(() => true);

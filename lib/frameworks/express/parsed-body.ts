@@ -6,9 +6,15 @@
 // accessor makes that value, with its Base64 strings, only if someone reads it.
 import { Buffer } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
+import { StringDecoder } from 'node:string_decoder';
 import { free } from '../../base/free.js';
+import { lazy } from '../../base/lazy.js';
+import { SMALL_BODY, type Reason } from '../../base/log.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { parseUtf8 } from '../../json/reading/3-text/parse.js';
+
+/** The log's reason where other code has a hand in `request.body`. */
+export const WATCHED: Reason = 'because other code reads the body as body-parser finishes';
 
 interface Held {
   /** The body as it was sent. */
@@ -62,23 +68,38 @@ const ACCESSOR: PropertyDescriptor & ThisType<Request> = {
   },
 };
 
-type Movable = ArrayBuffer & { transfer?(): ArrayBuffer };
+/** Empties `body`, and returns its bytes in another Buffer, with no copy made. */
+function moveBytes(body: Buffer): Buffer {
+  const memory = body.buffer as ArrayBuffer & { transfer?(): ArrayBuffer };
+  // Node 20 has no `transfer`.
+  return Buffer.from(memory.transfer?.() ?? structuredClone(memory, { transfer: [memory] }));
+}
 
-/** Whether `holdParsedBody` can take this body. It cannot empty a small Buffer, which shares Node's pool. */
-export function canHold(request: Request, body: Buffer): boolean {
-  const memory = body.buffer as Movable;
-  const canMove = memory.transfer !== undefined || typeof structuredClone === 'function';
+/** Whether body-parser's decoder takes an emptied Buffer for an empty one. Bun's throws. */
+const canEmptyBuffers = lazy(() => {
+  try {
+    const sample = Buffer.alloc(1);
+    moveBytes(sample);
+    return new StringDecoder().write(sample) === '';
+  } catch {
+    return false;
+  }
+});
+
+/** Undefined if `holdParsedBody` can take this body. */
+export function whyNotHeld(request: Request, body: Buffer): Reason | undefined {
+  // A small Buffer shares Node's pool with others, and cannot be emptied alone.
+  if (body.length !== body.buffer.byteLength) return SMALL_BODY;
+  if (!canEmptyBuffers()) return 'because the runtime is not Node';
   const canReplace =
     Object.isExtensible(request) &&
     Object.getOwnPropertyDescriptor(request, 'body')?.configurable !== false;
-  return canMove && canReplace && body.length === memory.byteLength;
+  return canReplace ? undefined : WATCHED;
 }
 
-/** For body-parser's `verify` hook. It empties `body` without a copy, so no other code may have that. */
+/** For body-parser's `verify` hook. It empties `body`, so no other code may have that Buffer. */
 export function holdParsedBody(request: Request, body: Buffer, decoded: object): void {
-  const memory = body.buffer as Movable;
-  // Node 20 has no `transfer`.
-  const bytes = Buffer.from(memory.transfer?.() ?? structuredClone(memory, { transfer: [memory] }));
+  const bytes = moveBytes(body);
   const replaced = Object.getOwnPropertyDescriptor(request, 'body');
   request[HELD] = { bytes, decoded, replaced, hasParserAssigned: false };
   Object.defineProperty(request, 'body', ACCESSOR);

@@ -19,14 +19,18 @@ import { convertFields, type Conversion } from '../../json/reading/5-value/conve
 import { withStatus } from '../../json/reading/faults.js';
 import { mayBeLarge } from '../../json/thresholds.js';
 import { warningOfUnread } from './options.js';
-import { canHold, holdParsedBody, releaseParsedBody, type Request } from './parsed-body.js';
+import {
+  holdParsedBody,
+  releaseParsedBody,
+  WATCHED,
+  whyNotHeld,
+  type Request,
+} from './parsed-body.js';
 
 export type ParserOptions = NonNullable<Parameters<typeof expressJson>[0]>;
 export type Middleware = ReturnType<typeof expressJson>;
 
 const NAMES_OTHER_CHARSET = /charset(?!="?utf-8"?(?:;|$))/i;
-
-const WATCHED: Reason = 'because other code reads the body as body-parser finishes';
 
 /** For `verify`, which is given only the request. */
 const lines = new WeakMap<IncomingMessage, LogLine>();
@@ -58,7 +62,7 @@ function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): Mi
     const whyWhole = whyNotCut(body, body.length);
     if (whyWhole !== undefined) return whyWhole;
     if (isWatched && body.length <= MOST_TEXT_FOR_THE_ENGINE) return WATCHED;
-    return canHold(request, body) ? undefined : SMALL_BODY;
+    return whyNotHeld(request, body);
   }
 
   const verify: ParserOptions['verify'] = (request, response, body, encoding) => {
