@@ -10,7 +10,6 @@ const shared = {
 const HEAVY = [
   'test/workers.test.js',
   'test/large.test.js',
-  'test/cli/bench.test.js',
   'test/json/pulling-readers.test.js',
   'test/frameworks/{express,fastify}*.test.js',
   'test/frameworks/mock-requests.test.js',

@@ -7,7 +7,7 @@ import { nextTurn } from '../base/timers.js';
 import { writeLatin1 } from '../codecs/node-slices.js';
 import { FieldEncoder } from '../encoding/field.js';
 import type { Format } from '../format/format.js';
-import { CHUNK_SIZE, takeChunk, type Filled } from './chunks.js';
+import { CHUNK_SIZE, takeChunk, type Filled } from '../memory/chunks.js';
 import { openOutlet } from './destinations/open.js';
 import type { Outlet } from './destinations/outlet.js';
 import { openSource } from './sources/open.js';

@@ -7,7 +7,7 @@
 import { Buffer } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import { StringDecoder } from 'node:string_decoder';
-import { free } from '../../base/free.js';
+import { free } from '../../memory/free.js';
 import { lazy } from '../../base/lazy.js';
 import { SMALL_BODY, type Reason } from '../../base/log.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';

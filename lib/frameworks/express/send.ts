@@ -5,7 +5,7 @@ import { http } from '../../base/builtins.js';
 import type { NewBuffer } from '../../base/bytes.js';
 import { startLine, type LogLine, type Reason } from '../../base/log.js';
 import type { Format } from '../../format/format.js';
-import { lendBody } from '../../io/bodies.js';
+import { lendBody } from '../../memory/bodies.js';
 import { isDestinationFailure } from '../../io/destinations/ending.js';
 import { sendParts, type Field, type Part } from '../../io/send.js';
 import type { Source } from '../../io/sources/kinds.js';

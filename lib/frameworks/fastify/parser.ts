@@ -2,7 +2,7 @@
 // strings. Fastify reads the body, and its own parser takes the rest. The result is the same value.
 import { Buffer, isUtf8 } from 'node:buffer';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { free } from '../../base/free.js';
+import { free } from '../../memory/free.js';
 import { ONE_FIELD, SMALL_BODY, startLine, UNSOUND } from '../../base/log.js';
 import type { LogLine, Reason } from '../../base/log.js';
 import type { Format } from '../../format/format.js';

@@ -5,7 +5,7 @@ import { isBytes, type NewBuffer } from '../../base/bytes.js';
 import { wrongValue } from '../../base/errors.js';
 import { SMALL_FIELDS, startLine, type LogLine, type Reason } from '../../base/log.js';
 import { NODE_MAJOR } from '../../base/runtime.js';
-import { lendBody } from '../../io/bodies.js';
+import { lendBody } from '../../memory/bodies.js';
 import { isStream, isStreamed } from '../../io/sources/kinds.js';
 import type { Holder } from '../../json/guide.js';
 import { MOST_BYTES_AS_STRING, MOST_BYTES_BEFORE_REUSE } from '../../json/thresholds.js';

@@ -1,7 +1,7 @@
 // Writes to a stream from any library, or to an HTTP message, as `pipe` does.
-import { exchangeForCopy, giveBackChunk, type Filled } from '../chunks.js';
+import { exchangeForCopy, giveBackChunk, type Filled } from '../../memory/chunks.js';
 import { announce, takesBody, type NodeDestination } from '../http.js';
-import { isFinishedAtCallback, whyMayKeepChunks } from '../reuse.js';
+import { isFinishedAtCallback, whyMayKeepChunks } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
 import { Ending } from './ending.js';
 

@@ -1,8 +1,8 @@
 // Finds the outlet for any kind of destination.
 import { wrongType } from '../../base/errors.js';
-import { exchangeForCopy, type Filled } from '../chunks.js';
+import { exchangeForCopy, type Filled } from '../../memory/chunks.js';
 import type { NodeDestination } from '../http.js';
-import { OTHER_DESTINATION } from '../reuse.js';
+import { OTHER_DESTINATION } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
 import { NodeOutlet } from './node-outlet.js';
 import type { Outlet, WebDestination } from './outlet.js';

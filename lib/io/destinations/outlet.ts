@@ -1,5 +1,5 @@
 // What a destination may be, and how chunks are written to it, with backpressure.
-import type { Filled } from '../chunks.js';
+import type { Filled } from '../../memory/chunks.js';
 
 /** The shape that Node's WritableStream type and the DOM's have in common. */
 export interface WebDestination {

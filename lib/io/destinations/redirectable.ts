@@ -3,9 +3,9 @@
 // given to the next request, a piece at a time. Anything written meanwhile would go out twice.
 import { closedEarly } from '../../base/errors.js';
 import { callAfter, nextTurn } from '../../base/timers.js';
-import { exchangeForCopy } from '../chunks.js';
+import { exchangeForCopy } from '../../memory/chunks.js';
 import { announce, type NodeDestination } from '../http.js';
-import { OTHER_DESTINATION } from '../reuse.js';
+import { OTHER_DESTINATION } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
 import { destroy } from './ending.js';
 import type { Outlet } from './outlet.js';

@@ -2,7 +2,7 @@
 // none goes to the engine whole, and its fields are decoded from the strings.
 import { Buffer } from 'node:buffer';
 import { NO_LONG_FIELD, NO_PATHS, SMALL_BODY, type Reason } from '../../base/log.js';
-import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../io/chunks.js';
+import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../memory/chunks.js';
 import type { Transfer } from '../../io/transfer.js';
 import type { Keys } from '../guide.js';
 import { MOST_ARRIVING_TEXT_UNCUT, MOST_TEXT_UNCUT } from '../thresholds.js';

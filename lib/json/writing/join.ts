@@ -2,7 +2,7 @@ import { Buffer } from 'node:buffer';
 import { isUint8Array, lengthOf, type NewBuffer } from '../../base/bytes.js';
 import { inputChanged } from '../../base/errors.js';
 import type { LogLine } from '../../base/log.js';
-import { makeUpForStrings } from '../../base/young-collections.js';
+import { makeUpForStrings } from '../../memory/young-collections.js';
 import { encode } from '../../encoding/encode.js';
 import { FieldEncoder, needsEscapes } from '../../encoding/field.js';
 import type { Part } from '../../io/send.js';
@@ -35,6 +35,7 @@ export function joinParts(
   line: LogLine | undefined,
 ): NewBuffer {
   let size = 0;
+  let fieldsSize = 0;
   const writers = parts.map((part): ((target: Buffer, offset: number) => number) => {
     if (typeof part === 'string') {
       const length = Buffer.byteLength(part);
@@ -48,10 +49,11 @@ export function joinParts(
     const encoder = new FieldEncoder(part.format, part.isInJson);
     const length = encoder.sizeOf(bytes);
     size += length;
-    // The field's own string, and its part of the body's.
-    makeUpForStrings(2 * length);
+    fieldsSize += length;
     return (target, offset) => encoder.finish(target, encoder.write(bytes, target, offset));
   });
+  // Each field would have been a string of its own, and a part of the body's.
+  makeUpForStrings(2 * fieldsSize);
   const json = allocate(size);
   if (writers.reduce((offset, write) => write(json, offset), 0) !== size) {
     throw inputChanged('was changed');

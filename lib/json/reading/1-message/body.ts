@@ -1,5 +1,5 @@
 // Finds a message's body, and ties it to the transfer.
-import { free } from '../../../base/free.js';
+import { free } from '../../../memory/free.js';
 import {
   alreadyRead,
   checkUnread,

@@ -4,7 +4,7 @@ import { resultOf } from '../../../decoding/decode.js';
 import { Decoder } from '../../../decoding/decoder.js';
 import { unshared } from '../../../decoding/field.js';
 import type { Format } from '../../../format/format.js';
-import { CHUNK_SIZE, giveBackChunk, takeChunk, type Filled } from '../../../io/chunks.js';
+import { CHUNK_SIZE, giveBackChunk, takeChunk, type Filled } from '../../../memory/chunks.js';
 import type { Decoded, FieldReader } from './field-reader.js';
 
 /** Decodes into spare chunks, so that the result is allocated once, at its true size. */

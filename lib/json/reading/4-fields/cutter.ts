@@ -1,5 +1,5 @@
 // Cuts fields out of a body as it arrives, and keeps the rest for the engine, with a marker for each.
-import { makeUpForStrings } from '../../../base/young-collections.js';
+import { makeUpForStrings } from '../../../memory/young-collections.js';
 import type { Kernel } from '../../../codecs/kernel.js';
 import { unpaddedLength } from '../../../decoding/decode.js';
 import type { Guide, Keys } from '../../guide.js';
@@ -38,8 +38,9 @@ export class Cutter<Node extends Guide<Node>> {
   /** Three numbers for each cut: its place in the rest, and the bytes and units that it took away. */
   private readonly cuts: number[] = [];
   private open: { field: FieldReader<Outcome>; string: StringReader } | undefined = undefined;
-  /** Bytes of strings that were not made, and not yet made up for. */
+  /** Bytes of strings that were not made, and how many of those have been made up for. */
   private spared = 0;
+  private madeUpFor = 0;
 
   constructor(
     private readonly kernel: Kernel,
@@ -74,8 +75,8 @@ export class Cutter<Node extends Guide<Node>> {
 
   /** Call it only once the body cannot be parsed again, which would make the strings after all. */
   makeUpForStrings(): void {
-    makeUpForStrings(this.spared);
-    this.spared = 0;
+    makeUpForStrings(this.spared - this.madeUpFor, this.spared);
+    this.madeUpFor = this.spared;
   }
 
   /** The body so far, with markers for its fields. Call it at the end. */

@@ -4,7 +4,7 @@ import type { Characters } from '../../../base/bytes.js';
 import type { Kernel } from '../../../codecs/kernel.js';
 import { latin1Of } from '../../../codecs/node-slices.js';
 import { unpaddedLength } from '../../../decoding/decode.js';
-import { CHUNK_SIZE, giveBackChunk, MOST_SPARE_CHUNKS, takeChunk } from '../../../io/chunks.js';
+import { CHUNK_SIZE, giveBackChunk, MOST_SPARE_CHUNKS, takeChunk } from '../../../memory/chunks.js';
 import { setPlain, type Holder } from '../../guide.js';
 import { stringOf } from '../utf8.js';
 import { SHORTEST_CUT, type Decoded, type FieldReader } from './field-reader.js';

@@ -3,10 +3,10 @@
 // From Node 24, V8 lets 128 MB of young Buffers pile up before a young collection, but starts a full one
 // at 64 MB (nodejs/node#61967). Strings hide that, since they fill the young generation first. So where
 // Buffers pile up faster than it fills, we make up the difference with arrays that die at once.
-import { lazy } from './lazy.js';
-import { IS_NODE } from './runtime.js';
-import { isNearLimit, MIB, readHeap, SEMI_SPACE_CAP, v8Flag } from '../memory/heap.js';
-import { IS_PLAIN } from '../memory/mode.js';
+import { lazy } from '../base/lazy.js';
+import { IS_NODE } from '../base/runtime.js';
+import { isNearLimit, MIB, readHeap, SEMI_SPACE_CAP, v8Flag } from './heap.js';
+import { IS_PLAIN } from './mode.js';
 
 /** Once Buffers have grown by this much, V8 has begun a full collection. */
 const FULL_COLLECTION_AT = 64 * MIB;

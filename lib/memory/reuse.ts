@@ -5,7 +5,7 @@ import { fs } from '../base/builtins.js';
 import { privateValue, recogniser } from '../base/foreign.js';
 import type { Reason } from '../base/log.js';
 import { IS_NODE, NODE_MAJOR } from '../base/runtime.js';
-import { WHY_PLAIN } from '../memory/mode.js';
+import { WHY_PLAIN } from './mode.js';
 
 type Methods = Record<string, unknown>;
 

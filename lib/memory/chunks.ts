@@ -1,7 +1,7 @@
 // Working memory that is used again, because new Buffers cost page faults and garbage collections.
 // A chunk holds its earlier owners' bytes, so no code but Node's own may ever see one.
 import { Buffer } from 'node:buffer';
-import { IS_PLAIN } from '../memory/mode.js';
+import { IS_PLAIN } from './mode.js';
 
 export const CHUNK_SIZE = 512 * 1024;
 export const MOST_SPARE_CHUNKS = 16;

@@ -1,6 +1,6 @@
-import { IS_NODE } from './runtime.js';
-import { lazy } from './lazy.js';
-import { IS_PLAIN } from '../memory/mode.js';
+import { IS_NODE } from '../base/runtime.js';
+import { lazy } from '../base/lazy.js';
+import { IS_PLAIN } from './mode.js';
 
 /** Node 20 has no `transfer`, and frees what is posted to a port that is closed. */
 const closedPort = lazy(() => {
