@@ -49,7 +49,7 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
   const threadedCalls = lazy(() => bind(threads()));
   const callsFor = (size: number): KernelCalls =>
     size < THREADED_FROM_BYTES ? calls : threadedCalls();
-  const { decodeString, decodeShortString, decodeBytes } = calls;
+  const { encodeHeapString, decodeString, decodeShortString, decodeBytes } = calls;
 
   const allocate = (size: number): NewBuffer => allocateResult(size, addon);
 
@@ -81,7 +81,8 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
     encodeBytes,
     blocks: addon,
     encodeString(source, groups, tail, home): string {
-      if (home === 'heap') return callsFor(groups * 3).encodeHeapString(source, groups, tail);
+      // The engine copies this text at once, which is slower if other cores have it in their caches.
+      if (home === 'heap') return encodeHeapString(source, groups, tail);
       if (home === 'block') return callsFor(groups * 3).encodeString(source, groups, tail);
       const text = allocate(wrappedLength(spec, 0, groups * 4 + tailLength(tail)));
       return latin1Of(text, encodeBytes(source, groups, tail, 0, text, 0));

@@ -11,8 +11,13 @@ import { encoderByEngine } from './to-base64.js';
 /** The most data for which Node puts the string on the heap. */
 const MOST_BYTES_ON_HEAP = (LONGEST_HEAP_STRING / 4) * 3;
 
-/** Up to this size a native call costs more than the codec saves. */
-function mostBytesForBuffer(codec: CodecName): number {
+/** Below this size, `toBase64` is slower than `Buffer` and the addon, since each call of it costs more. */
+export const FEWEST_BYTES_FOR_ENGINE = 96 * 1024;
+
+/** Up to this size, `Buffer` is the fastest way. */
+function mostBytesForBuffer(codec: CodecName, hasEngine: boolean): number {
+  // `toBase64` saves a copy. That pays on a Zen 3, and not on a Zen 5, whose cache holds the whole text.
+  if (hasEngine) return codec === 'avx512' ? MOST_BYTES_ON_HEAP : FEWEST_BYTES_FOR_ENGINE;
   if (codec === 'js') return MOST_BYTES_ON_HEAP;
   // The others have not been measured against Node's own code on the CPUs that they are for.
   return codec === 'avx512' || codec === 'avx2' ? 1024 : 96 * 1024;
@@ -29,8 +34,8 @@ export interface BuiltInEncoders {
   readonly byEngine: Encode | undefined;
   /** `Buffer`'s encoder, whose string is external if it is long. */
   readonly byBuffer: Encode | undefined;
-  /** Data up to this size goes straight to `byEngine`, or else `byBuffer`. It is -1 if none does. */
-  readonly mostBytes: number;
+  /** Data up to this size goes straight to `Buffer`. It is -1 if none does. */
+  readonly mostBytesForBuffer: number;
 }
 
 /** Finds which of Node's encoders may stand in for `kernel`. */
@@ -45,12 +50,11 @@ export function builtInEncoders(
     isFree && spec.alphabet === (padding ? ALPHABETS.standard : ALPHABETS.url)
       ? (source) => encodeByBuffer(source, lengthOf(source), padding)
       : undefined;
-  const mostBytes = byEngine
-    ? MOST_BYTES_ON_HEAP
-    : byBuffer
-      ? mostBytesForBuffer(kernel.codec)
-      : -1;
-  return { byEngine, byBuffer, mostBytes };
+  return {
+    byEngine,
+    byBuffer,
+    mostBytesForBuffer: byBuffer ? mostBytesForBuffer(kernel.codec, byEngine !== undefined) : -1,
+  };
 }
 
 export function withShortcuts(kernel: Kernel, spec: KernelSpec): Kernel {

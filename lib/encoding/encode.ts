@@ -3,6 +3,7 @@ import { constants } from 'node:buffer';
 import { lengthOf, type NewBuffer } from '../base/bytes.js';
 import { wrappedLength } from '../codecs/kernel.js';
 import { encodeByBuffer } from '../codecs/node-slices.js';
+import { FEWEST_BYTES_FOR_ENGINE } from '../codecs/shortcuts.js';
 import { outOfRange, stringTooLong } from '../base/errors.js';
 import type { Format } from '../format/format.js';
 import { tailOf } from '../format/tail.js';
@@ -31,7 +32,8 @@ function encodeLong(format: Format, source: Uint8Array, length: number): string 
   checkStringLength(format, length);
   const { kernel, builtIn } = format;
   const home = homeOf(encodedLength(format, length), kernel.blocks);
-  if (home === 'heap' && builtIn.byEngine) return builtIn.byEngine(source);
+  if (home === 'heap' && builtIn.byEngine && length >= FEWEST_BYTES_FOR_ENGINE)
+    return builtIn.byEngine(source);
   if (home === 'node' && builtIn.byBuffer) return builtIn.byBuffer(source);
   const groups = Math.floor(length / 3);
   return kernel.encodeString(source, groups, tailOf(format, source, groups * 3, length), home);
@@ -40,9 +42,9 @@ function encodeLong(format: Format, source: Uint8Array, length: number): string 
 /** The text of `source` as a string. Every way to a whole string in one call comes through here. */
 export function encode(format: Format, source: Uint8Array): string {
   const length = lengthOf(source);
-  const { mostBytes, byEngine } = format.builtIn;
-  if (length > mostBytes) return encodeLong(format, source, length);
-  return byEngine ? byEngine(source) : encodeByBuffer(source, length, format.settings.padding);
+  return length <= format.builtIn.mostBytesForBuffer
+    ? encodeByBuffer(source, length, format.settings.padding)
+    : encodeLong(format, source, length);
 }
 
 function encodeBytes(

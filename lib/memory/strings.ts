@@ -19,8 +19,6 @@ export interface Blocks {
   outstandingBytes(): number;
 }
 
-const T = (name: string, value: number): number => Number(process.env[name] ?? value);
-
 /** Up to this length, V8 puts a string among its small objects, where it costs next to nothing. */
 const LONGEST_SHORT_STRING = 128 * 1024;
 
@@ -31,10 +29,10 @@ export const LONGEST_HEAP_STRING = 1_031_912;
 const REUSES_PAGES = NODE_MAJOR >= 26;
 
 /** Of small objects. Beyond this, full collections cost more than the page faults that a block saves. */
-const LARGEST_SMALL_HEAP = T('SMALL', 32) * MIB;
-const LONGEST_IN_SMALL = T('INSMALL', REUSES_PAGES ? 8 : 0) * MIB;
-const LONGEST_IN_LARGE = T('INLARGE', 1000) * MIB;
-const MOST_OLD = T('OLD', 10000) * MIB;
+const LARGEST_SMALL_HEAP = 32 * MIB;
+
+/** In a small heap, a block is cheaper than reused pages only for a string that is longer than this. */
+const LONGEST_ON_REUSED_PAGES = 8 * MIB;
 
 // Node's long strings never count against the heap's limit, so ours must leave the program its room.
 const LARGEST_SHARE_OF_LIMIT = 1 / 8;
@@ -63,11 +61,12 @@ function takeReading(): Heap {
   return heap;
 }
 
-function whyNoRoom(length: number): Reason | undefined {
+/** Undefined if a string that Node would make external may go on the heap. */
+function whyNotOnHeap(length: number): Reason | undefined {
+  if (isHeapSmall && !REUSES_PAGES) return 'because it is small';
   const heap = takeReading();
   const { limit, youngLarge, oldLarge } = heap;
   if (isNearLimit(heap, length)) return 'because it is three quarters full';
-  if (oldLarge > MOST_OLD) return 'because old';
   const isOverShare = youngLarge + oldLarge + length > limit * LARGEST_SHARE_OF_LIMIT;
   return isOverShare ? 'because large objects would take over an eighth of its limit' : undefined;
 }
@@ -75,8 +74,8 @@ function whyNoRoom(length: number): Reason | undefined {
 function goesOnHeap(length: number): boolean {
   if ((untilReading -= length) < 0) takeReading();
   if (length <= LONGEST_HEAP_STRING) return REUSES_PAGES || !isHeapSmall;
-  if (length > (isHeapSmall ? LONGEST_IN_SMALL : LONGEST_IN_LARGE)) return false;
-  const whyNot = whyNoRoom(length);
+  if (isHeapSmall && REUSES_PAGES && length > LONGEST_ON_REUSED_PAGES) return false;
+  const whyNot = whyNotOnHeap(length);
   if (isUsingHeap !== (whyNot === undefined)) {
     isUsingHeap = !isUsingHeap;
     log(whyNot ? `long strings stop going to the heap, ${whyNot}` : 'long strings go to the heap');
