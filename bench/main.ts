@@ -28,7 +28,8 @@ import { readShapes } from './shapes.js';
 
 /** The rows behind docs/performance.md. The others only guard against regressions. */
 const PUBLISHED = [
-  '^(built-in|buffer|drop-in|drop-in, busy|drop-in, over toBase64):',
+  '^(built-in|buffer|drop-in[^:]*):',
+  '^plain: (Express|Fastify) (in|out), large heap, 100-700 KB, node 24',
   `^(server: .*large heap|messages:).*node (${PUBLISHED_NODES.join('|')})$`,
   '^(order|wrapped|lines|alphabet|features|command|loading|shapes|event-loop|against):',
 ].join('|');

@@ -11,7 +11,11 @@ const SIZES = 13;
 // Short turns, so that a noisy moment hits every server. A busy one takes longer to meet as many collections.
 const PLAIN = { connections: 4, turnMilliseconds: 60 };
 const BUSY = { connections: 16, turnMilliseconds: 150 };
-const COUNTED_TURNS = 12;
+
+/** A large heap's full collections are long and rare, and the turns together must meet several. */
+function countedTurns({ heap, band, isBusy }: ServerSpec): number {
+  return heap === 'large' && band[0] >= 100e3 && !isBusy ? 24 : 12;
+}
 
 /** A busy server's clients wait this long after each megabyte, or less, that they read. */
 const SLOW_READ_MILLISECONDS = 2;
@@ -167,7 +171,7 @@ export async function loadServers(node: string, specs: ServerSpec[]): Promise<Me
       if (spec.band[1] <= LARGEST_ON_ONE_CORE) child.keepToOneCore();
     }
     // The first turn is for waking from the freeze.
-    for (let turn = -1; turn < COUNTED_TURNS; turn++) {
+    for (let turn = -1; turn < countedTurns(specs[0]); turn++) {
       for (const { child, load, turns } of servers) {
         const outcome = await load(turnMilliseconds, turn >= 0);
         child.freeze();

@@ -37,6 +37,12 @@ const LONGEST_ON_REUSED_PAGES = 8 * MIB;
 // Node's long strings never count against the heap's limit, so ours must leave the program its room.
 const LARGEST_SHARE_OF_LIMIT = 1 / 8;
 
+/**
+ * Strings that wait on slow clients grow old, and V8 lets old garbage grow to several times the live heap.
+ * Beyond this much we make external strings, which bring on the full collection that frees it.
+ */
+const MOST_OLD_GROWTH = 64 * MIB;
+
 /** Copying a longer string to the heap would hold the event loop for longer than a slice of an async call. */
 const LONGEST_COPY_IN_A_SLICE = 8 * MIB;
 
@@ -53,11 +59,15 @@ let isHeapSmall = false;
 let untilReading = 0;
 let longestLately = 0;
 let isUsingHeap = false;
+/** The size of old large objects at the last reading, and after the last collection that freed some. */
+let [lastOldLarge, liveOldLarge] = [Infinity, 0];
 
 function takeReading(): Heap {
   const heap = readHeap();
   untilReading = CHARACTERS_PER_READING;
   isHeapSmall = heap.used - heap.young - heap.youngLarge - heap.oldLarge <= LARGEST_SMALL_HEAP;
+  if (heap.oldLarge < lastOldLarge) liveOldLarge = heap.oldLarge;
+  lastOldLarge = heap.oldLarge;
   return heap;
 }
 
@@ -67,6 +77,7 @@ function whyNotOnHeap(length: number): Reason | undefined {
   const heap = takeReading();
   const { limit, youngLarge, oldLarge } = heap;
   if (isNearLimit(heap, length)) return 'because it is three quarters full';
+  if (oldLarge - liveOldLarge > MOST_OLD_GROWTH) return 'because large objects are growing old';
   const isOverShare = youngLarge + oldLarge + length > limit * LARGEST_SHARE_OF_LIMIT;
   return isOverShare ? 'because large objects would take over an eighth of its limit' : undefined;
 }
