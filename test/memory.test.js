@@ -42,7 +42,8 @@ test.each([300_000, 4_000_000])(
 test('spare blocks are capped at 96 MiB, and go back to the system when idle, as do threads', (context) => {
   needsLinuxWith(context);
   const { held, spare, idle, threadsLeft } = measure(`
-    const data = Buffer.alloc(6 * MIB, 1);
+    // On Node 26, the string of any less would go on the heap.
+    const data = Buffer.alloc(6 * MIB + 1, 1);
     const threads = () => readdirSync('/proc/self/task').length;
     const [start, threadsAtStart] = [rss(), threads()];
     const texts = Array.from({ length: 40 }, () => sextet.encode(data));
@@ -114,7 +115,9 @@ test.each(['standard', 'mime'])(
     const { encode, encodeAsync, decode } = sextet.${name};
     const texts = [];
     for (let i = 0; i < 90; i++) texts.push(await (i % 2 ? encode : encodeAsync)(Buffer.alloc(1.5e6, i)));
-    print({ mebibytes: outstanding(), isRight: texts.every((text, i) => decode(text).equals(Buffer.alloc(1.5e6, i))) });`);
+    print({ mebibytes: outstanding(), isRight: texts.every((text, i) => decode(text).equals(Buffer.alloc(1.5e6, i))) });`,
+    // Node 26 would put them all on a larger heap.
+    { nodeArgs: ['--max-old-space-size=64'] });
     expect(isRight).toBe(true);
     expect(mebibytes).toBeGreaterThan(64);
     expect(mebibytes).toBeLessThan(112);

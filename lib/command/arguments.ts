@@ -7,8 +7,8 @@ Encode FILE as Base64, or decode it, to standard output.
 Without FILE, or when FILE is -, read standard input.
 
   -d, -D, --decode        decode; understands whitespace, missing padding, joined parts, a
-                            byte-order mark, UTF-16, data: URLs, a saved mail part, and PEM,
-                            PGP and SSH2 armour
+                            byte-order mark, UTF-16, data: URLs, a saved mail part, a vCard's
+                            photo, and PEM, PGP, SSH2 and uuencode -m armour
   -i, --ignore-garbage    when decoding, skip characters outside the alphabet
   -w, --wrap=COLS         break lines after COLS characters (default 76; 0 for one line)
   -o, --output=FILE       write to FILE, which changes only if the run succeeds

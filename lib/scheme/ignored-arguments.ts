@@ -79,7 +79,7 @@ function changesNothing(call: Call, name: string, value: unknown): boolean {
 
 function adviceOnOptions(call: Call, options: object): Advice {
   const changing = Object.entries(Object.getOwnPropertyDescriptors(options))
-    .filter(([name, { get, value }]) => get !== undefined || !changesNothing(call, name, value))
+    .filter(([name, property]) => 'get' in property || !changesNothing(call, name, property.value))
     .map(([name]) => name);
   if (changing.length === 0) return undefined;
   if (call.method === 'with') return 'Put all the options in one object.';

@@ -66,7 +66,8 @@ test.for([
 test('a failed allocation is a RangeError, and smaller calls go on working', (context) => {
   const source = `
     import { encode, encodeAsync } from 'sextet';
-    const large = Buffer.alloc(3e6);
+    // A shorter string may go on the heap, which needs no mapping of ours.
+    const large = Buffer.alloc(7e6);
     const errors = await Promise.all([async () => encode(large), () => encodeAsync(large)].map((call) => call().catch(String)));
     console.log(JSON.stringify([...errors, encode('ABC')]));`;
   const failure = 'RangeError: Not enough memory for the result';

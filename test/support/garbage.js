@@ -7,6 +7,7 @@ import Fastify from 'fastify';
 import { json, sendJson } from 'sextet/express';
 import sextet from 'sextet/fastify';
 import { decodeJson, encodeJson, readJson } from 'sextet/json';
+import { countFiller } from './filler.js';
 
 // With --small-heap, full collections are cheap.
 globalThis.ballast = new Array(process.argv.includes('--small-heap') ? 0 : 5e6).fill(0);
@@ -48,22 +49,13 @@ for (const [name, url] of Object.entries(urls)) {
   ways[`${name} out`] = async () => (await fetch(url)).arrayBuffer();
 }
 
-let garbage = 0;
-globalThis.Array = new Proxy(Array, {
-  construct(target, args) {
-    // Node makes shorter ones of its own.
-    if (args[0] >= 4096) garbage += args[0] * 8;
-    return new target(...args);
-  },
-});
-
+const takeFiller = countFiller();
 const multiples = {};
 for (const [name, way] of Object.entries(ways)) {
-  garbage = 0;
   for (let round = 0; round < ROUNDS; round++) {
     Buffer.allocUnsafeSlow(data.length);
     await way();
   }
-  multiples[name] = garbage / (ROUNDS * text.length);
+  multiples[name] = takeFiller() / (ROUNDS * text.length);
 }
 process.stdout.write(JSON.stringify(multiples), () => process.exit());

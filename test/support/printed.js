@@ -17,6 +17,8 @@ export function printedBy(args, { isLogging = true } = {}) {
     .map((section) =>
       section
         .replace(/^SEXTET \d+: /gm, '')
+        // These follow the state of the heap, and not the case.
+        .replace(/^long strings .*\r?\n/gm, '')
         .trimEnd()
         .split(/\r?\n/),
     );
