@@ -111,13 +111,15 @@ const OUTSTANDING = `
 test.each(['standard', 'mime'])(
   'blocks are bounded while %s strings pile up, and the strings are right',
   (name) => {
-    const { mebibytes, isRight } = measure(`${OUTSTANDING}
+    const { mebibytes, isRight } = measure(
+      `${OUTSTANDING}
     const { encode, encodeAsync, decode } = sextet.${name};
     const texts = [];
     for (let i = 0; i < 90; i++) texts.push(await (i % 2 ? encode : encodeAsync)(Buffer.alloc(1.5e6, i)));
     print({ mebibytes: outstanding(), isRight: texts.every((text, i) => decode(text).equals(Buffer.alloc(1.5e6, i))) });`,
-    // Node 26 would put them all on a larger heap.
-    { nodeArgs: ['--max-old-space-size=64'] });
+      // Node 26 would put them all on a larger heap.
+      { nodeArgs: ['--max-old-space-size=64'] },
+    );
     expect(isRight).toBe(true);
     expect(mebibytes).toBeGreaterThan(64);
     expect(mebibytes).toBeLessThan(112);

@@ -10,7 +10,8 @@ const WRITE = `
   const { writeJson } = await import('sextet/json');
   await writeJson(createWriteStream(devNull), [Buffer.alloc(300_000)]);`;
 const WRITTEN = `out writeJson, 400 KB: as bytes, on ${standard.codec}, in`;
-const asNode = (major) => `Object.defineProperty(process.versions, 'node', { value: '${major}.0.0' });`;
+const asNode = (major) =>
+  `Object.defineProperty(process.versions, 'node', { value: '${major}.0.0' });`;
 
 // Each string is 4 MB, and 100,000 records take 8 MB.
 const STRINGS = `

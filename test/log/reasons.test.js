@@ -22,11 +22,21 @@ test.each(Object.entries(CASES))('%s', (name, { lines }) => {
 });
 
 test.each(Object.entries(PROCESSES))('%s', (_, { source, flags = [], env, lines }) => {
-  const { status, stderr } = runProgram(process.execPath, [...flags, '--input-type=module'], source, {
-    cwd: ROOT,
-    env: { ...process.env, ...env, NODE_DEBUG: 'sextet' },
-  });
-  expect(stderr.replace(/^SEXTET \d+: /gm, '').trimEnd().split(/\r?\n/)).toEqual(lines);
+  const { status, stderr } = runProgram(
+    process.execPath,
+    [...flags, '--input-type=module'],
+    source,
+    {
+      cwd: ROOT,
+      env: { ...process.env, ...env, NODE_DEBUG: 'sextet' },
+    },
+  );
+  expect(
+    stderr
+      .replace(/^SEXTET \d+: /gm, '')
+      .trimEnd()
+      .split(/\r?\n/),
+  ).toEqual(lines);
   expect(status).toBe(0);
 });
 
@@ -43,7 +53,10 @@ test('the reasons in the code are those in the manual, and each has a case', () 
   const code = files.map((name) => read('lib', name)).join('\n');
   const inCode = foundIn(code, /(['"])because (?<it>.*?)\1/g);
   expect(foundIn(read('docs/troubleshooting.md'), /^\| _(?<it>.*?)_ /gm)).toEqual(inCode);
-  const printed = [...Object.values(on.lines), ...Object.values(PROCESSES).map(({ lines }) => lines)];
+  const printed = [
+    ...Object.values(on.lines),
+    ...Object.values(PROCESSES).map(({ lines }) => lines),
+  ];
   const given = foundIn(printed.flat().join('\n'), /because (?<it>[^;\n]*)/g);
   expect([...inCode].filter((reason) => !given.has(reason))).toEqual(['the runtime is not Node']);
 });

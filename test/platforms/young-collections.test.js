@@ -38,7 +38,10 @@ test.for([
   ['Node 22', () => [nodeOf(22)]],
   ['Bun', () => [bun()]],
   ['Node 26 with the fix', () => [nodeOf(26), ['--external-memory-accounted-in-global-limit']]],
-  ['Node 24 with a low cap on its young generation', () => [nodeOf(24), ['--scavenger-max-new-space-capacity-mb=8']]],
+  [
+    'Node 24 with a low cap on its young generation',
+    () => [nodeOf(24), ['--scavenger-max-new-space-capacity-mb=8']],
+  ],
   ['plain memory', () => [nodeOf(24), [], [], { ...process.env, SEXTET_MEMORY: 'plain' }]],
   [
     'a heap that its young generation dwarfs',
