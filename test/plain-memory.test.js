@@ -13,8 +13,7 @@ async function load(name, setting) {
 test.each(['sextet', 'sextet/json', 'sextet/express', 'sextet/fastify', 'sextet/register'])(
   'a bad value throws as %s is imported',
   (entry) => {
-    const source = `await import('${entry}').catch((error) => console.log(JSON.stringify(error.message)));`;
-    expect(runModule(source, { env: { SEXTET_MEMORY: 'off' } })).toBe(
+    expect(() => runModule(`import '${entry}';`, { env: { SEXTET_MEMORY: 'off' } })).toThrow(
       'SEXTET_MEMORY must be auto or plain; received "off"',
     );
   },
