@@ -49,6 +49,8 @@ test.each([
   ['data:image/png; FileName=a, b,c.png;base64,', 'image/png;filename="a, b,c.png"'],
   ['data:image/png;name="a;b,c.png";base64,', 'image/png;name="a;b,c.png"'],
   ['data:image/png;name=é,b.png;base64;a=b,', 'image/png;name="%C3%A9,b.png";a=b'],
+  ['data:image/png;filename*=a,b.png;base64,', 'image/png;filename*="a,b.png"'],
+  ['data:image/png;name=3, #12.png;base64,', 'image/png;name="3, %2312.png"'],
   ['data:video/webm;codecs=a,b;name=c,d;base64,', 'video/webm;codecs="a,b";name="c,d"'],
 ])('%j is Base64', async (header, mediaType) => {
   expect(await agreedOn(`${header}aGk=`)).toEqual({ mediaType, text: 'hi' });
@@ -66,6 +68,9 @@ test.each([
   `data:image/svg+xml;name=a.svg,${encodeURI(IMAGE)}`,
   'data:text/css;filename=a.css,a{b:url(data:image/png;base64,aGk=)}',
   'data:text/csv;name=a.csv,a,b;c,d;base64,e',
+  'data:text/csv;name=a.csv,id;base64;size%0A1,2',
+  'data:text/csv;name=a.csv,a,b%0Aimage/png;base64,aGk=',
+  'data:text/x-sh,uudecode\nbegin-base64 644 a\naGk=\n====',
   'data:text/plain;name=base64,aGk=',
   'data:text/plain;a="b;base64;c",aGk=',
   'data:text/base64,aGk=',

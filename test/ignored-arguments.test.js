@@ -29,6 +29,8 @@ const text = bytes.toString('base64');
 const target = Buffer.alloc(20);
 const nowhere = () => new Writable({ write: (chunk, encoding, done) => done() });
 
+const OPTIONS = 'alphabet, padding, lineLength, lineEnding, decoding, maxBytes, codec';
+
 /** Runs a call that is written as source code. */
 function evaluate(source) {
   const scope = { ...sextet, bytes, text, target, nowhere, Readable, runInNewContext };
@@ -41,6 +43,21 @@ test.each([
   ["decode(text, 'BASE64URL')", 'Write url.decode(text).'],
   ["url.encode(bytes, 'base64')", 'Write standard.encode(data).'],
   ["url.with({ padding: true }).encode(bytes, 'base64url')", 'Write url.encode(data).'],
+  ["encode(bytes, 'url')", 'Write url.encode(data).'],
+  ['encode(bytes, url)', "Call that scheme's own encode."],
+  [
+    "standard.with({ maxBytes: 50 }).decode(text, 'base64url')",
+    "Write scheme.with({ alphabet: 'url', padding: false }).decode(text).",
+  ],
+  ['encode(new ArrayBuffer(9), 1, 5)', 'Pass a Uint8Array over just that part of the data.'],
+  [
+    'createEncodeStream({ highWaterMark: 1 })',
+    `The only options are those of standard.with: ${OPTIONS}.`,
+  ],
+  [
+    "encode(bytes, { alphabet: 'base64url', omitPadding: true })",
+    `Write standard.with({ alphabet }).encode(data). The only options are those of standard.with: ${OPTIONS}.`,
+  ],
   ["encode('dir', 'utf16le')", "Write encode(Buffer.from(data, 'utf16le'))."],
   ["encode('é', 'latin1')", "Write encode(Buffer.from(data, 'latin1'))."],
   ["encode(bytes, 'hex')", "For hex, use Buffer's toString('hex')."],
@@ -93,6 +110,7 @@ test.each([
   "encode(bytes, 'base64', 0, bytes.length)",
   "decodeInto(text, target, 0, target.length, 'base64')",
   'decode(text, {})',
+  "decode(encode(bytes, { omitPadding: false }), { lastChunkHandling: 'loose' })",
   'decode(text, { maxBytes: undefined, lineLength: 76, codec: standard.codec })',
   "encode(bytes, { alphabet: 'base64', padding: true })",
   'pem.createEncodeStream({ lineLength: 64 })',

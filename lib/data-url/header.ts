@@ -9,7 +9,7 @@ export const LONGEST_HEADER = 64 * 1024;
 const DEFAULT_MEDIA_TYPE = 'text/plain;charset=US-ASCII';
 const BASE64_MARK = /; *base64$/i;
 /** Without one of these before the first comma, no header is Base64. */
-const MAY_BE_LOOSE = /base64|codecs=|name=/i;
+const MAY_BE_LOOSE = /base64|(?:codecs|name)\*?=/i;
 
 export interface Header {
   readonly mediaType: string;
@@ -56,7 +56,8 @@ function looseOr(strict: Header, url: string): Header {
     if (new OpenHeader().endsIn(url.slice(strict.length))) throw headerTooLong();
     return { ...strict, isOpen: true };
   }
-  const written = loose && parsed(`data:${loose.mediaType},`)?.trim();
+  // A file name may hold a "#", which a URL parser would take for the end of the URL.
+  const written = loose && parsed(`data:${loose.mediaType.replaceAll('#', '%23')},`)?.trim();
   if (loose === undefined || written === undefined) return strict;
   const mediaType = mediaTypeOf(written) ?? DEFAULT_MEDIA_TYPE;
   return { ...strict, mediaType, isBase64: true, length: loose.end + 1 };

@@ -10,11 +10,11 @@
 const PART = /[^;,=]*(?:="[^",]*)?[^;,]*/y;
 /** A parameter whose value may hold commas. A quote that is never closed stops before ";base64,". */
 const PART_WITH_COMMAS =
-  / *(?:codecs|name|filename)=(?:"(?:(?!; *base64 *,)[^"])*(?:"[^;,]*)?|[^;]*)/iy;
+  / *(?:codecs|name|filename)\*?=(?:"(?:(?!; *base64 *,)[^"])*(?:"[^;,]*)?|[^;]*)/iy;
 const MARK = /^ *base64 *$/i;
 
-/** Markup, or another URL, shows that a comma did start the body, as in an SVG with an image in it. */
-const SIGN_OF_BODY = /[<>]|%3c|data(?::|%3a)/i;
+/** Markup, a line break or another URL shows that a comma did start the body, as in an SVG with an image in it. */
+const SIGN_OF_BODY = /[<>]|%3c|%0a|data(?::|%3a)/i;
 
 /** A header that says "base64" somewhere. */
 export interface LooseHeader {

@@ -2,7 +2,7 @@
 // A message holds only our own words and offsets, never a value that may be the user's data.
 import { Buffer } from 'node:buffer';
 import { ALPHABETS } from '../base/alphabets.js';
-import { isBytes, lengthOf, readBytes } from '../base/bytes.js';
+import { isBytes, isUint8Array, lengthOf, readBytes } from '../base/bytes.js';
 import { hasWarned, warnOnce } from '../base/warnings.js';
 import { codecFor } from '../codecs/registry.js';
 import { STANDARD_SETTINGS, type Settings } from '../format/options.js';
@@ -48,11 +48,22 @@ type Advice = string | undefined;
 
 const REMOVE = 'Remove it.';
 
-/** Buffer and `Uint8Array#toBase64` have these names for two of our schemes. */
+/** The names for two of our schemes: those of Buffer and `Uint8Array#toBase64`, and our own. */
 const SCHEMES = new Map<unknown, 'standard' | 'url'>([
   ['base64', 'standard'],
+  ['standard', 'standard'],
   ['base64url', 'url'],
+  ['url', 'url'],
 ]);
+
+const OPTIONS = Object.keys(STANDARD_SETTINGS) as (keyof Settings)[];
+
+/** Whether `settings` are those of `standard`, apart from the options in `except`. */
+function isStandard(settings: Settings, ...except: (keyof Settings)[]): boolean {
+  return OPTIONS.every(
+    (name) => except.includes(name) || settings[name] === STANDARD_SETTINGS[name],
+  );
+}
 
 /** The call as source code, with the expressions in `changes` in place of those parameters. */
 function sourceOf({ method, taken }: Call, changes: Record<string, string> = {}): string {
@@ -63,6 +74,9 @@ function sourceOf({ method, taken }: Call, changes: Record<string, string> = {})
 function changesNothing(call: Call, name: string, value: unknown): boolean {
   const { settings, method, isEncoding } = call;
   if (value === undefined) return true;
+  // These two are options of `toBase64` and `fromBase64`.
+  if (name === 'omitPadding') return value === !settings.padding;
+  if (name === 'lastChunkHandling') return value === 'loose' && settings.decoding !== 'strict';
   if (!Object.hasOwn(settings, name)) return false;
   if (name === 'codec') return value === codecFor(settings.codec);
   if (name === 'alphabet') {
@@ -83,12 +97,13 @@ function adviceOnOptions(call: Call, options: object): Advice {
     .map(([name]) => name);
   if (changing.length === 0) return undefined;
   if (call.method === 'with') return 'Put all the options in one object.';
-  const names = Object.keys(STANDARD_SETTINGS) as (keyof Settings)[];
-  const isStandard = names.every((name) => call.settings[name] === STANDARD_SETTINGS[name]);
-  const known = names.filter((name) => changing.includes(name));
-  const derived = `${isStandard ? 'standard' : 'scheme'}.with({ ${known.join(', ') || '...'} })`;
-  const advice = `Write ${derived}.${sourceOf(call)}.`;
-  return known.length > 0 ? advice : `${advice} Its options are ${names.join(', ')}.`;
+  if (changing.includes(call.method)) return `Call that scheme's own ${call.method}.`;
+  const known = OPTIONS.filter((name) => changing.includes(name));
+  const base = isStandard(call.settings) ? 'standard' : 'scheme';
+  const advice = `Write ${base}.with({ ${known.join(', ')} }).${sourceOf(call)}.`;
+  if (known.length === changing.length) return advice;
+  const list = `The only options are those of ${base}.with: ${OPTIONS.join(', ')}.`;
+  return known.length > 0 ? `${advice} ${list}` : list;
 }
 
 function adviceOnCharset(call: Call, charset: string): Advice {
@@ -118,7 +133,9 @@ function adviceOnEncoding(call: Call, written: string): Advice {
     return Buffer.isEncoding(encoding) ? adviceOnCharset(call, encoding) : REMOVE;
   const addsPadding = scheme === 'url' && call.isEncoding && call.settings.padding;
   if (changesNothing(call, 'alphabet', scheme) && !addsPadding) return undefined;
-  return `Write ${scheme}.${sourceOf(call)}.`;
+  // `url` or `standard` in place of another scheme would lose its limit, its mode or its lines.
+  const derived = `scheme.with({ alphabet: '${scheme}', padding: ${scheme === 'standard'} })`;
+  return `Write ${isStandard(call.settings, 'alphabet', 'padding') ? scheme : derived}.${sourceOf(call)}.`;
 }
 
 function sizeOf(value: unknown): number | undefined {
@@ -142,7 +159,9 @@ function adviceOnRange(call: Call, [start = 0, second]: (number | undefined)[]):
   const show = (offset: number, word: string): string =>
     Number.isInteger(offset) && Math.abs(offset) <= size ? `${offset}` : word;
   const range = show(start, 'start') + (second === undefined ? '' : `, ${show(end, 'end')}`);
-  const part = `${name}.${typeof value === 'string' ? 'slice' : 'subarray'}(${range})`;
+  const method = typeof value === 'string' ? 'slice' : isUint8Array(value) && 'subarray';
+  if (!method) return `Pass a Uint8Array over just that part of the ${name}.`;
+  const part = `${name}.${method}(${range})`;
   return `Write ${sourceOf(call, { [name]: part })}.`;
 }
 

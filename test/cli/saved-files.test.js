@@ -23,7 +23,7 @@ const photoLine = (head, bytes, width) => fold(head + bytes.toString('base64'), 
 const KINDS = {
   'uuencode -m': uuencoded,
   'uuencode -m and PEM in turn': (bytes) =>
-    `${uuencoded(bytes.subarray(0, 10))}Next\n====\n${armour(wrap(bytes.subarray(10, 20)))}${uuencoded(bytes.subarray(20))}bye`,
+    `${uuencoded(bytes.subarray(0, 10))}Next\n=====\n${armour(wrap(bytes.subarray(10, 20)))}${uuencoded(bytes.subarray(20))}bye`,
   'vCard 2.1': (bytes) =>
     vcard(`PHOTO;JPEG;BASE64:\n    ${wrap(bytes).replaceAll('\n', '\n    ')}\n`),
   'vCard 2.1, not indented': (bytes) => vcard(`PHOTO;ENCODING=BASE64;JPEG:\n${wrap(bytes)}\n`),
@@ -35,6 +35,8 @@ const KINDS = {
     vcard(fold(`PHOTO:data:;base64,${encodeURIComponent(bytes.toString('base64'))}`)),
   'a vCard after one with only an address': (bytes) =>
     vcard('PHOTO:https://example.test/a.png') + vcard(photoLine('PHOTO;ENCODING=b:', bytes)),
+  'a vCard with spaces in its parameters, after an empty photo': (bytes) =>
+    vcard(`PHOTO;ENCODING=b:\n${photoLine('PHOTO; ENCODING=BASE64; TYPE=JPEG:', bytes)}`),
   'a PHOTO line': (bytes) => photoLine('PHOTO;ENCODING=b;TYPE=JPEG:', bytes),
   'a PHOTO line with a URL': (bytes) => `${photoLine('PHOTO:data:image/png;base64\\,', bytes)}\n`,
 };
@@ -123,6 +125,12 @@ test.each([
   ['begin-base64 644 a\nQUJD\nbegin-base64 644 b\nQUJD\n====\n', /"====" line at offset 24/],
   ['begin-base64 644 a\nQUJD\nNext\n======\n', /"====" line at offset 29/],
   ['begin-base64 644 a\nQU*D\n====\n', /"\*" .* at offset 21/],
+  ['begin-base64 644 a\naGk=\n====\negin-base64 644 b\naG8=\n====\n', /ends no block.*damaged/],
+  ['begin-base64 a\naGk=\n====\nbegin-base64 644 b\naG8=\n====\n', /ends no block.*damaged/],
+  [vcard('PHOTO;ENCODING=b:'), /no photo.*a vCard/],
+  [vcard('PHOTO;ENCODING=BASE64:\n aGVs\n\nThanks'), /follows a blank line/],
+  ['PHOTO;ENCODING=b:aGVs\r\n\r\n  Thanks\r\n', /follows a blank line/],
+  ['PHOTO;ENCODING=b:aGVs\n\n aGVs\n\n\n\n  Thanks\n\n', /follows a blank line/],
   [vcard('TEL:1'), /no photo.*a vCard/],
   [vcard('PHOTO;VALUE=uri:https://example.test/b;base64:a'), /no photo.*a vCard/],
   ['PHOTO:data:image/svg+xml,<svg/>', /no photo.*a vCard/],
@@ -134,6 +142,18 @@ test.each([
   ['aGk=%\n', /offset 4 .*cause: the mark that a shell/],
 ])('%j is refused with its cause', async (file, message) => {
   await expect(decodeInSteps(Buffer.from(file), 5)).rejects.toThrow(message);
+});
+
+test('a blank line ends a photo wherever a window ends', async () => {
+  for (let length = 4080; length < 4104; length++) {
+    const file = Buffer.from(`PHOTO;b:${'QUJD'.repeat(1000).padEnd(length)}\r\n\r\n Thanks\r\n`);
+    await expect(decodeInSteps(file, 997)).rejects.toThrow(/follows a blank line/);
+  }
+});
+
+test('a heading beside PEM may be underlined as uuencode ends', async () => {
+  const file = Buffer.from(`Keys\n====\n${armour('aGk=')}`);
+  expect(`${await decodeInSteps(file, 5)}`).toBe('hi');
 });
 
 test("--alphabet with Buffer's name says what to write", () => {

@@ -8,7 +8,7 @@ import { Body } from './body.js';
 import { crc24, CRC24_START } from './crc24.js';
 import { skipHeaders } from './headers.js';
 import type { TextReader } from './text-reader.js';
-import { decodeUuencoded, uuencodeBeginsIn } from './uuencode.js';
+import { decodeUuencoded, hasEndLine, uuencodeBeginsIn } from './uuencode.js';
 
 const LONGEST_LINE = 4096;
 const FIRST_BLOCK_WITHIN = 64 * 1024;
@@ -72,18 +72,23 @@ function firstBoundaryLine(before: string, text: Buffer, limit: number): Boundar
   return firstOnItsLine(uuencodeBoundariesIn(text, dashed?.at ?? limit), before, text) ?? dashed;
 }
 
-export async function hasArmour(reader: TextReader): Promise<boolean> {
+/** The style of the first block of armour, if one starts in the first 64 KiB. */
+export async function armourIn(reader: TextReader): Promise<Boundary['style'] | undefined> {
   await reader.fill(FIRST_BLOCK_WITHIN + LONGEST_LINE);
-  return firstBoundaryLine('', reader.inHand, FIRST_BLOCK_WITHIN) !== undefined;
+  return firstBoundaryLine('', reader.inHand, FIRST_BLOCK_WITHIN)?.style;
 }
 
-/** Skips to the next BEGIN line, if there is one. */
-async function nextBlock(reader: TextReader): Promise<Boundary | undefined> {
+/** Skips to the next BEGIN line, if there is one. It calls `onStrayEnd` if it passes a "====" line. */
+async function nextBlock(
+  reader: TextReader,
+  onStrayEnd: () => void,
+): Promise<Boundary | undefined> {
   for (let before = ''; ;) {
     const hasMore = await reader.fill(2 * LONGEST_LINE);
     const { inHand } = reader;
     const limit = inHand.length - (hasMore ? LONGEST_LINE : 0);
     const found = firstBoundaryLine(before, inHand, limit);
+    if (hasEndLine(before, inHand, found?.at ?? limit)) onStrayEnd();
     before = inHand.toString('latin1', Math.max(limit - LONGEST_LINE, 0), limit);
     reader.skip(found?.at ?? limit);
     if (found === undefined && hasMore) continue;
@@ -153,7 +158,18 @@ export async function decodeBlocks(
   reader: TextReader,
   output: Pick<Output, 'write'>,
 ): Promise<void> {
-  for (let begin; (begin = await nextBlock(reader));) {
+  let [hasUuencode, hasStrayEnd] = [false, false];
+  for (;;) {
+    const begin = await nextBlock(reader, () => (hasStrayEnd = true));
+    hasUuencode ||= begin?.style === 'uuencode';
+    // Beside PEM alone, such a line only underlines a heading.
+    if (hasUuencode && hasStrayEnd) {
+      throw reader.invalid(
+        'a "====" line that ends no block, in the text that stops',
+        "uuencode's armour whose begin-base64 line was damaged",
+      );
+    }
+    if (begin === undefined) return;
     await (begin.style === 'uuencode'
       ? decodeUuencoded(reader, () => new Body(format, reader, output))
       : decodeBlock(begin, format, reader, output));

@@ -6,7 +6,7 @@ import type { Arguments } from '../arguments.js';
 import { report } from '../failure.js';
 import type { Input } from '../input.js';
 import type { Output } from '../output.js';
-import { decodeBlocks, hasArmour } from './armour.js';
+import { armourIn, decodeBlocks } from './armour.js';
 import { Body } from './body.js';
 import { decodeMailPart, isMimeHead, mailHeadIn } from './mail.js';
 import { decodeUrl } from './saved-url.js';
@@ -59,7 +59,12 @@ export async function decodeFile(
   const format = lenientFormat(settings, args);
   await reader.followByteOrderMark();
   await skipWhitespace(reader);
-  if (await hasArmour(reader)) return decodeBlocks(format, reader, output);
+  const [armour, isUrl] = [
+    await armourIn(reader),
+    /^data:/i.test(await reader.peek('data:'.length)),
+  ];
+  // A YAML file of certificates may start with "data:", but a URL may hold a script that calls uudecode.
+  if (armour && !(isUrl && armour === 'uuencode')) return decodeBlocks(format, reader, output);
 
   function createBody(bodyFormat = format): Body {
     const warn = (offset: number): void => warnOfSpace(reader.fileOffsetOf(offset));
@@ -69,7 +74,7 @@ export async function decodeFile(
   }
   // In an alphabet that has ":", some plain texts start as a URL or a header does.
   if (settings.alphabet.includes(':')) return createBody().takeAll();
-  if (/^data:/i.test(await reader.peek('data:'.length))) {
+  if (isUrl) {
     const inUrl = { ...format, rules: { ...format.rules, isInUrl: true } };
     return decodeUrl(reader, output, () => createBody(inUrl));
   }

@@ -8,6 +8,7 @@ const BEGIN = /^begin-base64(?:-encoded)? +[0-7]+ /;
 // A hyphen is no symbol, so this is found much faster in Base64 than "begin" is.
 const KEY = '-base64';
 const END = '====';
+const END_LINE = /[\r\n][ \t]*====[ \t]*(?:[\r\n]|$)/;
 const LOOK_AHEAD = 64;
 
 /** Yields the index of everything in `text` that opens as a begin line does, and starts before `limit`. */
@@ -17,6 +18,13 @@ export function* uuencodeBeginsIn(text: Buffer, limit: number): Generator<number
     const at = key - 'begin'.length;
     if (at >= 0 && at < limit && BEGIN.test(text.toString('latin1', at, at + LOOK_AHEAD))) yield at;
   }
+}
+
+/** Whether a line that starts in `text`, before `limit`, is an end line. `before` precedes `text`. */
+export function hasEndLine(before: string, text: Buffer, limit: number): boolean {
+  const lead = before.slice(-LOOK_AHEAD);
+  const line = END_LINE.exec(lead + text.toString('latin1', 0, limit + LOOK_AHEAD));
+  return line !== null && line.index < lead.length + limit;
 }
 
 /** Where the Base64 stops in `text`, before `limit`: at the end line, or at the next block if that was lost. */

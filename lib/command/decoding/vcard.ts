@@ -18,7 +18,8 @@ const END = /^[ \t]*END:VCARD/i;
 const PHOTO = /^([ \t]*)(?:[\w-]+\.)?PHOTO[;:]/i;
 const PROPERTY = /^[ \t]*[\w.-]+[;:]/;
 const NAME_AND_PARAMETERS = /^(?:[^":]|"[^"]*")*:/;
-const IS_BASE64 = /;(?:ENCODING=)?"?(?:b|base64)"?[;:]/i;
+const IS_BASE64 = /; *(?:ENCODING=)?"?(?:b|base64)"?[;:]/i;
+const NO_VALUE = /^\s*(?:$|[\w.-]+[;:])/;
 
 /** Whether a vCard, or a PHOTO line, starts in the first 64 KiB. */
 export async function hasVcard(reader: TextReader): Promise<boolean> {
@@ -28,6 +29,18 @@ export async function hasVcard(reader: TextReader): Promise<boolean> {
 /** Finds the break before a line that is indented no further than a property, and so is not folded. */
 const unfoldedLine = (indent: number): RegExp =>
   new RegExp(`[\\r\\n][ \\t]{0,${indent}}[^ \\t\\r\\n]`);
+
+/**
+ * Makes a pattern for a blank line, which ends a value, from the start of the file. Some editors and
+ * mailers put a blank line after every line, and in such a file it takes one more.
+ */
+function blankLineIn(start: string): RegExp {
+  const [end, other] = start.includes('\n') ? ['\n', '\r'] : ['\r', '\n'];
+  // The last break may have been cut in two.
+  const breaks = (start.length < FIRST_LINE_WITHIN ? start : start.trimEnd()).match(/\s+/g) ?? [];
+  const isDoubleSpaced = !breaks.some((each) => each.split(end).length === 2);
+  return new RegExp(`${end}(?<=(?:${end}[ \\t${other}]*){${isDoubleSpaced ? 2 : 1}}${end})`);
+}
 
 interface Photo {
   /** The characters before its Base64. */
@@ -49,7 +62,7 @@ function photoIn(ahead: string, indent: number): Photo | undefined {
     if (fold.index >= headLength) break;
     headLength += fold[0].length;
   }
-  return { headLength, isUrl: header !== undefined };
+  return NO_VALUE.test(ahead.slice(headLength)) ? undefined : { headLength, isUrl: !!header };
 }
 
 /** Gives `take` the rest of a property, a piece at a time, and stops at the line after it. */
@@ -57,6 +70,7 @@ async function readValue(
   reader: TextReader,
   indent: number,
   isInCard: boolean,
+  blankLine: RegExp,
   take: (piece: Buffer) => void,
 ): Promise<void> {
   const unfolded = unfoldedLine(indent);
@@ -64,15 +78,19 @@ async function readValue(
     const at = ahead.search(unfolded);
     const isAtLine = at >= 0 && at < WINDOW;
     const length = isAtLine ? at + 1 : Math.min(ahead.length, WINDOW);
-    take(reader.inHand.subarray(0, length));
-    reader.skip(length);
-    if (!isAtLine) continue;
-    if (PROPERTY.test(ahead.slice(length))) return;
+    // The search goes on to the next symbol, so that no window's edge hides a blank line.
+    const blank = ahead.slice(0, length + ahead.slice(length).search(/\S|$/)).search(blankLine);
+    const taken = blank < 0 ? length : blank;
+    take(reader.inHand.subarray(0, taken));
+    reader.skip(taken);
+    if (blank < 0 && !isAtLine) continue;
+    const next = ahead.slice(taken).trimStart();
+    if (PROPERTY.test(next) || (next === '' && blank >= 0)) return;
     // Version 2.1 need not indent Base64. Outside a card, such a line may as well be other text.
-    if (!isInCard) {
+    if (blank >= 0 || !isInCard) {
       throw reader.invalid(
-        "a line that is not indented, after a vCard's PHOTO line,",
-        'other text after the photo, or lines that lost their leading space',
+        `${blank < 0 ? 'a line that is not indented' : 'text that follows a blank line'}, after a vCard's PHOTO line,`,
+        'other text after the photo, or lines that were changed as they were copied',
       );
     }
   }
@@ -88,6 +106,7 @@ export async function decodeVcard(reader: TextReader, createBody: () => Body): P
   let openCards = 0;
   let cardIndent = 0;
   let hasPhoto = false;
+  const blankLine = blankLineIn(await reader.peek(FIRST_LINE_WITHIN));
 
   async function decodePhoto({ headLength, isUrl }: Photo, indent: number): Promise<void> {
     if (hasPhoto)
@@ -96,7 +115,7 @@ export async function decodeVcard(reader: TextReader, createBody: () => Body): P
     reader.skip(headLength);
     const body = createBody();
     const url = isUrl && new UrlBody(true, reader.offset, (...run) => body.write(...run));
-    await readValue(reader, indent, openCards > 0, (piece) => {
+    await readValue(reader, indent, openCards > 0, blankLine, (piece) => {
       if (url) url.write(withTabsForSpaces(piece));
       else body.write(piece, 0, piece.length, reader.offset);
       body.flush();
