@@ -29,7 +29,10 @@ export class Subscription {
 
   /** Removes the listener. A tracer may hide it too well for that, so a later call of it must do no harm. */
   cancel(): void {
-    this.emitter.removeListener(this.event, this.listener);
-    if (this.wrapper !== undefined) this.emitter.removeListener(this.event, this.wrapper);
+    const { emitter, event, listener, wrapper } = this;
+    emitter.removeListener(event, wrapper ?? listener);
+    // A needless second removal of a `readable` listener would set the stream flowing past its other readers.
+    if (wrapper && emitter.listeners?.(event).includes(wrapper))
+      emitter.removeListener(event, listener);
   }
 }

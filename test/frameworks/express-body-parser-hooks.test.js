@@ -39,6 +39,13 @@ const HOOKS = {
     request.body = { name: 'other', data: 'AQID' };
     next(error);
   },
+  'defines another in its place': () => (request, error, next) => {
+    Object.defineProperty(request, 'body', {
+      value: { name: 'other', data: 'AQID' },
+      writable: true,
+    });
+    next(error);
+  },
   'fails the request': () => (_request, _error, next) => next({ status: 403 }),
   'answers the request': () => (request) => request.res.status(403).json(request.body?.name),
 };
@@ -95,6 +102,22 @@ describe.each(['express-oldest', 'express4', 'express'])('on %s', (name) => {
     const parsers = Object.assign([fixing, parserOf(true)], { isAdapted: true });
     expect((await exchange(await start(parsers, () => {}), { body: LARGE })).body).toBe('true');
   });
+
+  test.each([
+    ['has only a getter', { get: () => ({ name: 'a', data: 'AQID' }), configurable: true }],
+    ['is read-only', { value: { name: 'a', data: 'AQID' }, configurable: true }],
+    ['is there for good', { value: undefined, writable: true, configurable: false }],
+  ])(
+    'where `verify` defines a `body` that %s, the answer is the usual one',
+    async (_, property) => {
+      hook = HOOKS['reads only the error'](() => {});
+      const options = { verify: (request) => Object.defineProperty(request, 'body', property) };
+      const statusWith = async (isAdapted) =>
+        (await exchange(await start(parserOf(isAdapted, options), () => {}), { body: LARGE }))
+          .status;
+      expect(await statusWith(true)).toBe(await statusWith(false));
+    },
+  );
 
   test('once a hook has read a body, later ones are decoded only once', async () => {
     hook = HOOKS['reads the body'](() => {});

@@ -2,10 +2,11 @@
 // test/platforms/tracers.test.js has the real tracers.
 import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { readJson } from 'sextet/json';
 import { expect, test } from 'vitest';
-import { failureOf } from '../support/json.js';
+import { failureOf, serve } from '../support/json.js';
 import { runModule } from '../support/processes.js';
 
 function createRequest(isTraced) {
@@ -41,6 +42,29 @@ test.each(['flowing', 'paused'])(
     expect(await refuse(true)).toEqual(await refuse(false));
   },
 );
+
+test.each([
+  [
+    'knows its wrappers, as OpenTelemetry does',
+    (wrappers, listener) => wrappers.get(listener) ?? listener,
+  ],
+  ['is left as it was', (_, listener) => listener],
+])('another reader gets all of a refused body where `removeListener` %s', async (_, find) => {
+  const { url } = await serve(async (request, response) => {
+    const { on, removeListener } = request;
+    const wrappers = new WeakMap();
+    request.on = (event, listener) =>
+      on.call(request, event, wrappers.set(listener, new Proxy(listener, {})).get(listener));
+    request.removeListener = (event, listener) =>
+      removeListener.call(request, event, find(wrappers, listener));
+    const audit = buffer(request);
+    const { status } = await failureOf(readJson(request, { limit: 3e5 }));
+    response.end(`${status} ${(await audit).length}`);
+  });
+  expect(await (await fetch(url, { method: 'POST', body: Buffer.alloc(2e6) })).text()).toBe(
+    '413 2000000',
+  );
+});
 
 test('nothing is kept where the listener cannot be removed at all', () => {
   const source = `

@@ -91,10 +91,9 @@ export function whyNotHeld(request: Request, body: Buffer): Reason | undefined {
   // A small Buffer shares Node's pool with others, and cannot be emptied alone.
   if (body.length !== body.buffer.byteLength) return SMALL_BODY;
   if (!canEmptyBuffers()) return 'because the runtime is not Node';
-  const canReplace =
-    Object.isExtensible(request) &&
-    Object.getOwnPropertyDescriptor(request, 'body')?.configurable !== false;
-  return canReplace ? undefined : WATCHED;
+  const own = Object.getOwnPropertyDescriptor(request, 'body');
+  const isOrdinary = own ? own.configurable && own.writable : !('body' in request);
+  return isOrdinary && Object.isExtensible(request) ? undefined : WATCHED;
 }
 
 /** For body-parser's `verify` hook. It empties `body`, so no other code may have that Buffer. */
@@ -111,10 +110,15 @@ export function holdParsedBody(request: Request, body: Buffer, decoded: object):
  */
 export function releaseParsedBody(request: Request): 'decoded' | 'touched' | undefined {
   const state = request[HELD];
-  if (typeof state === 'object') {
+  if (state === undefined) return undefined;
+  // Other code may also have deleted the accessor, or defined a body in its place.
+  const isUntouched =
+    typeof state === 'object' &&
+    Object.getOwnPropertyDescriptor(request, 'body')?.get === ACCESSOR.get;
+  if (isUntouched) {
     removeAccessor(request, state, state.decoded);
     free(state.bytes);
   }
-  if (state !== undefined) delete request[HELD];
-  return typeof state === 'object' ? 'decoded' : state;
+  delete request[HELD];
+  return isUntouched ? 'decoded' : 'touched';
 }

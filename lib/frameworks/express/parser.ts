@@ -18,6 +18,7 @@ import { MOST_TEXT_FOR_THE_ENGINE } from '../../json/reading/4-fields/cutter.js'
 import { convertFields, type Conversion } from '../../json/reading/5-value/convert.js';
 import { withStatus } from '../../json/reading/faults.js';
 import { mayBeLarge } from '../../json/thresholds.js';
+import { WHY_PLAIN } from '../../memory/mode.js';
 import { warningOfUnread } from './options.js';
 import {
   holdParsedBody,
@@ -61,17 +62,24 @@ function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): Mi
     if (encoding !== 'utf-8') return OTHER_CHARSET;
     const whyWhole = whyNotCut(body, body.length);
     if (whyWhole !== undefined) return whyWhole;
-    if (isWatched && body.length <= MOST_TEXT_FOR_THE_ENGINE) return WATCHED;
+    // To other code that has body-parser's Buffer, emptying it is the same as freeing it early.
+    const whyLeft = isWatched ? WATCHED : WHY_PLAIN;
+    if (whyLeft && body.length <= MOST_TEXT_FOR_THE_ENGINE) return whyLeft;
     return whyNotHeld(request, body);
   }
 
   const verify: ParserOptions['verify'] = (request, response, body, encoding) => {
-    const whyNot = whyNotParsed(request, body, encoding);
+    let whyNot = whyNotParsed(request, body, encoding);
     if (options.verify) {
       // The application's hook may keep its Buffer, or change it, and body-parser's may be emptied.
       const shown = whyNot ? body : Buffer.from(body);
-      options.verify(request, response, shown, encoding);
-      if (shown !== body && !shown.equals(body)) shown.copy(body);
+      try {
+        options.verify(request, response, shown, encoding);
+      } finally {
+        if (shown !== body && !shown.equals(body)) shown.copy(body);
+      }
+      // It may also have locked the request.
+      whyNot ??= whyNotHeld(request, body);
     }
     const line = lines.get(request)?.ofSize(body.length);
     const value = whyNot ?? parseWithoutString(body, withLine(conversion, line));
