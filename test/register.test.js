@@ -67,7 +67,7 @@ test('the reference lists the calls that it reaches, and those that it does not'
     import { promisify } from 'node:util';
     import 'sextet/register';
     const path = ${JSON.stringify(join(scratchFolder(), 'data'))};
-    const buffer = Buffer.alloc(200_000, 7);
+    const buffer = Buffer.alloc(600_000, 7);
     const text = buffer.toString('base64');
     fs.writeFileSync(path, buffer);
     // These spies stand where register does, so they are reached by the same calls.

@@ -51,12 +51,27 @@ function largestSemiSpace(): number {
   return Math.min(byMemory, (NODE_MAJOR <= 22 ? 16 : NODE_MAJOR === 26 ? 32 : 64) * MIB);
 }
 
-// The limit that V8 reports includes three semi-spaces of young generation, where nothing can be kept.
+/**
+ * Whether flags that we cannot see have sized this worker's heap. V8's flags hold for the whole process, but
+ * a worker that was given its own `execArgv` or `env` is not told of them.
+ */
+function hasHiddenFlags(reported: number): boolean {
+  const { maxOldGenerationSizeMb: old, maxYoungGenerationSizeMb: young = 0 } =
+    workerThreads().resourceLimits;
+  if (old === undefined || v8Flag('max-old-space-size') || v8Flag('max-semi-space-size'))
+    return false;
+  // V8 rounds the young generation's size up, to twice as much at most.
+  return Math.abs(reported / MIB - old - young) > young;
+}
+
 const limit = lazy(() => {
-  const { maxOldGenerationSizeMb: ofWorker = Infinity } = workerThreads().resourceLimits;
+  const reported = v8().getHeapStatistics().heap_size_limit;
   return Math.min(
-    v8().getHeapStatistics().heap_size_limit - 3 * largestSemiSpace(),
-    ofWorker * MIB,
+    // The reported limit includes three semi-spaces of young generation, where nothing can be kept.
+    // If we cannot know their size, we allow for each to be twice as large as the old generation.
+    hasHiddenFlags(reported) ? reported / 7 : reported - 3 * largestSemiSpace(),
+    (Number(v8Flag('max-old-space-size')) || Infinity) * MIB,
+    (workerThreads().resourceLimits.maxOldGenerationSizeMb ?? Infinity) * MIB,
   );
 });
 

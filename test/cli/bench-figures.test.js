@@ -1,6 +1,6 @@
 // How sextet --bench sums up its samples. platforms/bench-command.test.js runs the command itself.
 import { expect, test } from 'vitest';
-import { figureOf, unrankedPairs } from '../../lib/command/bench/figures.ts';
+import { figureOf, unrankedGroups } from '../../lib/command/bench/figures.ts';
 import { tabulate } from '../../lib/command/bench/report.ts';
 import { readSize } from '../../lib/command/bench/sizes.ts';
 
@@ -10,9 +10,9 @@ test('a spread leaves out the outliers, if there are samples enough', () => {
 });
 
 test('two neighbours are not ranked if their spreads overlap', () => {
-  const rows = { slow: [1, 2, 3], fast: [8, 9, 10], near: [4, 7, 8] };
+  const rows = { slow: [1, 2, 3], fast: [8, 9, 10], near: [4, 7, 8], next: [4, 4, 5] };
   const figures = Object.entries(rows).map(([name, samples]) => [name, figureOf(samples)]);
-  expect(unrankedPairs(figures)).toEqual([['fast', 'near']]);
+  expect(unrankedGroups(figures)).toEqual([['fast', 'near', 'next']]);
 });
 
 test('a size is in bytes, or in K, M or G of 1,024', () => {

@@ -43,6 +43,8 @@ test.for([
   ['encodeAsync', 22, LIMITED],
   ['url.encode', 26, [...LIMITED, '--no-addons']],
   ['encode', 22, [...LIMITED, '--max-semi-space-size=100']],
+  ['encode', 26, [...LIMITED, '--max-heap-size=1024']],
+  ['blind worker', 22, [...LIMITED, '--max-semi-space-size=256']],
   ['encode', 24, [], { NODE_OPTIONS: `${LIMITED} --max_semi_space_size=128` }],
 ])('%s on Node %i has the same bound with %j', ([way, major, flags, env], context) => {
   expectBounded(keep(context, major, flags, [way, '70', '1x150'], env));

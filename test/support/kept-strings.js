@@ -1,6 +1,7 @@
 // Keeps long results beside live objects, and prints how many mebibytes of them are on the heap.
 //   node --expose-gc kept-strings.js WAY LIVE_MEBIBYTES MEGABYTESxCOUNT...
-// With the way "worker", it does that with `encode`, in a worker whose heap is limited to 128 MB.
+// With the way "worker", it does that with `encode`, in a worker whose heap is limited to 128 MB. With
+// "blind worker", the worker has the limits of the process, and cannot see the flags that set them.
 import { getHeapSpaceStatistics } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { encode, encodeAsync, mime, standard, toDataUrl, url } from 'sextet';
@@ -49,6 +50,8 @@ async function keep() {
 if (way === 'worker') {
   const resourceLimits = { maxOldGenerationSizeMb: 128 };
   new Worker(import.meta.filename, { argv: ['encode', live, ...batches], resourceLimits });
+} else if (way === 'blind worker') {
+  new Worker(import.meta.filename, { argv: ['encode', live, ...batches], execArgv: [], env: {} });
 } else {
   await keep();
 }

@@ -39,6 +39,7 @@ export interface CallTable extends Cell {
 interface Entrant {
   readonly maker: Maker;
   readonly names: Partial<Record<Direction, string>>;
+  /** Those that its results are shown for. */
   readonly cells: Cell[];
   readonly env?: NodeJS.ProcessEnv;
 }
@@ -123,9 +124,12 @@ export function measureCalls(
       onProgress((round + at / runs.length) / ROUNDS);
       if (rounds.length < round) continue;
       try {
-        rounds.push(
-          run({ maker: entrant.maker, heap, settings, cells: entrant.cells }, entrant.env),
+        // What a process has done before changes what a call costs, so each runs the same cells first.
+        const upToLast = cells.slice(
+          0,
+          cells.findLastIndex((cell) => entrant.cells.includes(cell)) + 1,
         );
+        rounds.push(run({ maker: entrant.maker, heap, settings, cells: upToLast }, entrant.env));
       } catch (error) {
         const name = entrant.names.encode as string;
         skipped.push(`${name} was not measured in a ${heap} heap: ${(error as Error).message}`);
@@ -141,7 +145,7 @@ export function measureCalls(
           resultOf(
             entrant,
             cell,
-            rounds.map((samples) => samples[entrant.cells.indexOf(cell)]),
+            rounds.map((samples) => samples[cells.indexOf(cell)]),
           ),
         );
       return { ...cell, heap, results };

@@ -22,11 +22,14 @@ export function figureOf(samples: readonly number[]): Figure {
   };
 }
 
-/** The names of each two neighbours in the ranking whose spreads overlap, the faster one first. */
-export function unrankedPairs(rows: readonly (readonly [string, Figure])[]): [string, string][] {
-  const ranking = [...rows].sort(([, a], [, b]) => b.median - a.median);
-  return ranking.slice(1).flatMap(([slower, { spread }], at) => {
-    const [faster, above] = ranking[at];
-    return above.spread[0] <= spread[1] ? [[faster, slower] as [string, string]] : [];
-  });
+/** The names in each stretch of the ranking where every spread overlaps the next, the fastest first. */
+export function unrankedGroups(rows: readonly (readonly [string, Figure])[]): string[][] {
+  const groups: string[][] = [];
+  let lowAbove = Infinity;
+  for (const [name, { spread }] of [...rows].sort(([, a], [, b]) => b.median - a.median)) {
+    if (lowAbove > spread[1]) groups.push([]);
+    groups.at(-1)?.push(name);
+    lowAbove = spread[0];
+  }
+  return groups.filter((group) => group.length > 1);
 }

@@ -3,7 +3,7 @@ import type { CodecName } from '../../codecs/kernel.js';
 import type { Settings } from '../../format/options.js';
 import type { CallResult, CallTable } from './calls.js';
 import type { CodecTable } from './codecs.js';
-import { unrankedPairs, type Figure } from './figures.js';
+import { unrankedGroups, type Figure } from './figures.js';
 import { sizeName } from './sizes.js';
 
 /** Its own `bytes` and `results` are those of the first of `sizes`. */
@@ -44,7 +44,7 @@ function bar(share: number): string {
 /** The median, half the spread as a percentage of it, and a bar that is full at `most`. */
 function cellOf({ median, spread: [low, high] }: Figure, most: number): string {
   const error = `±${Math.round((50 * (high - low)) / median)}%`;
-  return `${median.toFixed(median < 1 ? 2 : 1).padStart(6)} ${error.padEnd(5)} ${bar(median / most)}`;
+  return `${median.toFixed(median < 0.01 ? 4 : median < 1 ? 2 : 1).padStart(6)} ${error.padEnd(5)} ${bar(median / most)}`;
 }
 
 function tableOf(corner: string, columns: string[], rows: Row[]): string[] {
@@ -65,12 +65,14 @@ function tableOf(corner: string, columns: string[], rows: Row[]): string[] {
   ];
 }
 
-/** A line for each column in which the spreads of two neighbouring rows overlap. */
+/** A line for each group of neighbouring rows whose spreads overlap in a column. */
 function noiseIn(columns: string[], rows: Row[]): string[] {
   return columns.flatMap((column, at) => {
-    const pairs = unrankedPairs(rows.map(([name, figures]) => [name, figures[at]]));
-    const listed = pairs.map((pair) => pair.join(' and ')).join('; ');
-    return pairs.length > 0 ? `Too noisy to rank ${column}: ${listed}.` : [];
+    const groups = unrankedGroups(rows.map(([name, figures]) => [name, figures[at]]));
+    return groups.map(
+      (names) =>
+        `Too noisy to rank ${column}: ${names.slice(0, -1).join(', ')} and ${names.at(-1)}.`,
+    );
   });
 }
 
