@@ -39,6 +39,23 @@ describe.each([
     expect(body.length === 0).toBe(hasTricks);
   });
 
+  test("the Buffer of body-parser, which Express's json() empties", () => {
+    const source = `
+      import { createRequire } from 'node:module';
+      import { Readable } from 'node:stream';
+      const require = createRequire(import.meta.url);
+      const [read, kept] = [require('raw-body'), []];
+      require.cache[require.resolve('raw-body')].exports = (stream, options, done) =>
+        read(stream, options, (error, body) => (kept.push(body), done(error, body)));
+      const body = Buffer.from(JSON.stringify({ data: 'AQID'.repeat(100_000) }));
+      const headers = { 'content-type': 'application/json', 'content-length': body.length };
+      const request = Object.assign(Readable.from([body]), { headers });
+      require('sextet/express').json({ bytes: ['data'], limit: 1e6 })(request, {}, () =>
+        console.log(JSON.stringify([request.body.data.length, kept[0].length === 0])),
+      );`;
+    expect(runModule(source, { env })).toEqual([300_000, hasTricks]);
+  });
+
   test('blocks', () => {
     const source = `
       import { standard, mime } from 'sextet';
