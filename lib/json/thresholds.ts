@@ -14,8 +14,11 @@ export const MOST_ARRIVING_TEXT_UNCUT = 48 * 1024;
 /** Of a body, before it pays to take it from a framework as bytes. */
 const MOST_TEXT_AS_STRING = 128 * 1024;
 
-/** Whether a request may prove worth taking as bytes. A framework inflates a body before we see it. */
-export function mayBeLarge(headers: IncomingHttpHeaders): boolean {
-  const isSmall = Number(headers['content-length']) <= MOST_TEXT_AS_STRING;
+/**
+ * Whether a request's body may prove longer than `most`, which by default makes it worth taking as bytes.
+ * A framework inflates a body before we see it.
+ */
+export function mayBeLarge(headers: IncomingHttpHeaders, most = MOST_TEXT_AS_STRING): boolean {
+  const isSmall = Number(headers['content-length']) <= most;
   return !isSmall || headers['content-encoding'] !== undefined;
 }

@@ -54,16 +54,19 @@ function parseWithoutString(body: Buffer, conversion: Conversion): object | Reas
 /** What the parser of large bodies gives `next` when the fields in `request.body` are decoded already. */
 const DECODED = Symbol('decoded');
 
-function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): Middleware {
-  // Code that has read one body will read the next, and our own parse would be wasted on each.
-  let isWatched = false;
+function parserOfLargeBodies(
+  options: ParserOptions,
+  conversion: Conversion,
+  usual: Middleware,
+): Middleware {
+  // Why every body that fits in a string is left to body-parser. Under plain memory, that is because emptying
+  // its Buffer looks like early freeing to other code. And code that has read one body will read the next.
+  let whyLeft = WHY_PLAIN;
 
   function whyNotParsed(request: Request, body: Buffer, encoding: string): Reason | undefined {
     if (encoding !== 'utf-8') return OTHER_CHARSET;
     const whyWhole = whyNotCut(body, body.length);
     if (whyWhole !== undefined) return whyWhole;
-    // To other code that has body-parser's Buffer, emptying it is the same as freeing it early.
-    const whyLeft = isWatched ? WATCHED : WHY_PLAIN;
     if (whyLeft && body.length <= MOST_TEXT_FOR_THE_ENGINE) return whyLeft;
     return whyNotHeld(request, body);
   }
@@ -88,15 +91,21 @@ function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): Mi
   };
   const parse = expressJson({ ...options, verify });
 
-  return (request, response, next) =>
+  return (request, response, next) => {
+    // With a `verify` hook, body-parser makes a Buffer beside its string, which can treble its cost.
+    if (whyLeft && !mayBeLarge(request.headers, MOST_TEXT_FOR_THE_ENGINE)) {
+      lines.get(request)?.asStrings(whyLeft);
+      return usual(request, response, next);
+    }
     parse(request, response, (error: unknown) => {
       const state = releaseParsedBody(request);
       if (state === 'touched') {
-        isWatched = true;
+        whyLeft = WATCHED;
         lines.get(request)?.asStrings(WATCHED);
       }
       next(error ?? (state === 'decoded' ? DECODED : undefined));
     });
+  };
 }
 
 /** With the properties that error middleware expects of a parser's errors. */
@@ -122,7 +131,7 @@ function whyNotTaken(headers: IncomingHttpHeaders): Reason | undefined {
 export function createParser(options: ParserOptions, conversion: Conversion): Middleware {
   const parse = warningOfUnread(options, expressJson);
   const whyNever = whyNeverCut(options, conversion);
-  const parseLarge = whyNever ? parse : parserOfLargeBodies(options, conversion);
+  const parseLarge = whyNever ? parse : parserOfLargeBodies(options, conversion, parse);
 
   function decodeFields(request: Request, line: LogLine | undefined): unknown {
     try {
