@@ -39,7 +39,6 @@ export interface CallTable extends Cell {
 interface Entrant {
   readonly maker: Maker;
   readonly names: Partial<Record<Direction, string>>;
-  /** Those that its results are shown for. */
   readonly cells: Cell[];
   readonly env?: NodeJS.ProcessEnv;
 }
@@ -116,20 +115,24 @@ export function measureCalls(
     );
     return [];
   });
+  // Each size has its own processes, because memory that is left from one size slows the next for a while.
+  const entrants = sizes.flatMap((size) =>
+    entrantsFor(
+      cells.filter(({ bytes }) => bytes === size),
+      settings,
+    ),
+  );
   const runs = HEAPS.flatMap((heap) =>
-    entrantsFor(cells, settings).map((entrant) => ({ heap, entrant, rounds: [] as Sample[][] })),
+    entrants.map((entrant) => ({ heap, entrant, rounds: [] as Sample[][] })),
   );
   for (let round = 0; round < ROUNDS; round++) {
     for (const [at, { heap, entrant, rounds }] of runs.entries()) {
       onProgress((round + at / runs.length) / ROUNDS);
       if (rounds.length < round) continue;
       try {
-        // What a process has done before changes what a call costs, so each runs the same cells first.
-        const upToLast = cells.slice(
-          0,
-          cells.findLastIndex((cell) => entrant.cells.includes(cell)) + 1,
+        rounds.push(
+          run({ maker: entrant.maker, heap, settings, cells: entrant.cells }, entrant.env),
         );
-        rounds.push(run({ maker: entrant.maker, heap, settings, cells: upToLast }, entrant.env));
       } catch (error) {
         const name = entrant.names.encode as string;
         skipped.push(`${name} was not measured in a ${heap} heap: ${(error as Error).message}`);
@@ -145,11 +148,11 @@ export function measureCalls(
           resultOf(
             entrant,
             cell,
-            rounds.map((samples) => samples[cells.indexOf(cell)]),
+            rounds.map((samples) => samples[entrant.cells.indexOf(cell)]),
           ),
         );
       return { ...cell, heap, results };
     }),
   );
-  return { calls, skipped };
+  return { calls, skipped: [...new Set(skipped)] };
 }

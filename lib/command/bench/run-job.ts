@@ -16,8 +16,10 @@ const LARGEST_MIXED_SIZE = 2 ** 24;
 
 // Larger results bring on full collections, of which a sample must meet several.
 const COLLECTIONS_FROM_SIZE = 96 * 1024;
-const MILLISECONDS = { short: 30, small: 90, large: 210 };
-const WARM_UP_SHARE = 1 / 3;
+const MILLISECONDS = { short: 30, small: 90, large: 160 };
+
+// Large results first fill fresh pages, which is slow, until a collection has freed some for use again.
+const WARM_UP = { bytes: 192 * 2 ** 20, mostMilliseconds: 130, millisecondsIfShort: 10 };
 
 interface Calls {
   readonly encode: (data: Buffer) => string;
@@ -66,9 +68,12 @@ function measure(calls: Calls, cell: Cell, heap: HeapSize): Sample {
   const operations = inputs.map((data) => operationFor(calls, cell, data));
   const size = inputs.reduce((sum, { length }) => sum + length, 0);
   const work = (): void => operations.forEach((operation) => operation());
-  const milliseconds = MILLISECONDS[cell.bytes < COLLECTIONS_FROM_SIZE ? 'short' : heap];
+  const isShort = cell.bytes < COLLECTIONS_FROM_SIZE;
+  const milliseconds = MILLISECONDS[isShort ? 'short' : heap];
 
-  gigabytesPerSecond(work, size, milliseconds * WARM_UP_SHARE);
+  const deadline =
+    performance.now() + (isShort ? WARM_UP.millisecondsIfShort : WARM_UP.mostMilliseconds);
+  for (let done = 0; done < WARM_UP.bytes && performance.now() < deadline; done += size) work();
   const [start, before] = [performance.now(), process.cpuUsage()];
   const speed = gigabytesPerSecond(work, size, milliseconds);
   const { user, system } = process.cpuUsage(before);
