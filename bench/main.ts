@@ -31,6 +31,7 @@ const PUBLISHED = [
   '^(built-in|buffer|drop-in[^:]*):',
   '^plain: (Express|Fastify) (in|out), large heap, 100-700 KB, node 24',
   `^(server: .*large heap|messages:).*node (${PUBLISHED_NODES.join('|')})$`,
+  '^server: Express in, large heap, 1-5 MB, node 22',
   '^(order|wrapped|lines|alphabet|features|command|loading|shapes|event-loop|against):',
 ].join('|');
 const QUICK = '^(server|built-in).*small heap|^loading';
