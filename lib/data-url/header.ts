@@ -48,6 +48,11 @@ export function headerTooLong(): Base64Error {
   return new Base64Error('ERR_BASE64_TOO_LARGE', 0, 'The header of the data: URL is over 64 KiB.');
 }
 
+/** Escapes each "#" in a file name, which a URL parser would take for the end of the URL. */
+function withHashesInNames(mediaType: string): string {
+  return mediaType.replace(/name\*?=[^;]*/gi, (name) => name.replaceAll('#', '%23'));
+}
+
 /** The header as `readLooseHeader` finds it, or else `strict`, which is how `fetch` reads it. */
 function looseOr(strict: Header, url: string): Header {
   const loose = readLooseHeader(url.slice(0, LONGEST_HEADER + 1));
@@ -56,8 +61,7 @@ function looseOr(strict: Header, url: string): Header {
     if (new OpenHeader().endsIn(url.slice(strict.length))) throw headerTooLong();
     return { ...strict, isOpen: true };
   }
-  // A file name may hold a "#", which a URL parser would take for the end of the URL.
-  const written = loose && parsed(`data:${loose.mediaType.replaceAll('#', '%23')},`)?.trim();
+  const written = loose && parsed(`data:${withHashesInNames(loose.mediaType)},`)?.trim();
   if (loose === undefined || written === undefined) return strict;
   const mediaType = mediaTypeOf(written) ?? DEFAULT_MEDIA_TYPE;
   return { ...strict, mediaType, isBase64: true, length: loose.end + 1 };
