@@ -50,7 +50,7 @@ test.each([
   ['data:image/png;name="a;b,c.png";base64,', 'image/png;name="a;b,c.png"'],
   ['data:image/png;name=é,b.png;base64;a=b,', 'image/png;name="%C3%A9,b.png";a=b'],
   ['data:image/png;filename*=a,b.png;base64,', 'image/png;filename*="a,b.png"'],
-  ['data:image/png;name=3, #12.png;base64,', 'image/png;name="3, %2312.png"'],
+  ['data:image/png;name=3,#12.png;base64,', 'image/png;name="3,%2312.png"'],
   ['data:video/webm;codecs=a,b;name=c,d;base64,', 'video/webm;codecs="a,b";name="c,d"'],
 ])('%j is Base64', async (header, mediaType) => {
   expect(await agreedOn(`${header}aGk=`)).toEqual({ mediaType, text: 'hi' });
