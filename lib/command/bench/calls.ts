@@ -107,7 +107,7 @@ export function measureCalls(
   onProgress: (share: number) => void,
 ): { calls: CallTable[]; skipped: string[] } {
   const skipped: string[] = [];
-  const cells = sizes.flatMap((bytes): Cell[] => {
+  const cellsBySize = sizes.map((bytes): Cell[] => {
     if (createScheme(settings).encodedLength(bytes) <= constants.MAX_STRING_LENGTH)
       return DIRECTIONS.map((direction) => ({ direction, bytes }));
     skipped.push(
@@ -116,12 +116,7 @@ export function measureCalls(
     return [];
   });
   // Each size has its own processes, because memory that is left from one size slows the next for a while.
-  const entrants = sizes.flatMap((size) =>
-    entrantsFor(
-      cells.filter(({ bytes }) => bytes === size),
-      settings,
-    ),
-  );
+  const entrants = cellsBySize.flatMap((cells) => entrantsFor(cells, settings));
   const runs = HEAPS.flatMap((heap) =>
     entrants.map((entrant) => ({ heap, entrant, rounds: [] as Sample[][] })),
   );
@@ -140,7 +135,7 @@ export function measureCalls(
     }
   }
   const finished = runs.filter(({ rounds }) => rounds.length === ROUNDS);
-  const calls = cells.flatMap((cell) =>
+  const calls = cellsBySize.flat().flatMap((cell) =>
     HEAPS.map((heap): CallTable => {
       const results = finished
         .filter((each) => each.heap === heap && each.entrant.cells.includes(cell))

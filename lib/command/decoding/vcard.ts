@@ -19,7 +19,6 @@ const PHOTO = /^([ \t]*)(?:[\w-]+\.)?PHOTO[;:]/i;
 const PROPERTY = /^[ \t]*[\w.-]+[;:]/;
 const NAME_AND_PARAMETERS = /^(?:[^":]|"[^"]*")*:/;
 const IS_BASE64 = /; *(?:ENCODING=)?"?(?:b|base64)"?[;:]/i;
-const NO_VALUE = /^\s*(?:$|[\w.-]+[;:])/;
 
 /** Whether a vCard, or a PHOTO line, starts in the first 64 KiB. */
 export async function hasVcard(reader: TextReader): Promise<boolean> {
@@ -62,7 +61,9 @@ function photoIn(ahead: string, indent: number): Photo | undefined {
     if (fold.index >= headLength) break;
     headLength += fold[0].length;
   }
-  return NO_VALUE.test(ahead.slice(headLength)) ? undefined : { headLength, isUrl: !!header };
+  const value = ahead.slice(headLength).trimStart();
+  const isEmpty = value === '' || PROPERTY.test(value);
+  return isEmpty ? undefined : { headLength, isUrl: header !== undefined };
 }
 
 /** Gives `take` the rest of a property, a piece at a time, and stops at the line after it. */

@@ -54,11 +54,13 @@ function parseWithoutString(body: Buffer, conversion: Conversion): object | Reas
 /** What the parser of large bodies gives `next` when the fields in `request.body` are decoded already. */
 const DECODED = Symbol('decoded');
 
-function parserOfLargeBodies(
-  options: ParserOptions,
-  conversion: Conversion,
-  usual: Middleware,
-): Middleware {
+interface LargeBodyParser {
+  readonly parse: Middleware;
+  /** A reason if the headers already show that `parse` would leave the body to body-parser. */
+  whyNotWorthIt(headers: IncomingHttpHeaders): Reason | undefined;
+}
+
+function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): LargeBodyParser {
   // Why every body that fits in a string is left to body-parser. Under plain memory, that is because emptying
   // its Buffer looks like early freeing to other code. And code that has read one body will read the next.
   let whyLeft = WHY_PLAIN;
@@ -89,22 +91,21 @@ function parserOfLargeBodies(
     if (typeof value === 'string') return void line?.asStrings(value);
     holdParsedBody(request, body, value);
   };
-  const parse = expressJson({ ...options, verify });
+  const parseWithVerify = expressJson({ ...options, verify });
 
-  return (request, response, next) => {
+  return {
     // With a `verify` hook, body-parser makes a Buffer beside its string, which can treble its cost.
-    if (whyLeft && !mayBeLarge(request.headers, MOST_TEXT_FOR_THE_ENGINE)) {
-      lines.get(request)?.asStrings(whyLeft);
-      return usual(request, response, next);
-    }
-    parse(request, response, (error: unknown) => {
-      const state = releaseParsedBody(request);
-      if (state === 'touched') {
-        whyLeft = WATCHED;
-        lines.get(request)?.asStrings(WATCHED);
-      }
-      next(error ?? (state === 'decoded' ? DECODED : undefined));
-    });
+    whyNotWorthIt: (headers) =>
+      mayBeLarge(headers, MOST_TEXT_FOR_THE_ENGINE) ? undefined : whyLeft,
+    parse: (request, response, next) =>
+      parseWithVerify(request, response, (error: unknown) => {
+        const state = releaseParsedBody(request);
+        if (state === 'touched') {
+          whyLeft = WATCHED;
+          lines.get(request)?.asStrings(WATCHED);
+        }
+        next(error ?? (state === 'decoded' ? DECODED : undefined));
+      }),
   };
 }
 
@@ -131,7 +132,7 @@ function whyNotTaken(headers: IncomingHttpHeaders): Reason | undefined {
 export function createParser(options: ParserOptions, conversion: Conversion): Middleware {
   const parse = warningOfUnread(options, expressJson);
   const whyNever = whyNeverCut(options, conversion);
-  const parseLarge = whyNever ? parse : parserOfLargeBodies(options, conversion, parse);
+  const large = whyNever ? undefined : parserOfLargeBodies(options, conversion);
 
   function decodeFields(request: Request, line: LogLine | undefined): unknown {
     try {
@@ -154,9 +155,9 @@ export function createParser(options: ParserOptions, conversion: Conversion): Mi
 
   return function jsonParser(request: Request, response, next): void {
     const { headers } = request;
-    const whyNot = whyNever ?? whyNotTaken(headers);
+    const whyNot = whyNever ?? whyNotTaken(headers) ?? large?.whyNotWorthIt(headers);
     const line = lineFor(request, headers)?.asStrings(whyNot);
-    (whyNot ? parse : parseLarge)(request, response, (outcome: unknown) => {
+    (large && !whyNot ? large.parse : parse)(request, response, (outcome: unknown) => {
       const error = outcome === DECODED ? undefined : (outcome ?? decodeFields(request, line));
       if (error) line?.fail();
       // Express passes over a request with no body, or with one of another type.
