@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import jsdoc from 'eslint-plugin-jsdoc';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
@@ -55,6 +56,21 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       // `require` loads a file on demand, and at once, as `import` cannot.
       '@typescript-eslint/no-require-imports': 'off',
+    },
+  },
+  {
+    files: ['lib/**/*.ts'],
+    plugins: { jsdoc },
+    rules: {
+      // Each export has a doc comment.
+      'jsdoc/require-jsdoc': [
+        'error',
+        {
+          require: { FunctionDeclaration: false },
+          contexts: ['ExportNamedDeclaration[declaration]'],
+          enableFixer: false,
+        },
+      ],
     },
   },
   oneWayImports,
