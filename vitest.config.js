@@ -11,7 +11,8 @@ const HEAVY = [
   'test/workers.test.js',
   'test/large.test.js',
   'test/json/pulling-readers.test.js',
-  'test/frameworks/{express,fastify}*.test.js',
+  // The adapters' main cases, in express.test.js and fastify.test.js, stay in `npm test`.
+  'test/frameworks/{express,fastify}-*.test.js',
   'test/frameworks/mock-requests.test.js',
   'test/log/{reasons,warnings}.test.js',
 ];
@@ -22,7 +23,7 @@ const ENGINE = [
   'test/register.test.js',
   'test/frameworks/recipes.test.js',
   'test/frameworks/clients.test.js',
-  'test/log/stacks.test.js',
+  'test/log/documented-servers-use-bytes.test.js',
 ];
 
 export default defineConfig({

@@ -2,7 +2,7 @@
 import { ROOT, run } from '../scripts/project.js';
 import { figure, median } from './results.js';
 
-const PROGRAM = ['--max-old-space-size=128', 'test/support/shapes.js'];
+const PROGRAM = ['--max-old-space-size=128', 'test/support/programs/shapes.js'];
 const MOST_TIME = 10;
 const MOST_MEMORY = 3;
 // At ten times the size, linear work takes ten times as long, and quadratic work a hundred. This is

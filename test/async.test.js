@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { decodeAsync, encodeAsync } from 'sextet';
 import { describe, expect, test } from 'vitest';
-import { describeError, detach, outcomeOf, seededBytes } from './support/data.js';
-import { EVERY_CODEC } from './support/schemes.js';
+import { describeError, detach, outcomeOf, seededBytes } from './support/samples/data.js';
+import { EVERY_CODEC } from './support/samples/schemes.js';
 
 const data = seededBytes(12_000_001);
 const text = data.toString('base64');

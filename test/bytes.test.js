@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { runInNewContext } from 'node:vm';
 import { Worker } from 'node:worker_threads';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { detach, outcomeOf, seededBytes } from './support/data.js';
-import { EVERY_CODEC } from './support/schemes.js';
+import { detach, outcomeOf, seededBytes } from './support/samples/data.js';
+import { EVERY_CODEC } from './support/samples/schemes.js';
 
 function shared(bytes) {
   const view = new Uint8Array(new SharedArrayBuffer(bytes.length));

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { fromDataUrl, toDataUrl } from 'sextet';
 import { decodeJson, readJson } from 'sextet/json';
 import { expect, test } from 'vitest';
-import { decodeInSteps } from './support/decode-in-steps.js';
+import { decodeInSteps } from './support/base64/decode-in-steps.js';
 
 const options = { dataUrls: [[]] };
 

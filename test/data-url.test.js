@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { fromDataUrl, toDataUrl } from 'sextet';
 import { decodeJson, readJson } from 'sextet/json';
 import { describe, expect, test } from 'vitest';
-import { outcomeOf, seededBytes } from './support/data.js';
-import { runModule, sextet } from './support/processes.js';
+import { outcomeOf, seededBytes } from './support/samples/data.js';
+import { runModule, sextet } from './support/processes/run.js';
 
 // fetch answers data: URLs itself, with no network.
 async function byFetch(url) {

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { decodeInt, encodeInt, mime, standard } from 'sextet';
 import { expect, test } from 'vitest';
-import { outcomeOf } from './support/data.js';
-import { anyOptions } from './support/schemes.js';
+import { outcomeOf } from './support/samples/data.js';
+import { anyOptions } from './support/samples/schemes.js';
 
 test.each([
   [0, 'A'],

@@ -2,7 +2,7 @@
 import { constants } from 'node:buffer';
 import { totalmem } from 'node:os';
 import { expect, test } from 'vitest';
-import { needs, runModule } from './support/processes.js';
+import { needs, runModule } from './support/processes/run.js';
 
 const needsMemory = (context) => needs(context, '12 GiB of memory', totalmem() > 12 * 2 ** 30);
 

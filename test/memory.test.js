@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { needsLinuxWith, runModule } from './support/processes.js';
+import { needsLinuxWith, runModule } from './support/processes/run.js';
 
 const PRELUDE = `
   import { readdirSync } from 'node:fs';
   import { setTimeout as sleep } from 'node:timers/promises';
   import * as sextet from 'sextet';
-  import { peakMebibytes } from './test/support/peak.js';
+  import { peakMebibytes } from './test/support/processes/peak.js';
   const MIB = 2 ** 20;
   const rss = () => process.memoryUsage.rss() / MIB;
   const print = (value) => console.log(JSON.stringify(value));`;
@@ -105,7 +105,7 @@ test('short async results take no blocks', () => {
 });
 
 const OUTSTANDING = `
-  import { addon } from './test/support/raw-addon.js';
+  import { addon } from './test/support/base64/raw-addon.js';
   const outstanding = () => addon.outstandingBytes() / MIB;`;
 
 test.each(['standard', 'mime'])(

@@ -1,7 +1,7 @@
 // SEXTET_MEMORY: each trick is on by default, and off under `plain`.
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { NODE_VERSIONS } from '../scripts/runtimes.ts';
-import { needsLinuxWith, runModule } from './support/processes.js';
+import { needsLinuxWith, runModule } from './support/processes/run.js';
 
 afterEach(() => vi.unstubAllEnvs());
 
@@ -59,7 +59,7 @@ describe.each([
   test('blocks', () => {
     const source = `
       import { standard, mime } from 'sextet';
-      import { addon } from './test/support/raw-addon.js';
+      import { addon } from './test/support/base64/raw-addon.js';
       const data = Buffer.alloc(9e6, 'abc');
       const texts = [standard.encode(data), mime.encode(data), await mime.encodeAsync(data)];
       console.log(JSON.stringify([addon.outstandingBytes() > 0, texts.every((text) => mime.decode(text).equals(data))]));`;

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { detach, seededBytes } from './support/data.js';
-import { ALPHABETS, oracleDecode, oracleEncode } from './support/oracle.js';
-import { runModule } from './support/processes.js';
-import { anyText } from './support/schemes.js';
+import { detach, seededBytes } from './support/samples/data.js';
+import { ALPHABETS, oracleDecode, oracleEncode } from './support/base64/oracle.js';
+import { runModule } from './support/processes/run.js';
+import { anyText } from './support/samples/schemes.js';
 
 // So that ours are the ones tested, on every Node.
 delete Uint8Array.fromBase64;

@@ -2,9 +2,9 @@ import { readFileSync, symlinkSync, writeFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { mime, standard, url } from 'sextet';
 import { expect, test } from 'vitest';
-import { seededBytes } from './support/data.js';
-import { texts } from './support/java-texts.json';
-import { ROOT, runProgram, scratchFolder } from './support/processes.js';
+import { seededBytes } from './support/samples/data.js';
+import { texts } from './support/samples/java-texts.json';
+import { ROOT, runProgram, scratchFolder } from './support/processes/run.js';
 
 const page = readFileSync(join(ROOT, 'docs/recipes.md'), 'utf8');
 const recipes = page

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { ROOT, runModule, scratchFolder } from './support/processes.js';
+import { ROOT, runModule, scratchFolder } from './support/processes/run.js';
 
 const REGISTER = ['--import', 'sextet/register'];
 
 test('results and errors equal those of unpatched Node', () => {
-  const probes = `import './test/support/buffer-probes.js';`;
+  const probes = `import './test/support/programs/buffer-probes.js';`;
   const expected = runModule(probes);
   expect(expected['too long']).toMatch(/ERR_STRING_TOO_LONG/);
   expect(runModule(probes, { nodeArgs: REGISTER })).toEqual(expected);

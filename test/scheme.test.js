@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import * as sextet from 'sextet';
 import { expect, test } from 'vitest';
-import { seededBytes } from './support/data.js';
-import { ALPHABETS, oracleEncode } from './support/oracle.js';
+import { seededBytes } from './support/samples/data.js';
+import { ALPHABETS, oracleEncode } from './support/base64/oracle.js';
 
 const { standard, url, mime, pem } = sextet;
 const bytes = seededBytes(200);

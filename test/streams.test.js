@@ -11,8 +11,8 @@ import {
   standard,
 } from 'sextet';
 import { describe, expect, test } from 'vitest';
-import { cut, describeError, outcomeOf } from './support/data.js';
-import { runModule } from './support/processes.js';
+import { cut, describeError, outcomeOf } from './support/samples/data.js';
+import { runModule } from './support/processes/run.js';
 import {
   anyBytes,
   anyCuts,
@@ -20,7 +20,7 @@ import {
   anyOptionsAndText,
   EVERY_CODEC,
   isLatin1,
-} from './support/schemes.js';
+} from './support/samples/schemes.js';
 
 const feed = (coder, chunks) => Buffer.concat([...chunks.map(coder.update), coder.final()]);
 const pipe = (stream, chunks) => buffer(Readable.from(chunks).pipe(stream));
@@ -117,7 +117,7 @@ function passFiveGibibytes(stages) {
     import { pipeline } from 'node:stream/promises';
     import { Readable, Transform, Writable } from 'node:stream';
     import { mime } from 'sextet';
-    import { peakMebibytes } from './test/support/peak.js';
+    import { peakMebibytes } from './test/support/processes/peak.js';
     const chunk = Buffer.alloc(65536, 'a sixteen-byte s');
     const expected = Buffer.concat([chunk, chunk, chunk]);
     let total = 0, isIntact = true;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { runModule } from './support/processes.js';
+import { runModule } from './support/processes/run.js';
 
 // The main thread never loads the addon, so Node is free to unload it between rounds.
 test('200 rounds of workers terminated in mid-call cause no crash and no growth', () => {
@@ -8,7 +8,7 @@ test('200 rounds of workers terminated in mid-call cause no crash and no growth'
     const { setTimeout: sleep } = await import('node:timers/promises');
     const { Worker } = await import('node:worker_threads');
     async function runAndTerminate(round) {
-      const worker = new Worker('./test/support/busy-worker.js', { execArgv: [] });
+      const worker = new Worker('./test/support/programs/busy-worker.js', { execArgv: [] });
       // Some are terminated while they load the addon.
       if (round % 5 === 0) await sleep(15 + (round % 37));
       else await once(worker, 'message').then(() => sleep(round % 7));
@@ -27,7 +27,7 @@ test('200 rounds of workers terminated in mid-call cause no crash and no growth'
 test('a worker may be terminated while the addon builds objects or throws', () => {
   const worker = `
     import { parentPort } from 'node:worker_threads';
-    import { addon, createRawKernel } from '${new URL('support/raw-addon.js', import.meta.url)}';
+    import { addon, createRawKernel } from '${new URL('support/base64/raw-addon.js', import.meta.url)}';
     parentPort.postMessage('busy');
     for (;;) try { addon.discardBuilder(addon.createBuilder(4)); createRawKernel().encodeString(); } catch {}`;
   const exitCodes = runModule(`

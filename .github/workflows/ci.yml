@@ -67,7 +67,7 @@ jobs:
           merge-multiple: true
           path: prebuilds
       - run: npm ci --ignore-scripts && npm run compile
-      - run: node test/support/conformance.js passed.json
+      - run: node test/support/programs/conformance.js passed.json
       - run: bash .ci/check-codecs ${{ runner.arch }} passed.json
       - run: bash .ci/summarise-speed node
 
@@ -99,7 +99,7 @@ jobs:
       - run: npm ci --ignore-scripts && npm run compile
       - run: >-
           docker run --rm --platform ${{ matrix.platform }} -v "$PWD:/sextet" -w /sextet
-          ${{ matrix.image }} node test/support/conformance.js passed.json
+          ${{ matrix.image }} node test/support/programs/conformance.js passed.json
       - run: bash .ci/check-codecs ${{ matrix.cpu }} passed.json
       - run: >-
           bash .ci/summarise-speed
@@ -115,6 +115,6 @@ jobs:
         with:
           node-version: 26
       - run: npm run build
-      - run: node test/support/conformance.js passed.json
+      - run: node test/support/programs/conformance.js passed.json
       - run: bash .ci/check-codecs ${{ runner.arch }} passed.json
       - run: bash .ci/summarise-speed node

@@ -9,7 +9,7 @@ import {
   runProgram,
   scratchFolder,
   sextet,
-} from '../support/processes.js';
+} from '../support/processes/run.js';
 
 /** Runs a shell line in which `sextet` is the command. */
 function shell(line, cwd) {

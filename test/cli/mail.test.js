@@ -1,7 +1,7 @@
 import { mime } from 'sextet';
 import { describe, expect, test } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { sextet } from '../support/processes.js';
+import { seededBytes } from '../support/samples/data.js';
+import { sextet } from '../support/processes/run.js';
 
 const HEADERS = [
   'Content-Type: application/pdf;',

@@ -2,9 +2,15 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { availableCodecs } from 'sextet';
 import { expect, test } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { ALPHABETS, oracleEncode } from '../support/oracle.js';
-import { needsLinuxWith, ROOT, runProgram, scratchFolder, sextet } from '../support/processes.js';
+import { seededBytes } from '../support/samples/data.js';
+import { ALPHABETS, oracleEncode } from '../support/base64/oracle.js';
+import {
+  needsLinuxWith,
+  ROOT,
+  runProgram,
+  scratchFolder,
+  sextet,
+} from '../support/processes/run.js';
 
 const folder = scratchFolder({ shared: true });
 writeFileSync(join(folder, 'blob'), seededBytes(1_000_001));

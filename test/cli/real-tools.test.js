@@ -3,8 +3,8 @@ import { createDecipheriv, createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { needsLinuxWith, runProgram, scratchFolder, sextet } from '../support/processes.js';
+import { seededBytes } from '../support/samples/data.js';
+import { needsLinuxWith, runProgram, scratchFolder, sextet } from '../support/processes/run.js';
 
 /** Returns a function that runs the tool in a folder of its own, and gives its output. */
 function toolIn(context, command, cwd = scratchFolder()) {

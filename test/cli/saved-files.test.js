@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { fromDataUrl } from 'sextet';
 import { describe, expect, test } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { decodeInSteps } from '../support/decode-in-steps.js';
-import { ALPHABETS } from '../support/oracle.js';
-import { needsLinuxWith, runProgram, sextet } from '../support/processes.js';
-import { cases } from '../support/saved-files.json';
+import { seededBytes } from '../support/samples/data.js';
+import { decodeInSteps } from '../support/base64/decode-in-steps.js';
+import { ALPHABETS } from '../support/base64/oracle.js';
+import { needsLinuxWith, runProgram, sextet } from '../support/processes/run.js';
+import { cases } from '../support/samples/saved-files.json';
 
 const armour = (body, label = 'CERTIFICATE') =>
   `-----BEGIN ${label}-----\n${body}\n-----END ${label}-----\n`;

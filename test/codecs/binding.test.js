@@ -1,9 +1,14 @@
 // The addon called directly, as no well-behaved caller would.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { detach } from '../support/data.js';
-import { runModule } from '../support/processes.js';
-import { addon, createRawKernel as createKernel, symbols, values } from '../support/raw-addon.js';
+import { detach } from '../support/samples/data.js';
+import { runModule } from '../support/processes/run.js';
+import {
+  addon,
+  createRawKernel as createKernel,
+  symbols,
+  values,
+} from '../support/base64/raw-addon.js';
 
 const kernel = createKernel();
 const abc = Buffer.from('ABC');
@@ -139,7 +144,7 @@ test('a builder becomes a string only when full, and only once', () => {
 
 test('a call outlives the kernel object that it came on', () => {
   const source = `
-    import { createRawKernel } from './test/support/raw-addon.js';
+    import { createRawKernel } from './test/support/base64/raw-addon.js';
     const { encodeString } = createRawKernel(2);
     for (let i = 3; i < 300; i++) {
       createRawKernel(i);

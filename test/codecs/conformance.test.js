@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { outcomeOf, seededBytes } from '../support/data.js';
-import { ALPHABETS, oracleEncode } from '../support/oracle.js';
-import { scratchFolder } from '../support/processes.js';
-import { EVERY_CODEC } from '../support/schemes.js';
+import { outcomeOf, seededBytes } from '../support/samples/data.js';
+import { ALPHABETS, oracleEncode } from '../support/base64/oracle.js';
+import { scratchFolder } from '../support/processes/run.js';
+import { EVERY_CODEC } from '../support/samples/schemes.js';
 
 const RFC_4648 = {
   '': '',

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { cpuQuota } from '../../lib/codecs/cpu-quota.ts';
-import { needsLinuxWith, runModule } from '../support/processes.js';
+import { needsLinuxWith, runModule } from '../support/processes/run.js';
 
 const V1 = { 'cpu/cpu.cfs_period_us': '100000\n' };
 

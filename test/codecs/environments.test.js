@@ -2,8 +2,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { copyPackage } from '../support/package-copy.js';
-import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes.js';
+import { copyPackage } from '../support/package/package-copy.js';
+import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes/run.js';
 
 const EXTERNAL_STRING = 'node_api_create_external_string_latin1';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { availableCodecs, nativeLoadError, standard } from 'sextet';
 import { expect, test } from 'vitest';
-import { needsLinuxWith, runModule } from '../support/processes.js';
+import { needsLinuxWith, runModule } from '../support/processes/run.js';
 
 test('the addon loads, and the best codec is the default', () => {
   expect(nativeLoadError).toBeUndefined();
@@ -76,8 +76,8 @@ test('a pinned codec never hands work to Buffer', () => {
 test('without the addon, js takes over, says why, and still validates', () => {
   const source = `
     import { standard, url, availableCodecs, nativeLoadError } from 'sextet';
-    import { seededBytes } from './test/support/data.js';
-    import { oracleDecode } from './test/support/oracle.js';
+    import { seededBytes } from './test/support/samples/data.js';
+    import { oracleDecode } from './test/support/base64/oracle.js';
     let wrong = 0;
     for (const [scheme, alphabet, encoding] of [[standard, 'standard', 'base64'], [url, 'url', 'base64url']]) {
       for (const size of [90, 91, 92, 100000]) {

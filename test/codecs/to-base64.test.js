@@ -1,6 +1,6 @@
 // When `encode` hands its work to `Uint8Array.prototype.toBase64`: only if that is the engine's own.
 import { expect, test } from 'vitest';
-import { runModule } from '../support/processes.js';
+import { runModule } from '../support/processes/run.js';
 
 const HAS_NATIVE = 'toBase64' in Uint8Array.prototype;
 const SEXTET = `const sextet = await import('sextet');`;

@@ -11,9 +11,9 @@ import {
 } from 'sextet';
 import { decodeJson, readJson } from 'sextet/json';
 import { describe, expect, test } from 'vitest';
-import { cut } from '../support/data.js';
-import { collector, failureOf } from '../support/json.js';
-import { sextet } from '../support/processes.js';
+import { cut } from '../support/samples/data.js';
+import { collector, failureOf } from '../support/streams/transfers.js';
+import { sextet } from '../support/processes/run.js';
 
 const messageOf = async (call) => (await failureOf((async () => call())()))?.message;
 const HEADS = ['', 'AQID'.repeat(60_000)];

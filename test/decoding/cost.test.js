@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { isValid } from '../../lib/decoding/decode.ts';
 import { createFormat } from '../../lib/format/format.ts';
 import { STANDARD_SETTINGS } from '../../lib/format/options.ts';
-import { MODES } from '../support/schemes.js';
+import { MODES } from '../support/samples/schemes.js';
 
 function kernelWork(settings, text) {
   const format = createFormat({ ...STANDARD_SETTINGS, ...settings });

@@ -1,7 +1,7 @@
 import { standard, url } from 'sextet';
 import { describe, expect, test } from 'vitest';
-import { outcomeOf, seededBytes } from '../support/data.js';
-import { EVERY_CODEC } from '../support/schemes.js';
+import { outcomeOf, seededBytes } from '../support/samples/data.js';
+import { EVERY_CODEC } from '../support/samples/schemes.js';
 
 describe.each(EVERY_CODEC)('%s', (_, base) => {
   const schemes = ['standard', 'url'].map((alphabet) =>

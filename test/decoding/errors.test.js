@@ -1,7 +1,7 @@
 import { Base64Error, decode, mime, pem, standard, url } from 'sextet';
 import { describe, expect, test } from 'vitest';
-import { outcomeOf, seededBytes } from '../support/data.js';
-import { EVERY_CODEC, MODES } from '../support/schemes.js';
+import { outcomeOf, seededBytes } from '../support/samples/data.js';
+import { EVERY_CODEC, MODES } from '../support/samples/schemes.js';
 
 const strict = { decoding: 'strict' };
 const lines = { decoding: 'strict', lineLength: 4, lineEnding: '\r\n' };

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { oracleDecode } from '../support/oracle.js';
-import { anyOptionsAndText, EVERY_CODEC } from '../support/schemes.js';
+import { oracleDecode } from '../support/base64/oracle.js';
+import { anyOptionsAndText, EVERY_CODEC } from '../support/samples/schemes.js';
 
 describe.each(EVERY_CODEC)('%s', (_, base) => {
   test.each([

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { Base64Error } from 'sextet';
 import { describe, expect, test } from 'vitest';
-import { outcomeOf } from '../support/data.js';
-import { cases } from '../support/decoding-cases.json';
-import { oracleDecode, oracleEncode } from '../support/oracle.js';
+import { outcomeOf } from '../support/samples/data.js';
+import { cases } from '../support/samples/decoding-cases.json';
+import { oracleDecode, oracleEncode } from '../support/base64/oracle.js';
 import {
   anyBytes,
   anyOptions,
@@ -12,7 +12,7 @@ import {
   EVERY_CODEC,
   isLatin1,
   MODES,
-} from '../support/schemes.js';
+} from '../support/samples/schemes.js';
 
 function* everyString(characters, length) {
   yield '';

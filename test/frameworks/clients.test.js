@@ -10,10 +10,10 @@ import axios from 'axios';
 import OpenAI, { AzureOpenAI } from 'openai';
 import { describe, expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
-import { BLOBS, JSON_HEADERS } from '../support/client.js';
-import { serve } from '../support/json.js';
-import { CLIENT_RECIPES, recipeLoader } from '../support/manual.js';
-import { needsLinuxWith, runModule, scratchFolder } from '../support/processes.js';
+import { BLOBS, JSON_HEADERS } from '../support/servers/client.js';
+import { serve } from '../support/streams/transfers.js';
+import { CLIENT_RECIPES, recipeLoader } from '../support/package/manual.js';
+import { needsLinuxWith, runModule, scratchFolder } from '../support/processes/run.js';
 
 const load = recipeLoader();
 

@@ -6,11 +6,11 @@ import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { createResponse } from 'node-mocks-http';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { BLOBS, createWitness, installedWith } from '../support/applications.js';
-import { exchange, headerOf } from '../support/client.js';
-import { seededBytes } from '../support/data.js';
-import { serve } from '../support/json.js';
-import { runModule } from '../support/processes.js';
+import { BLOBS, createWitness, installedWith } from '../support/servers/applications.js';
+import { exchange, headerOf } from '../support/servers/client.js';
+import { seededBytes } from '../support/samples/data.js';
+import { serve } from '../support/streams/transfers.js';
+import { runModule } from '../support/processes/run.js';
 
 /** Shows the first argument of `home[name]` to `note`. Returns a function that undoes that. */
 function spyOn(home, name, note) {

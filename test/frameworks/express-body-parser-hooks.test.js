@@ -2,10 +2,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { BLOBS, createWitness } from '../support/applications.js';
-import { loadWithHook } from '../support/body-parser-hook.js';
-import { exchange, JSON_HEADERS } from '../support/client.js';
-import { serve } from '../support/json.js';
+import { BLOBS, createWitness } from '../support/servers/applications.js';
+import { loadWithHook } from '../support/servers/body-parser-hook.js';
+import { exchange, JSON_HEADERS } from '../support/servers/client.js';
+import { serve } from '../support/streams/transfers.js';
 
 const bodyOf = (blob) => JSON.stringify({ name: 'é', data: blob.toString('base64') });
 const LARGE = bodyOf(BLOBS[4]);

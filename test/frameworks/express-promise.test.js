@@ -13,8 +13,8 @@ import serverless from 'serverless-http';
 import { sendJson } from 'sextet/express';
 import { writeJson } from 'sextet/json';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { serve } from '../support/json.js';
+import { seededBytes } from '../support/samples/data.js';
+import { serve } from '../support/streams/transfers.js';
 
 // Far more than the system's socket buffers hold, even when compressed.
 const LARGE = seededBytes(2e7);

@@ -14,9 +14,9 @@ import sextet from 'sextet/fastify';
 import Value from 'typebox/value';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { THIS_NODE } from '../../scripts/runtimes.ts';
-import { BLOBS, createWitness, hashOf } from '../support/applications.js';
-import { exchange } from '../support/client.js';
-import { runModule } from '../support/processes.js';
+import { BLOBS, createWitness, hashOf } from '../support/servers/applications.js';
+import { exchange } from '../support/servers/client.js';
+import { runModule } from '../support/processes/run.js';
 
 const field = { type: 'string', contentEncoding: 'base64' };
 const object = (properties, more) => ({ type: 'object', properties, ...more });

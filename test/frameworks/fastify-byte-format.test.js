@@ -4,7 +4,7 @@ import newest from 'fastify';
 import oldest from 'fastify-oldest';
 import sextet from 'sextet/fastify';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { seededBytes } from '../support/data.js';
+import { seededBytes } from '../support/samples/data.js';
 
 const byte = { type: 'string', format: 'byte' };
 const object = (data) => ({ type: 'object', properties: { data } });

@@ -1,7 +1,7 @@
 // The search for routes that came before the plugin must neither stop an application nor accuse a route falsely.
 import { expect, test } from 'vitest';
-import { runModule } from '../support/processes.js';
-import { FASTIFIES, schemaOf } from '../support/scans.js';
+import { runModule } from '../support/processes/run.js';
+import { FASTIFIES, schemaOf } from '../support/servers/scans.js';
 
 /** Returns the warnings' codes, and what the handler at each URL got. A process warns only once. */
 const outcomeOf = (name, setUp, urls) =>

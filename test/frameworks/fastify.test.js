@@ -10,7 +10,7 @@ import swagger from '@fastify/swagger';
 import Fastify from 'fastify';
 import sextet from 'sextet/fastify';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { BLOBS, exchange, headerOf, JSON_HEADERS } from '../support/client.js';
+import { BLOBS, exchange, headerOf, JSON_HEADERS } from '../support/servers/client.js';
 
 const LARGE = BLOBS[2].subarray(0, 150_001);
 const SIZES = [BLOBS[0], BLOBS[1], LARGE];

@@ -7,8 +7,8 @@ import { getRequestListener } from '@hono/node-server';
 import sextet from 'sextet/fastify';
 import { readJson } from 'sextet/json';
 import { expect, test } from 'vitest';
-import { installedWith } from '../support/applications.js';
-import { FASTIFIES, LARGE, scanOf, schemaOf } from '../support/scans.js';
+import { installedWith } from '../support/servers/applications.js';
+import { FASTIFIES, LARGE, scanOf, schemaOf } from '../support/servers/scans.js';
 
 const require = createRequire(import.meta.url);
 const options = { bytes: ['content'], limit: 9e6 };

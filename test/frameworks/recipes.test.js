@@ -9,9 +9,9 @@ import serverless from 'serverless-http';
 import sextet from 'sextet/fastify';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
-import { BLOBS, exchange, headerOf, JSON_HEADERS } from '../support/client.js';
-import { serve } from '../support/json.js';
-import { FRAMEWORK_RECIPES, INTEGRATION_RECIPES, recipeLoader } from '../support/manual.js';
+import { BLOBS, exchange, headerOf, JSON_HEADERS } from '../support/servers/client.js';
+import { serve } from '../support/streams/transfers.js';
+import { FRAMEWORK_RECIPES, INTEGRATION_RECIPES, recipeLoader } from '../support/package/manual.js';
 
 const load = recipeLoader();
 

@@ -4,8 +4,8 @@ import { Readable } from 'node:stream';
 import { Base64Error } from 'sextet';
 import { decodeJson, readJson } from 'sextet/json';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { collector, failureOf, serve } from '../support/json.js';
-import { expectEveryWay } from '../support/reading.js';
+import { collector, failureOf, serve } from '../support/streams/transfers.js';
+import { expectEveryWay } from '../support/streams/json-readers.js';
 
 const byPieces = (json, options) =>
   readJson(Readable.from([Buffer.from(json)]), { sink: () => undefined, ...options });

@@ -3,8 +3,8 @@ import { runInNewContext } from 'node:vm';
 import { deflateSync, gzipSync } from 'node:zlib';
 import { decodeJson, encodeJson, readJson } from 'sextet/json';
 import { describe, expect, test } from 'vitest';
-import { cut, seededBytes } from '../support/data.js';
-import { failureOf, reusing } from '../support/json.js';
+import { cut, seededBytes } from '../support/samples/data.js';
+import { failureOf, reusing } from '../support/streams/transfers.js';
 
 const bytes = ['content'];
 const utf16 = (text) => Buffer.from(text, 'utf16le');

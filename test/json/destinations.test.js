@@ -14,9 +14,9 @@ import { writeJson } from 'sextet/json';
 import { expect, test, vi } from 'vitest';
 import { lendBody } from '../../lib/memory/bodies.ts';
 import { isFinishedAtCallback } from '../../lib/memory/reuse.ts';
-import { detach, seededBytes } from '../support/data.js';
-import { collector, failureOf, serve } from '../support/json.js';
-import { runModule, scratchFolder } from '../support/processes.js';
+import { detach, seededBytes } from '../support/samples/data.js';
+import { collector, failureOf, serve } from '../support/streams/transfers.js';
+import { runModule, scratchFolder } from '../support/processes/run.js';
 
 const noise = seededBytes(9_000_000);
 const valueOf = (id) => ({ id, data: noise.subarray(id, id + [3000, 700_000, 8_000_000][id % 3]) });

@@ -3,9 +3,9 @@ import Fastify from 'fastify';
 import sextet from 'sextet/fastify';
 import { decodeJson, readJson } from 'sextet/json';
 import { describe, expect, test } from 'vitest';
-import { cut, seededBytes } from '../support/data.js';
-import { reusing } from '../support/json.js';
-import { schemaOf } from '../support/scans.js';
+import { cut, seededBytes } from '../support/samples/data.js';
+import { reusing } from '../support/streams/transfers.js';
+import { schemaOf } from '../support/servers/scans.js';
 
 const when = () => true;
 

@@ -13,9 +13,9 @@ import followRedirects from 'follow-redirects';
 import { availableCodecs, standard } from 'sextet';
 import { encodeJson, readJson, writeJson } from 'sextet/json';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { collector, failureOf, serve } from '../support/json.js';
-import { scratchFolder } from '../support/processes.js';
+import { seededBytes } from '../support/samples/data.js';
+import { collector, failureOf, serve } from '../support/streams/transfers.js';
+import { scratchFolder } from '../support/processes/run.js';
 
 const data = seededBytes(3_000_000);
 const body = encodeJson({ data });

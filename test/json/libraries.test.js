@@ -22,9 +22,9 @@ import streamx from 'streamx';
 import { Parser } from 'tar';
 import tarStream from 'tar-stream';
 import { describe, expect, test } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { collector, serve, written } from '../support/json.js';
-import { runModule, scratchFolder } from '../support/processes.js';
+import { seededBytes } from '../support/samples/data.js';
+import { collector, serve, written } from '../support/streams/transfers.js';
+import { runModule, scratchFolder } from '../support/processes/run.js';
 
 // More than a chunk of text, so that a source has to wait its turn, and a destination gets several.
 const data = seededBytes(450_000);

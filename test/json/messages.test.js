@@ -6,9 +6,9 @@ import * as zlib from 'node:zlib';
 import { mime, standard } from 'sextet';
 import { encodeJson, jsonResponse, readJson } from 'sextet/json';
 import { describe, expect, test, vi } from 'vitest';
-import { cut, seededBytes } from '../support/data.js';
-import { collector, failureOf, reusing, serve } from '../support/json.js';
-import { runModule } from '../support/processes.js';
+import { cut, seededBytes } from '../support/samples/data.js';
+import { collector, failureOf, reusing, serve } from '../support/streams/transfers.js';
+import { runModule } from '../support/processes/run.js';
 
 const bytes = ['content'];
 const data = seededBytes(400_000);
@@ -164,7 +164,7 @@ test('a body that inflates to 4 GiB is refused in bounded memory', () => {
   const source = `
     import { gzipSync } from 'node:zlib';
     import { readJson } from 'sextet/json';
-    import { peakMebibytes } from './test/support/peak.js';
+    import { peakMebibytes } from './test/support/processes/peak.js';
     const body = Buffer.concat(Array(1024).fill(gzipSync(Buffer.alloc(2 ** 22, ' '))));
     const request = new Request('http://localhost/', { method: 'POST', body, headers: { 'content-encoding': 'gzip' } });
     const before = peakMebibytes();

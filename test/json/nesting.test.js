@@ -5,8 +5,8 @@ import { json } from 'sextet/express';
 import sextet from 'sextet/fastify';
 import { decodeJson, readJson } from 'sextet/json';
 import { expect, test } from 'vitest';
-import { failureOf, serve } from '../support/json.js';
-import { post, schemaOf } from '../support/scans.js';
+import { failureOf, serve } from '../support/streams/transfers.js';
+import { post, schemaOf } from '../support/servers/scans.js';
 
 const LIMIT = 1_000_000;
 const TOO_DEEP = {

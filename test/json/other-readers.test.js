@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { readJson } from 'sextet/json';
 import { describe, expect, test } from 'vitest';
-import { exchange } from '../support/client.js';
-import { failureOf, serve } from '../support/json.js';
-import { LARGE, scanOf } from '../support/scans.js';
+import { exchange } from '../support/servers/client.js';
+import { failureOf, serve } from '../support/streams/transfers.js';
+import { LARGE, scanOf } from '../support/servers/scans.js';
 
 function pullAll(stream, chunks, size) {
   for (let chunk; (chunk = stream.read(size)) !== null;) chunks.push(chunk);

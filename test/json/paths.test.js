@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { standard, url } from 'sextet';
 import { decodeJson, readJson } from 'sextet/json';
 import { describe, expect, test, vi } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { collector } from '../support/json.js';
-import { ROOT } from '../support/processes.js';
-import { expectEveryWay } from '../support/reading.js';
+import { seededBytes } from '../support/samples/data.js';
+import { collector } from '../support/streams/transfers.js';
+import { ROOT } from '../support/processes/run.js';
+import { expectEveryWay } from '../support/streams/json-readers.js';
 
 async function expectValue(value, options, expected) {
   const body = Buffer.from(JSON.stringify(value));

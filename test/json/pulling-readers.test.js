@@ -6,7 +6,7 @@ import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { writeEncoded } from 'sextet';
 import { describe, test } from 'vitest';
-import { collector } from '../support/json.js';
+import { collector } from '../support/streams/transfers.js';
 
 const byPipeline = (destination, source) => pipeline(source, destination);
 

@@ -2,10 +2,15 @@ import fc from 'fast-check';
 import { fromDataUrl, standard } from 'sextet';
 import { decodeJson, readJson } from 'sextet/json';
 import { describe, expect, test } from 'vitest';
-import { cut, seededBytes } from '../support/data.js';
-import { failureOf, reusing } from '../support/json.js';
-import { everyByte, expectEveryWay, outcomeOf, parseUtf8 } from '../support/reading.js';
-import { anyCuts, anyOptionsAndText, EVERY_CODEC } from '../support/schemes.js';
+import { cut, seededBytes } from '../support/samples/data.js';
+import { failureOf, reusing } from '../support/streams/transfers.js';
+import {
+  everyByte,
+  expectEveryWay,
+  outcomeOf,
+  parseUtf8,
+} from '../support/streams/json-readers.js';
+import { anyCuts, anyOptionsAndText, EVERY_CODEC } from '../support/samples/schemes.js';
 
 /** A JSON string in which `styles` picks, in turn, how each character is escaped. */
 function quote(text, styles) {

@@ -11,9 +11,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { writeEncoded } from 'sextet';
 import { asDataUrl, encodeJson, jsonResponse, readJson, writeJson } from 'sextet/json';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { collector, failureOf, written } from '../support/json.js';
-import { runModule, runProgram, ROOT, scratchFolder } from '../support/processes.js';
+import { seededBytes } from '../support/samples/data.js';
+import { collector, failureOf, written } from '../support/streams/transfers.js';
+import { runModule, runProgram, ROOT, scratchFolder } from '../support/processes/run.js';
 
 const data = seededBytes(3_000_000);
 const folder = scratchFolder({ shared: true });

@@ -7,9 +7,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { standard } from 'sextet';
 import { encodeJson, readJson } from 'sextet/json';
 import { expect, test } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { collector, failureOf, reusing, serve } from '../support/json.js';
-import { runModule } from '../support/processes.js';
+import { seededBytes } from '../support/samples/data.js';
+import { collector, failureOf, reusing, serve } from '../support/streams/transfers.js';
+import { runModule } from '../support/processes/run.js';
 
 const data = seededBytes(2_000_000);
 const bodyOf = (json) => Readable.from([Buffer.from(json)]);

@@ -6,8 +6,8 @@ import { buffer } from 'node:stream/consumers';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { readJson } from 'sextet/json';
 import { expect, test } from 'vitest';
-import { failureOf, serve } from '../support/json.js';
-import { runModule } from '../support/processes.js';
+import { failureOf, serve } from '../support/streams/transfers.js';
+import { runModule } from '../support/processes/run.js';
 
 function createRequest(isTraced) {
   const request = Object.assign(new PassThrough(), { method: 'POST', headers: {} });

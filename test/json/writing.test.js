@@ -3,10 +3,10 @@ import fc from 'fast-check';
 import { mime, standard, toDataUrl, url } from 'sextet';
 import * as json from 'sextet/json';
 import { describe, expect, test } from 'vitest';
-import { cut, detach, seededBytes } from '../support/data.js';
-import { collector, reusing, written } from '../support/json.js';
-import { oracleEncode } from '../support/oracle.js';
-import { anyBytes, anyCuts, anyOptions, EVERY_CODEC } from '../support/schemes.js';
+import { cut, detach, seededBytes } from '../support/samples/data.js';
+import { collector, reusing, written } from '../support/streams/transfers.js';
+import { oracleEncode } from '../support/base64/oracle.js';
+import { anyBytes, anyCuts, anyOptions, EVERY_CODEC } from '../support/samples/schemes.js';
 
 const { asDataUrl, encodeJson, writeJson } = json;
 const blob = seededBytes(1000);

@@ -11,8 +11,8 @@ import { standard } from 'sextet';
 import * as adapter from 'sextet/express';
 import sextet from 'sextet/fastify';
 import { decodeJson, encodeJson, jsonResponse, readJson, writeJson } from 'sextet/json';
-import { loadWithHook } from '../support/body-parser-hook.js';
-import { JSON_HEADERS } from '../support/client.js';
+import { loadWithHook } from '../support/servers/body-parser-hook.js';
+import { JSON_HEADERS } from '../support/servers/client.js';
 import {
   BASE64,
   expressScans,
@@ -23,7 +23,7 @@ import {
   scanOf,
   schemaOf,
   SMALL,
-} from '../support/scans.js';
+} from '../support/servers/scans.js';
 
 const { json, sendJson } = adapter;
 const bytes = ['content'];

@@ -3,8 +3,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { standard } from 'sextet';
 import { beforeAll, expect, test } from 'vitest';
-import { casesAt, printedBy } from '../support/printed.js';
-import { ROOT, runProgram } from '../support/processes.js';
+import { casesAt, printedBy } from '../support/processes/printed.js';
+import { ROOT, runProgram } from '../support/processes/run.js';
 import { PROCESSES } from './processes.js';
 import { CASES } from './reasons.js';
 

@@ -1,6 +1,6 @@
 // Set-ups that are right, and mistakes. Each mistake loads the package anew, which forgets its warnings.
 import { createRequire } from 'node:module';
-import { FASTIFIES, schemaOf } from '../support/scans.js';
+import { FASTIFIES, schemaOf } from '../support/servers/scans.js';
 
 const require = createRequire(import.meta.url);
 

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import Fastify from 'fastify';
 import sextet from 'sextet/fastify';
 import { beforeAll, expect, test } from 'vitest';
-import { casesAt, printedBy } from '../support/printed.js';
-import { ROOT } from '../support/processes.js';
+import { casesAt, printedBy } from '../support/processes/printed.js';
+import { ROOT } from '../support/processes/run.js';
 import { CASES } from './warnings.js';
 
 let lines;

@@ -2,9 +2,9 @@
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
-import { CLIENT_RECIPES, INTEGRATION_RECIPES } from '../support/manual.js';
-import { install, packer } from '../support/packing.js';
-import { needsLinuxWith, ROOT, run } from '../support/processes.js';
+import { CLIENT_RECIPES, INTEGRATION_RECIPES } from '../support/package/manual.js';
+import { install, packer } from '../support/package/packing.js';
+import { needsLinuxWith, ROOT, run } from '../support/processes/run.js';
 
 const tarball = packer({ isBuilt: true });
 

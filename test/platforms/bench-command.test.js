@@ -5,8 +5,15 @@ import { join } from 'node:path';
 import { availableCodecs } from 'sextet';
 import { expect, test } from 'vitest';
 import { nodeOf } from '../../scripts/runtimes.ts';
-import { seededBytes } from '../support/data.js';
-import { COMMAND, needsLinuxWith, ROOT, run, scratchFolder, sextet } from '../support/processes.js';
+import { seededBytes } from '../support/samples/data.js';
+import {
+  COMMAND,
+  needsLinuxWith,
+  ROOT,
+  run,
+  scratchFolder,
+  sextet,
+} from '../support/processes/run.js';
 
 const folder = scratchFolder({ shared: true });
 const file = join(folder, 'data');

@@ -3,8 +3,8 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { build, stage, TOOLCHAINS } from '../../scripts/toolchains.ts';
-import { copyPackage } from '../support/package-copy.js';
-import { needsLinuxWith, runModule, scratchFolder } from '../support/processes.js';
+import { copyPackage } from '../support/package/package-copy.js';
+import { needsLinuxWith, runModule, scratchFolder } from '../support/processes/run.js';
 
 const SOURCE = `
   import { availableCodecs, mime } from 'sextet';

@@ -3,8 +3,8 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { bun, deno, DENO_ENV } from '../../scripts/runtimes.ts';
-import { recipeFolder } from '../support/manual.js';
-import { needsLinuxWith, ROOT, run } from '../support/processes.js';
+import { recipeFolder } from '../support/package/manual.js';
+import { needsLinuxWith, ROOT, run } from '../support/processes/run.js';
 
 const program = join(recipeFolder(), 'server.mjs');
 writeFileSync(

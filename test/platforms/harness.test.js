@@ -11,7 +11,7 @@ import {
   run,
   runProgram,
   scratchFolder,
-} from '../support/processes.js';
+} from '../support/processes/run.js';
 
 const NATIVE = availableCodecs().slice(0, -1);
 

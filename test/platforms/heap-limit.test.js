@@ -1,7 +1,7 @@
 // Long strings on the heap stay within an eighth of its limit, however many a program keeps.
 import { expect, test } from 'vitest';
 import { nodeOf } from '../../scripts/runtimes.ts';
-import { needsLinuxWith, ROOT, run } from '../support/processes.js';
+import { needsLinuxWith, ROOT, run } from '../support/processes/run.js';
 
 const LIMIT = 128;
 const LIMITED = [`--max-old-space-size=${LIMIT}`];
@@ -11,7 +11,7 @@ const EVERY_SIZE = ['1x40', '4x20', '30x3', '200x2'];
 
 function keep(context, major, flags, args, env) {
   needsLinuxWith(context);
-  const program = ['--expose-gc', ...flags, 'test/support/kept-strings.js', ...args];
+  const program = ['--expose-gc', ...flags, 'test/support/programs/kept-strings.js', ...args];
   const { isRight, ...outcome } = JSON.parse(
     run(nodeOf(major), program, { cwd: ROOT, env: { ...process.env, ...env } }),
   );

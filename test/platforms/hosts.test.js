@@ -10,10 +10,10 @@ import { standard } from 'sextet';
 import { build } from 'vite';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { runtime } from '../../scripts/runtimes.ts';
-import { BLOBS, exchange } from '../support/client.js';
-import { FRAMEWORK_RECIPES, SHRINK } from '../support/manual.js';
-import { install, packer } from '../support/packing.js';
-import { needsLinuxWith, run, runProgram } from '../support/processes.js';
+import { BLOBS, exchange } from '../support/servers/client.js';
+import { FRAMEWORK_RECIPES, SHRINK } from '../support/package/manual.js';
+import { install, packer } from '../support/package/packing.js';
+import { needsLinuxWith, run, runProgram } from '../support/processes/run.js';
 
 const tarball = packer({ isBuilt: true });
 

@@ -2,7 +2,7 @@ import { closeSync, ftruncateSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { nodeOf } from '../../scripts/runtimes.ts';
-import { runModule, scratchFolder } from '../support/processes.js';
+import { runModule, scratchFolder } from '../support/processes/run.js';
 
 test.each([20, 26])(
   'on Node %i, a 2 GiB file goes out of one server and into another, in the memory of piping it raw',
@@ -23,7 +23,7 @@ test.each([20, 26])(
       import { pipeline } from 'node:stream/promises';
       import { crc32 } from 'node:zlib';
       import { readJson, writeJson } from 'sextet/json';
-      import { peakMebibytes } from './test/support/peak.js';
+      import { peakMebibytes } from './test/support/processes/peak.js';
       const path = ${JSON.stringify(path)};
       let size = 0, sum = 0;
       const sink = new Writable({ write: (bytes, _, done) => (size += bytes.length, sum = crc32(bytes, sum), done()) });
@@ -51,8 +51,8 @@ test.each([20, 26])('on Node %i, a 600 MB HAR is read within 2.5 times its size'
   const { size, peak, wrong } = runModule(
     `
     import { readJson } from 'sextet/json';
-    import { seededBytes } from './test/support/data.js';
-    import { peakMebibytes } from './test/support/peak.js';
+    import { seededBytes } from './test/support/samples/data.js';
+    import { peakMebibytes } from './test/support/processes/peak.js';
     const noise = seededBytes(3e6), page = '<p class="a">Not Found: é</p>\\n'.repeat(40_000);
     const contentOf = (index) => {
       const length = [300, 2e4, 3e5, 3e6][index % 4] - index % 7;

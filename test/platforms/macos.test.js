@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CACHE } from '../../scripts/project.ts';
 import { runtime } from '../../scripts/runtimes.ts';
-import { needsLinuxWith, ROOT, run, scratchFolder } from '../support/processes.js';
+import { needsLinuxWith, ROOT, run, scratchFolder } from '../support/processes/run.js';
 
 const read = (file) => readFileSync(join(ROOT, file), 'utf8');
 const sourcesIn = (text) => [...text.matchAll(/'([\w/]+\.cc?)'/g)].map(([, name]) => name);

@@ -5,10 +5,10 @@ import { promisify } from 'node:util';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import webpack from 'webpack';
-import { printedBy } from '../support/printed.js';
-import { ROOT, scratchFolder } from '../support/processes.js';
+import { printedBy } from '../support/processes/printed.js';
+import { ROOT, scratchFolder } from '../support/processes/run.js';
 
-const entry = join(ROOT, 'test/support/bundled-servers.js');
+const entry = join(ROOT, 'test/support/programs/bundled-servers.js');
 
 function byEsbuild(outfile) {
   const options = { bundle: true, minify: true, platform: 'node', logLevel: 'error' };

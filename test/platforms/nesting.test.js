@@ -1,6 +1,6 @@
 // Bodies at the limit on nesting, just past it and at ten times it, by every way in, in a heap of 256 MB.
 import { expect, test } from 'vitest';
-import { runModule } from '../support/processes.js';
+import { runModule } from '../support/processes/run.js';
 
 const LIMIT = 1_000_000;
 

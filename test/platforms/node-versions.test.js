@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { NODE_VERSIONS, nodeOf, THIS_NODE } from '../../scripts/runtimes.ts';
-import { needsLinuxWith, ROOT, run, scratchFolder } from '../support/processes.js';
+import { needsLinuxWith, ROOT, run, scratchFolder } from '../support/processes/run.js';
 
 const others = Object.keys(NODE_VERSIONS)
   .map(Number)

@@ -11,8 +11,8 @@ import {
   NO_COMPILER,
   packer,
   PRINT,
-} from '../support/packing.js';
-import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes.js';
+} from '../support/package/packing.js';
+import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes/run.js';
 
 const prebuilt = packer({ isInstalled: true });
 const sourceOnly = packer({ isInstalled: true }, NO_COMPILER);

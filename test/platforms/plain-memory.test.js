@@ -1,6 +1,6 @@
 // The suites of sextet/json and the adapters, with every memory trick off.
 import { expect, test } from 'vitest';
-import { ROOT, run } from '../support/processes.js';
+import { ROOT, run } from '../support/processes/run.js';
 
 test('they pass under SEXTET_MEMORY=plain', { timeout: 1_500_000 }, () => {
   const projects = ['core', 'engine', 'heavy'].flatMap((name) => ['--project', name]);

@@ -6,8 +6,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { CROSS_BUILT, prebuild } from '../../scripts/prebuild.ts';
 import { bun, deno, DENO_ENV, runtime } from '../../scripts/runtimes.ts';
 import { TOOLCHAINS } from '../../scripts/toolchains.ts';
-import { copyPackage } from '../support/package-copy.js';
-import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes.js';
+import { copyPackage } from '../support/package/package-copy.js';
+import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes/run.js';
 
 // The newest symbol versions in glibc 2.28 and in the libstdc++ of GCC 8, which Node needs too.
 const NEWEST = { GLIBC: '2.28', GLIBCXX: '3.4.25', CXXABI: '1.3.11', GCC: '7.0.0' };
@@ -46,7 +46,7 @@ function codecsThatPass(cwd, [command, ...args], env = process.env) {
   // Under wine, Node cannot use a Unix pipe as a standard stream.
   const log = openSync(join(cwd, 'log'), 'w');
   try {
-    run(command, [...args, 'test/support/conformance.js', 'passed.json'], {
+    run(command, [...args, 'test/support/programs/conformance.js', 'passed.json'], {
       cwd,
       env,
       stdio: ['ignore', log, log],

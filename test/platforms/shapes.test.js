@@ -1,12 +1,16 @@
 // Bodies built to be costly, in a heap of 128 MB. The benchmark times them too, by every way in.
 import { expect, test } from 'vitest';
-import { ROOT, run } from '../support/processes.js';
+import { ROOT, run } from '../support/processes/run.js';
 
 const read = (...args) =>
   JSON.parse(
-    run(process.execPath, ['--max-old-space-size=128', 'test/support/shapes.js', ...args], {
-      cwd: ROOT,
-    }),
+    run(
+      process.execPath,
+      ['--max-old-space-size=128', 'test/support/programs/shapes.js', ...args],
+      {
+        cwd: ROOT,
+      },
+    ),
   );
 
 const REFUSED = /bad|wrong|no data/;

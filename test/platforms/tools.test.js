@@ -8,8 +8,8 @@ import { standard } from 'sextet';
 import { beforeEach, describe, expect, test } from 'vitest';
 import webpack from 'webpack';
 import { bun, deno, DENO_ENV, nodeOf } from '../../scripts/runtimes.ts';
-import { install, packer, PRINT } from '../support/packing.js';
-import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes.js';
+import { install, packer, PRINT } from '../support/package/packing.js';
+import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes/run.js';
 
 const tarball = packer({ isBuilt: true });
 const ON_SIMD = `${standard.codec} QUJD\n`;

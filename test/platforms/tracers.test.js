@@ -2,8 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { runModule, scratchFolder } from '../support/processes.js';
-import { schemaOf } from '../support/scans.js';
+import { runModule, scratchFolder } from '../support/processes/run.js';
+import { schemaOf } from '../support/servers/scans.js';
 
 /** Unsets whatever could give a tracer another destination. */
 const NO_SETTINGS = Object.fromEntries(

@@ -1,18 +1,24 @@
 // The short-lived arrays that keep young collections coming: where they are made, and how many.
 import { expect, test } from 'vitest';
 import { bun, nodeOf } from '../../scripts/runtimes.ts';
-import { needsLinuxWith, ROOT, run } from '../support/processes.js';
+import { needsLinuxWith, ROOT, run } from '../support/processes/run.js';
 
 const garbageOn = (runtime, flags = [], args = [], env = process.env) =>
-  JSON.parse(run(runtime, [...flags, 'test/support/garbage.js', ...args], { cwd: ROOT, env }));
+  JSON.parse(
+    run(runtime, [...flags, 'test/support/programs/garbage.js', ...args], { cwd: ROOT, env }),
+  );
 
 /** For each way, the most MiB that one call makes. */
 const mostInOneCall = (megabytes, live, flags = []) =>
   Object.values(
     JSON.parse(
-      run(nodeOf(24), [...flags, 'test/support/large-bodies.js', `${megabytes}`, `${live}`], {
-        cwd: ROOT,
-      }),
+      run(
+        nodeOf(24),
+        [...flags, 'test/support/programs/large-bodies.js', `${megabytes}`, `${live}`],
+        {
+          cwd: ROOT,
+        },
+      ),
     ),
   );
 

@@ -1,6 +1,6 @@
 // Crosses every kind of source with every kind of destination and disturbance, and holds each call to
 // what `stream.pipeline` does there. It is a plain program, so that Bun and Deno run it too:
-//   crossing.js [SHARE [PATTERN]]
+//   pipeline-comparison.js [SHARE [PATTERN]]
 // It prints its faults as JSON. SHARE is the part of the cases that the seed picks.
 import { createWriteStream, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -10,8 +10,8 @@ import { pipeline } from 'node:stream/promises';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { writeEncoded } from 'sextet';
 import { readJson, writeJson } from 'sextet/json';
-import { seededBytes } from './data.js';
-import { gatedFile, openLinks } from './links.js';
+import { seededBytes } from '../samples/data.js';
+import { gatedFile, openLinks } from '../streams/links.js';
 
 const [share = 1, pattern = ''] = process.argv.slice(2);
 const PATIENCE_MILLISECONDS = Number(process.env.SEXTET_TEST_PATIENCE ?? 20_000);

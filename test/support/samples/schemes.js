@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { availableCodecs, standard } from 'sextet';
 import { seededBytes } from './data.js';
-import { ALPHABETS, oracleEncode } from './oracle.js';
+import { ALPHABETS, oracleEncode } from '../base64/oracle.js';
 
 export const MODES = ['strict', 'forgiving', 'mime', 'buffer'];
 

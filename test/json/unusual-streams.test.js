@@ -8,8 +8,8 @@ import request from 'request';
 import { asDataUrl, encodeJson, readJson } from 'sextet/json';
 import superagent from 'superagent';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { seededBytes } from '../support/data.js';
-import { failureOf, serve, written } from '../support/json.js';
+import { seededBytes } from '../support/samples/data.js';
+import { failureOf, serve, written } from '../support/streams/transfers.js';
 
 const data = seededBytes(450_000);
 

@@ -1,3 +1,4 @@
+// What a test needs around a transfer: a source, a destination or a server, and the way that it failed.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Writable } from 'node:stream';

@@ -9,7 +9,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT, run, scratchFolder } from './processes.js';
+import { ROOT, run, scratchFolder } from '../processes/run.js';
 
 export const NO_COMPILER = { CC: 'false', CXX: 'false' };
 export const PRINT = `console.log(sextet.standard.codec, sextet.encodeToBuffer('ABC') + '')`;

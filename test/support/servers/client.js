@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { request as open } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
-import { seededBytes } from './data.js';
+import { seededBytes } from '../samples/data.js';
 
 export const JSON_HEADERS = { 'content-type': 'application/json' };
 

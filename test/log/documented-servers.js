@@ -1,8 +1,8 @@
-// Each stack that the docs call fast, with a large body.
+// Each server that the docs call fast, with a large body.
 import { createRequire } from 'node:module';
 import { createAdaptorServer } from '@hono/node-server';
 import sextet from 'sextet/fastify';
-import { expressScans, FASTIFIES, fastifyScans, post } from '../support/scans.js';
+import { expressScans, FASTIFIES, fastifyScans, post } from '../support/servers/scans.js';
 
 const require = createRequire(import.meta.url);
 

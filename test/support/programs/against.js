@@ -4,15 +4,20 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { buildCommit } from '../../.cache/tools/scripts/earlier-build.js';
-import { CACHE, ROOT } from '../../.cache/tools/scripts/project.js';
+import { buildCommit } from '../../../.cache/tools/scripts/earlier-build.js';
+import { CACHE, ROOT } from '../../../.cache/tools/scripts/project.js';
 
 const TABLES = [
   'test/frameworks/express',
   'test/frameworks/fastify',
-  ...['crossing', 'destinations', 'libraries', 'shared-streams', 'sources', 'strangers'].map(
-    (name) => `test/json/${name}`,
-  ),
+  ...[
+    'same-as-pipeline',
+    'destinations',
+    'libraries',
+    'shared-streams',
+    'sources',
+    'unusual-streams',
+  ].map((name) => `test/json/${name}`),
 ];
 
 const [revision, ...named] = process.argv.slice(2);

@@ -1,6 +1,6 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from './processes.js';
+import { ROOT } from '../processes/run.js';
 
 /** Copies what the package needs at run time, except for the addon, and the conformance program. */
 export function copyPackage(folder) {

@@ -5,10 +5,10 @@ import { pathToFileURL } from 'node:url';
 import { transformSync } from 'esbuild';
 import { standard } from 'sextet';
 import { beforeAll, expect, test } from 'vitest';
-import { installedWith } from '../support/applications.js';
-import { FRAMEWORK_RECIPES, INTEGRATION_RECIPES, recipeFolder } from '../support/manual.js';
-import { casesAt, printedBy } from '../support/printed.js';
-import { FASTIFIES } from '../support/scans.js';
+import { installedWith } from '../support/servers/applications.js';
+import { FRAMEWORK_RECIPES, INTEGRATION_RECIPES, recipeFolder } from '../support/package/manual.js';
+import { casesAt, printedBy } from '../support/processes/printed.js';
+import { FASTIFIES } from '../support/servers/scans.js';
 
 const AS_BYTES = `400 KB: as bytes, on ${standard.codec}`;
 const REUSED = `${AS_BYTES}, in reused memory`;
@@ -43,12 +43,12 @@ function compiled(title) {
 
 beforeAll(() => {
   const filesIn = ({ resolve }) => [resolve('express'), resolve('sextet/express')];
-  const stacks = {
+  const servers = {
     recipes: Object.fromEntries(Object.keys(RECIPES).map((title) => [title, compiled(title)])),
     expresses: Object.fromEntries(installs.map(([name, require]) => [name, filesIn(require)])),
   };
-  const url = new URL('stacks.js', import.meta.url);
-  printed = printedBy(casesAt(url, `casesOf(${JSON.stringify(stacks)})`));
+  const url = new URL('documented-servers.js', import.meta.url);
+  printed = printedBy(casesAt(url, `casesOf(${JSON.stringify(servers)})`));
 }, 120_000);
 
 test('every server of the manual is here', () => {

@@ -1,5 +1,5 @@
-import { decodeFile } from '../../lib/command/decoding/decode-file.ts';
-import { STANDARD_SETTINGS } from '../../lib/format/options.ts';
+import { decodeFile } from '../../../lib/command/decoding/decode-file.ts';
+import { STANDARD_SETTINGS } from '../../../lib/format/options.ts';
 
 /** Runs `sextet -d` in this process, from an input that gives `step` bytes at a time, as a slow pipe might. */
 export async function decodeInSteps(file, step, parts = []) {

@@ -7,7 +7,7 @@ import { createServer, request } from 'node:http';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { decodeJson, readJson } from 'sextet/json';
-import { peakMebibytes } from './peak.js';
+import { peakMebibytes } from '../processes/peak.js';
 
 const field = { type: 'string', contentEncoding: 'base64' };
 const when = (path, answer) => [{ path, when: () => answer }];

@@ -1,5 +1,5 @@
 // What cases print, as run-cases.js runs them.
-import { runProgram } from './processes.js';
+import { runProgram } from './run.js';
 
 /** Returns each case's `lines`, less the log's prefix, and its `results`. */
 export function printedBy(args, { isLogging = true } = {}) {

@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { seededBytes } from './data.js';
-import { copyPackage } from './package-copy.js';
-import { ROOT, scratchFolder } from './processes.js';
+import { seededBytes } from '../samples/data.js';
+import { copyPackage } from '../package/package-copy.js';
+import { ROOT, scratchFolder } from '../processes/run.js';
 
 /** Each threshold in lib/json/ lies between two of these. */
 export const BLOBS = [9, 600, 6145, 98_304, 200_000, 2_000_000].map((size, seed) =>

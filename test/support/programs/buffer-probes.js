@@ -1,7 +1,7 @@
 // Prints what Buffer does with many calls, for a comparison of patched and unpatched Node.
 import { constants } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { detach, seededBytes } from './data.js';
+import { detach, seededBytes } from '../samples/data.js';
 
 const results = {};
 

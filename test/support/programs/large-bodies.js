@@ -2,7 +2,7 @@
 //   node large-bodies.js MEGABYTES_OF_DATA MEBIBYTES_OF_LIVE_HEAP
 import { Readable } from 'node:stream';
 import { decodeJson, encodeJson, readJson } from 'sextet/json';
-import { countFiller } from './filler.js';
+import { countFiller } from '../processes/filler.js';
 
 const [megabytes, live] = process.argv.slice(2).map(Number);
 globalThis.ballast = Array.from({ length: live }, () => new Array(2 ** 17).fill(0));

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, onTestFinished } from 'vitest';
-import { COMMAND, ROOT, run } from '../../scripts/project.ts';
+import { COMMAND, ROOT, run } from '../../../scripts/project.ts';
 
 export { COMMAND, ROOT, run };
 

@@ -3,8 +3,8 @@ import { Readable } from 'node:stream';
 import { Base64Error } from 'sextet';
 import { decodeJson, readJson } from 'sextet/json';
 import { expect } from 'vitest';
-import { cut } from './data.js';
-import { reusing } from './json.js';
+import { cut } from '../samples/data.js';
+import { reusing } from './transfers.js';
 
 /** `JSON.parse`, but for bytes that are not UTF-8, which it would turn into U+FFFD. */
 export function parseUtf8(body) {

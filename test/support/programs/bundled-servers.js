@@ -5,8 +5,8 @@ import express4 from 'express4';
 import Fastify from 'fastify';
 import * as adapter from 'sextet/express';
 import sextet from 'sextet/fastify';
-import { runCases } from './run-cases.js';
-import { expressScans, fastifyScans, post, scanOf, schemaOf } from './scans.js';
+import { runCases } from '../processes/run-cases.js';
+import { expressScans, fastifyScans, post, scanOf, schemaOf } from '../servers/scans.js';
 
 function envelop(response) {
   const { json } = response;

@@ -7,7 +7,7 @@ import Fastify from 'fastify';
 import { json, sendJson } from 'sextet/express';
 import sextet from 'sextet/fastify';
 import { decodeJson, encodeJson, readJson } from 'sextet/json';
-import { countFiller } from './filler.js';
+import { countFiller } from '../processes/filler.js';
 
 // With --small-heap, full collections are cheap.
 globalThis.ballast = new Array(process.argv.includes('--small-heap') ? 0 : 5e6).fill(0);

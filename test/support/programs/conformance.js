@@ -6,11 +6,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { availableCodecs, nativeLoadError, standard } from 'sextet';
 import { decodeJson, encodeJson } from 'sextet/json';
-import { outcomeOf, seededBytes } from './data.js';
-import { oracleEncode } from './oracle.js';
+import { outcomeOf, seededBytes } from '../samples/data.js';
+import { oracleEncode } from '../base64/oracle.js';
 
 assert.ifError(nativeLoadError);
-const { cases } = JSON.parse(readFileSync(new URL('decoding-cases.json', import.meta.url), 'utf8'));
+const { cases } = JSON.parse(
+  readFileSync(new URL('../samples/decoding-cases.json', import.meta.url), 'utf8'),
+);
 const layouts = [
   {},
   { alphabet: 'url', padding: false },
@@ -62,7 +64,7 @@ for (const codec of availableCodecs()) {
 
 // With CRLF before every character this text has 2^32 + 8, which a 32-bit size would take for 8.
 if (process.arch === 'arm') {
-  const { addon, createRawKernel } = await import('./raw-addon.js');
+  const { addon, createRawKernel } = await import('../base64/raw-addon.js');
   const kernel = createRawKernel(1, true);
   const huge = Buffer.allocUnsafeSlow(2 ** 30 - 1);
   const groups = huge.length / 3;

@@ -1,8 +1,8 @@
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { CACHE } from '../../scripts/project.ts';
-import { ROOT } from './processes.js';
+import { CACHE } from '../../../scripts/project.ts';
+import { ROOT } from '../processes/run.js';
 
 /** What the recipes of docs/frameworks.md import as `./shrink.js`. */
 export const SHRINK = 'export const shrink = (bytes) => bytes.subarray(1);';
