@@ -1,9 +1,15 @@
+// The named Base64 alphabets, and the check of the `alphabet` option, which format/options.ts
+// calls. An alphabet is a string of 64 characters, called symbols, in the order of their values.
 import { wrongType, wrongValue } from './errors.js';
 
 const UPPER = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';
 const LOWER = 'abcdefghijklmnopqrstuvwxyz';
 const DIGITS = '0123456789';
 
+/**
+ * The alphabets that have names. `standard` and `url` are those of RFC 4648. Unpadded text in
+ * `ordered` sorts as its bytes do. `gwt` is GWT's, and `prefs` is that of java.util.prefs.
+ */
 export const ALPHABETS = {
   standard: `${UPPER}${LOWER}${DIGITS}+/`,
   url: `${UPPER}${LOWER}${DIGITS}-_`,
@@ -12,21 +18,27 @@ export const ALPHABETS = {
   prefs: `!"#$%&'(),-.:;<>@[]^\`_{|}~${LOWER}${DIGITS}+?`,
 } as const;
 
+/** The name of a built-in alphabet. */
 export type AlphabetName = keyof typeof ALPHABETS;
 
+/** The character code of `=`, the padding character. */
 export const PAD = 0x3d;
 
-const LONGEST_NAME = 24;
+/** The longest wrong `alphabet` that an error quotes. A longer one may be a private alphabet. */
+const LONGEST_NAME_SHOWN = 24;
 
-/** Shows a wrong name, with ours if it is clear which was meant. A longer value may be a private alphabet, so it is only counted. */
+/**
+ * Describes a wrong `alphabet` for an error message. A short value is quoted, with the right name
+ * if it is clear which was meant. A long value may be a secret, so only its length is given.
+ */
 function describeUnknown(alphabet: string): string {
-  if (alphabet.length > LONGEST_NAME) return `${alphabet.length} characters`;
+  if (alphabet.length > LONGEST_NAME_SHOWN) return `${alphabet.length} characters`;
   const name = alphabet.toLowerCase().replace(/base-?64|[^a-z]/g, '');
   const meant = /url|websafe/.test(name) ? 'url' : /^base-?64$/i.test(alphabet) ? 'standard' : name;
   return JSON.stringify(alphabet) + (Object.hasOwn(ALPHABETS, meant) ? `. Write "${meant}"` : '');
 }
 
-/** Takes a name or 64 characters, and returns the characters. */
+/** Checks an `alphabet` option, which is a name or 64 characters, and returns the characters. */
 export function readAlphabet(alphabet: unknown): string {
   if (typeof alphabet !== 'string') throw wrongType('alphabet', 'a string', alphabet);
   if (Object.hasOwn(ALPHABETS, alphabet)) return ALPHABETS[alphabet as AlphabetName];
@@ -47,6 +59,7 @@ export function readAlphabet(alphabet: unknown): string {
   return alphabet;
 }
 
+/** Returns a table from each 6-bit value to the character code that stands for it. */
 export function symbolsOf(alphabet: string): Uint8Array {
   return Uint8Array.from(alphabet, (symbol) => symbol.charCodeAt(0));
 }

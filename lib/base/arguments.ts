@@ -1,6 +1,10 @@
+// Checks of the options object and the abort signal, shared by the library's public functions.
 import { wrongType, wrongValue } from './errors.js';
 
-/** Checks that `options` is an object with none but the given keys. */
+/**
+ * Throws unless `options` is an object whose own keys are all in `names`. An AbortSignal that was
+ * passed in place of `{ signal }` would pass that test, so it has a test of its own.
+ */
 export function checkOptionNames(options: unknown, names: readonly string[]): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw wrongType('options', 'an object', options);
@@ -13,6 +17,7 @@ export function checkOptionNames(options: unknown, names: readonly string[]): vo
   }
 }
 
+/** Returns `signal`, and throws unless it is undefined or has an AbortSignal's `throwIfAborted`. */
 export function checkSignal(signal: AbortSignal | undefined): AbortSignal | undefined {
   if (signal !== undefined && typeof signal?.throwIfAborted !== 'function') {
     throw wrongType('signal', 'an AbortSignal', signal);

@@ -1,12 +1,16 @@
-// Where the log of NODE_DEBUG=sextet is written. It is apart from log.ts, which describes JSON bodies,
-// so that a program that only encodes does not load that file.
+// Writes the debug log that NODE_DEBUG=sextet turns on. The lines about JSON bodies are composed in
+// log.ts. That is a separate file so that a program that only encodes does not load it.
 import { debuglog } from 'node:util';
 import { readVariable } from './environment.js';
 
-/** Why a slower way was chosen. A test holds each one equal to its row in docs/troubleshooting.md. */
+/**
+ * The log's explanation of why a slower path was chosen. A test checks that the reasons in the code
+ * are exactly those listed in docs/troubleshooting.md.
+ */
 export type Reason = `because ${string}`;
 
-// The variable is read first, because workerd enables every debuglog, and Bun's does not say whether it is on.
+// NODE_DEBUG is read directly because `debuglog` alone cannot be trusted: workerd enables every
+// debuglog, and Bun's has no `enabled` property to say whether it is on.
 const sections = readVariable('NODE_DEBUG');
 const debug = sections ? debuglog('sextet') : undefined;
 

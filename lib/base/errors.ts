@@ -1,3 +1,7 @@
+// The Base64Error class, and functions that make the library's other common errors. Those others
+// carry the `code` that Node uses for the same kind of mistake.
+
+/** The values that the `code` of a Base64Error can have. */
 export type Base64ErrorCode =
   | 'ERR_BASE64_CHARACTER'
   | 'ERR_BASE64_PADDING'
@@ -5,7 +9,10 @@ export type Base64ErrorCode =
   | 'ERR_BASE64_NONCANONICAL'
   | 'ERR_BASE64_TOO_LARGE';
 
-/** Text that cannot be decoded, or a result that is too large. The message never holds the payload. */
+/**
+ * The error for text that cannot be decoded, or a result that is too large. The message never holds
+ * the payload.
+ */
 export class Base64Error extends Error {
   readonly code: Base64ErrorCode;
   /** The index in the input, counted from the start of a stream. */
@@ -33,37 +40,46 @@ function typeOf(value: unknown): string {
   try {
     return Array.isArray(value) ? 'an array' : value === null ? 'null' : typeof value;
   } catch {
-    // A revoked Proxy.
+    // `Array.isArray` throws for a revoked Proxy.
     return 'object';
   }
 }
 
-/** The sentence that follows an error's own, if there is a cause to name. */
+/**
+ * Returns the "Likely cause" sentence to append to an error message, or '' if there is no cause.
+ */
 export function likely(cause: string | undefined): string {
   return cause === undefined ? '' : ` Likely cause: ${cause}.`;
 }
 
-/** Names only the type, because the value may be a secret. */
+/**
+ * Makes the error for an argument of the wrong type. The message names only the type that was
+ * received, because the value may be a secret.
+ */
 export function wrongType(name: string, expected: string, value: unknown): TypeError {
   return Object.assign(new TypeError(`${name} must be ${expected}; received ${typeOf(value)}`), {
     code: 'ERR_INVALID_ARG_TYPE',
   });
 }
 
+/** Makes the error for an argument that has the right type but a value that is not allowed. */
 export function wrongValue(message: string): TypeError {
   return Object.assign(new TypeError(message), { code: 'ERR_INVALID_ARG_VALUE' });
 }
 
+/** Makes the error for a number, or the size of a target, that is outside the allowed range. */
 export function outOfRange(message: string): RangeError {
   return Object.assign(new RangeError(message), { code: 'ERR_OUT_OF_RANGE' });
 }
 
+/** Makes the error for an input that changed while it was being read. `how` is a verb phrase. */
 export function inputChanged(how: string): TypeError {
   return Object.assign(new TypeError(`The input ${how} during the call`), {
     code: 'ERR_INVALID_STATE',
   });
 }
 
+/** Makes the error for a result that no string can hold. `instead` names the methods to use. */
 export function stringTooLong(instead: string): Base64Error {
   return new Base64Error(
     'ERR_BASE64_TOO_LARGE',
@@ -72,6 +88,7 @@ export function stringTooLong(instead: string): Base64Error {
   );
 }
 
+/** Returns `value` if it is a safe integer of 0 or more, and otherwise throws. */
 export function checkWholeNumber(name: string, value: unknown): number {
   if (typeof value !== 'number') throw wrongType(name, 'a number', value);
   if (!Number.isSafeInteger(value) || value < 0) {
@@ -80,7 +97,7 @@ export function checkWholeNumber(name: string, value: unknown): number {
   return value;
 }
 
-/** With the code that Node's own streams use. */
+/** Makes the error for a stream that closed before its end, with the code of Node's own streams. */
 export function closedEarly(what: string): Error {
   return Object.assign(new Error(`The ${what} was closed before the end`), {
     code: 'ERR_STREAM_PREMATURE_CLOSE',

@@ -1,13 +1,18 @@
+// A resizable byte buffer, in which the JSON reader gathers bytes that arrive in pieces.
 import { Buffer } from 'node:buffer';
 
-const NOTHING = Buffer.alloc(0);
+const EMPTY = Buffer.alloc(0);
 
-/** Gathers pieces in memory that is in proportion to their size, however small they are. */
+/**
+ * Copies pieces into one Buffer, which at least doubles when it is full. Unlike a list of chunks,
+ * it uses memory in proportion to the total size, however small the pieces are.
+ */
 export class GrowingBuffer {
+  /** The number of bytes held. Setting it to 0 empties the buffer and keeps its memory. */
   length = 0;
-  private memory = NOTHING;
+  private memory = EMPTY;
 
-  /** Valid until the next change. */
+  /** A view of the bytes held, which is valid only until the buffer next changes. */
   get bytes(): Buffer {
     return this.memory.subarray(0, this.length);
   }

@@ -1,9 +1,13 @@
-// The likely cause when a JSON body, or a field of one, is of the wrong type.
+// Type errors for `sextet/json`. When a JSON body or one of its Base64 fields has the wrong type,
+// these functions guess the caller's mistake and add it to the message as a "Likely cause".
 import { types } from 'node:util';
 import { readText, type Characters } from './bytes.js';
 import { likely, wrongType } from './errors.js';
 
-/** Whether `JSON.parse` could have made it, in any realm. */
+/**
+ * Whether `value` looks like an object or array from `JSON.parse`, in any realm. An array that
+ * starts with a view is more likely to be a list of chunks, so it does not count.
+ */
 function looksParsed(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || types.isProxy(value)) return false;
   if (Array.isArray(value) && ArrayBuffer.isView(value[0])) return false;
@@ -11,13 +15,14 @@ function looksParsed(value: unknown): boolean {
   return Array.isArray(value) || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/** For the error that refuses `body` as JSON. */
+/** Returns `error`, which refuses `body` as JSON text, with a hint added if `body` looks parsed. */
 export function sayingIfParsed(error: Error, body: unknown): Error {
   const cause = 'JSON that is already parsed. Call decode on its field instead';
   if (looksParsed(body)) error.message += `.${likely(cause)}`;
   return error;
 }
 
+/** Checks that a JSON body is a string or binary data, and returns it as a string or as bytes. */
 export function readJsonText(body: unknown): Characters {
   try {
     return readText(body);
@@ -26,6 +31,7 @@ export function readJsonText(body: unknown): Characters {
   }
 }
 
+/** Guesses how a field came to hold an object or an array in place of a Base64 string. */
 function causeOfType(value: unknown, pathOfItems: string): string | undefined {
   const { type, data, 0: first } = Object(value) as Record<string, unknown>;
   if (type === 'Buffer' && Array.isArray(data)) return 'JSON.stringify of a Buffer';
@@ -36,6 +42,11 @@ function causeOfType(value: unknown, pathOfItems: string): string | undefined {
   return typeof first === 'number' ? 'JSON.stringify of a typed array' : undefined;
 }
 
+/**
+ * Makes the error for a Base64 field whose value is neither a string nor null. `pathOfItems`
+ * describes the path that would match the field's items, which is suggested for an array of
+ * strings.
+ */
 export function notAString(value: unknown, pathOfItems: string): TypeError {
   const error = wrongType('the field', 'a string or null', value);
   error.message += `.${likely(causeOfType(value, pathOfItems))}`;

@@ -1,4 +1,9 @@
-// Set-ups that do nothing. Throwing would break programs that run today, so each is told of once.
+// Process warnings for mistakes in a program's set-up that would otherwise silently do nothing,
+// such as an ignored argument or a path that cannot match. Throwing would break programs that run
+// in spite of the mistake, so each kind of mistake gets one warning instead.
+//
+// A path, such as "files.*.content", names the Base64 fields of a JSON body. A sink is the option
+// of `readJson` that gives such a field a destination, so that its bytes are streamed there.
 
 type Code =
   | 'SEXTET_ROUTE_BEFORE_PLUGIN'
@@ -7,24 +12,30 @@ type Code =
   | 'SEXTET_UNKNOWN_OPTION'
   | 'SEXTET_UNUSED_SINK';
 
-const given = new Set<Code>();
+const emittedCodes = new Set<Code>();
 
-export const hasWarned = (code: Code): boolean => given.has(code);
+/** Whether the warning with this code has been emitted, so that a caller can skip its check. */
+export const hasWarned = (code: Code): boolean => emittedCodes.has(code);
 
-/** `message` says what to write instead. */
+/**
+ * Emits a warning, unless its code has been used before. `message` must say how to mend the code.
+ */
 export function warnOnce(code: Code, message: string): void {
   if (hasWarned(code)) return;
-  given.add(code);
-  // Not every runtime has it.
+  emittedCodes.add(code);
+  // Some runtimes have no `process.emitWarning`.
   process.emitWarning?.(message, { code });
 }
 
-const INDEX = /\.?\[(\d+)\]/g;
+const BRACKETED_INDEX = /\.?\[(\d+)\]/g;
 
-/** It is no error, because a key may be spelt that way. */
+/**
+ * Warns if a path has an array index in brackets, as in "files[0]", where "files.0" is needed. This
+ * is not an error, because an object's key may be spelt that way. `kind` is the option's name.
+ */
 export function warnOfIndexIn(kind: string, path: string): void {
-  if (path.search(INDEX) < 0) return;
-  const right = path.replace(INDEX, '.$1').replace(/^\./, '');
+  if (path.search(BRACKETED_INDEX) < 0) return;
+  const right = path.replace(BRACKETED_INDEX, '.$1').replace(/^\./, '');
   warnOnce(
     'SEXTET_INDEX_IN_BRACKETS',
     `The ${kind} path ${JSON.stringify(path)} has an index in brackets, which matches no array. ` +
@@ -32,15 +43,22 @@ export function warnOfIndexIn(kind: string, path: string): void {
   );
 }
 
-/** What is needed here of the tree of paths. */
+/**
+ * The part of a node of json/reading/paths/tree.ts that is needed here. A node stands for a place
+ * in a JSON value, and `takesSink` says whether a field in that place goes to the sink.
+ */
 interface PathNode {
   readonly takesSink: boolean;
   childOf(key: string | number): PathNode | undefined;
 }
 
-// Paths with `**` can lead to any number. Past this many, the sink gets the benefit of the doubt.
+/**
+ * The most nodes to search, since paths with `**` can lead to any number of them. Past this many,
+ * the sink is assumed to be reachable, and there is no warning.
+ */
 const MOST_NODES = 256;
 
+/** Whether any sequence of keys leads from `root` to a field that goes to the sink. */
 function reachesSink(root: PathNode, steps: unknown[]): boolean {
   // NaN stands for all the keys that no path names.
   const keys = [...new Set(steps.filter((step) => typeof step === 'string')), NaN];
@@ -52,6 +70,7 @@ function reachesSink(root: PathNode, steps: unknown[]): boolean {
   return false;
 }
 
+/** Warns if `readJson` was given a sink, but its paths can never send a field to it. */
 export function warnOfUnusedSink(paths: {
   root: PathNode;
   patterns: readonly { steps: readonly unknown[] }[];
