@@ -1,4 +1,8 @@
-// The js codec's decoder: one lookup for each character, already shifted to its place in the group.
+// The decoder of the JavaScript codec, which js.ts assembles. It decodes whole groups of 4
+// characters into 3 bytes, and leaves padding and errors to its caller.
+//
+// `values` maps each byte of text to its 6-bit value, or to SKIP or STOP. `placed` holds the same
+// values already shifted to each of the four places in a group, so a group takes four lookups.
 import { Buffer } from 'node:buffer';
 import { dataViewOf } from '../base/bytes.js';
 import {
@@ -12,12 +16,14 @@ import { narrowSlice } from './narrow.js';
 import { writeLatin1 } from './node-slices.js';
 import { decodeShortString, placedValuesOf } from './short-strings.js';
 
-// Shorter strings are read in place. Longer ones are faster once copied to bytes.
+/** Strings of this length or more decode faster once copied to bytes. Others are read in place. */
 const COPY_FROM_LENGTH = 192;
 
+/** The scratch buffer that a string is copied to. No call is given a longer piece of a string. */
 const stage = Buffer.allocUnsafeSlow(LONGEST_STRING_WINDOW);
 const stageView = dataViewOf(stage);
 
+/** Returns the 24 bits of the group at `at`, or -1 if any character is outside the alphabet. */
 function groupAt(placed: Int32Array, text: DataView, at: number): number {
   const word = text.getInt32(at, true);
   return (
@@ -28,6 +34,7 @@ function groupAt(placed: Int32Array, text: DataView, at: number): number {
   );
 }
 
+/** Decodes text that is held as bytes: four groups at a time where it can, and otherwise singly. */
 function decodeView(
   placed: Int32Array,
   values: Uint8Array,
@@ -46,12 +53,13 @@ function decodeView(
       const c = groupAt(placed, text, start + 8);
       const d = groupAt(placed, text, start + 12);
       if ((a | b | c | d) < 0) break;
-      // Four groups fill three words:  aaab bbcc cddd, a letter to a byte
+      // Four groups fill three 32-bit words. With one letter for each byte: aaab bbcc cddd
       target.setInt32(to, (a << 8) | (b >> 16));
       target.setInt32(to + 4, (b << 16) | (c >> 8));
       target.setInt32(to + 8, (c << 24) | d);
     }
-    // One group at a time, until past a gap.
+    // Decode one group at a time. After a group with a skipped character, such as a line break, go
+    // back to the faster loop above.
     for (let at = start, bits = 1, metGap = false; ;) {
       if (at === end || to + 3 > limit) return packProgress(end - start, to - offset);
       const value = values[text.getUint8(at++)];
@@ -60,7 +68,7 @@ function decodeView(
         continue;
       }
       if (value >= 64) return packProgress(end - start, to - offset);
-      // The leading 1 reaches bit 24 with the fourth symbol.
+      // `bits` starts as 1, and that leading 1 reaches bit 24 when the group has four characters.
       bits = (bits << 6) | value;
       if (bits < 1 << 24) continue;
       target.setUint16(to, bits >> 8);
@@ -73,6 +81,7 @@ function decodeView(
   }
 }
 
+/** Returns the JavaScript codec's decoding function for one table of character values. */
 export function createJsDecoder(values: Uint8Array): BulkDecode {
   const placed = placedValuesOf(values);
   return (text, start, end, target, offset, limit) => {

@@ -1,17 +1,26 @@
-// The js codec's encoder: two symbols for each lookup.
+// The encoder of the JavaScript codec, which js.ts assembles. Each table lookup turns 12 bits into
+// two characters. Text is written to a scratch buffer, the stage, and is then copied to the target
+// with any line breaks put in.
+//
+// A group is 3 bytes, or the 4 characters that encode them. A `tail` is the text of a short last
+// group, which the caller has packed into a number, with the first character in the low byte.
 import { Buffer } from 'node:buffer';
 import { copyInto, dataViewOf, mayOverlap } from '../base/bytes.js';
 import { tailLength, wrappedLength, type Kernel, type KernelSpec } from './kernel.js';
 import { latin1Of } from './node-slices.js';
 
-// Making a DataView costs about as much as it saves on this many groups.
+/**
+ * From this many groups, the source is read as 32-bit words. That needs a DataView, which costs
+ * about as much to make as it saves on this many groups.
+ */
 const WORDS_FROM_GROUPS = 48;
+/** The most groups that the stage holds. Longer input is encoded in several rounds. */
 const STAGE_GROUPS = 24 * 1024;
 
 const stage = Buffer.allocUnsafeSlow(STAGE_GROUPS * 4 + 4);
 const stageView = dataViewOf(stage);
 
-/** The two symbols of each 12-bit value, the first in the low byte. */
+/** Returns a table of the two characters for each 12-bit value, with the first in the low byte. */
 function pairsOf(alphabet: string): Uint16Array {
   const pairs = new Uint16Array(4096);
   for (let bits = 0; bits < 4096; bits++) {
@@ -20,6 +29,7 @@ function pairsOf(alphabet: string): Uint16Array {
   return pairs;
 }
 
+/** Encodes four groups at a time, reading three 32-bit words and writing four. */
 function encodeByWords(
   pairs: Uint16Array,
   source: DataView,
@@ -29,7 +39,8 @@ function encodeByWords(
   to: number,
 ): void {
   for (const end = from + quads * 12; from < end; from += 12, to += 16) {
-    // Three words hold eight 12-bit values:  aaabbbcc cdddeeef ffggghhh, a letter to a nibble
+    // Three words hold eight 12-bit values. With one letter for each 4 bits:
+    // aaabbbcc cdddeeef ffggghhh
     const x = source.getInt32(from);
     const y = source.getInt32(from + 4);
     const z = source.getInt32(from + 8);
@@ -48,7 +59,7 @@ function encodeByWords(
   }
 }
 
-/** Writes unbroken groups and their tail to `stage`, and returns the number of characters. */
+/** Writes groups and a tail to the stage, with no line breaks, and returns the text's length. */
 function encodeToStage(
   pairs: Uint16Array,
   source: Uint8Array,
@@ -77,6 +88,7 @@ function copyFromStage(from: number, end: number, target: DataView, to: number):
   for (; from < end; from++, to++) target.setUint8(to, stage[from]);
 }
 
+/** Returns the JavaScript codec's encoding functions for one alphabet and line layout. */
 export function createJsEncoder(spec: KernelSpec): Pick<Kernel, 'encodeBytes' | 'encodeString'> {
   const { lineLength, lineEnding } = spec;
   const pairs = pairsOf(spec.alphabet);
@@ -84,6 +96,7 @@ export function createJsEncoder(spec: KernelSpec): Pick<Kernel, 'encodeBytes' | 
   const encodeBytes: Kernel['encodeBytes'] = (source, groups, tail, column, target, offset) => {
     if (mayOverlap(source, target)) source = new Uint8Array(source);
     let to = offset;
+    // The loop runs at least once, because there may be a tail and no whole group.
     for (let done = 0; done === 0 || done < groups; done += STAGE_GROUPS) {
       const count = Math.min(groups - done, STAGE_GROUPS);
       const staged = encodeToStage(

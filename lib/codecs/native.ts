@@ -1,4 +1,11 @@
-// A kernel on one of the addon's codecs.
+// Wraps one of the addon's codecs as a kernel: the functions that encode and decode whole groups,
+// of 3 bytes or 4 characters, for one alphabet and line layout. registry.ts calls this.
+//
+// All the Base64 work that reaches this file is done by the addon. The file chooses only which of
+// the addon's calls to make: for a short string, a long string or bytes, and with or without
+// threads. memory/strings.ts decides where an encoded string is made, which is called its home: on
+// the V8 heap, in a block (memory that the addon owns), or wherever Node puts a string made from a
+// Buffer.
 import { symbolsOf } from '../base/alphabets.js';
 import type { NewBuffer } from '../base/bytes.js';
 import { lazy } from '../base/lazy.js';
@@ -19,9 +26,15 @@ import { narrowSlice } from './narrow.js';
 import { latin1Of } from './node-slices.js';
 import { THREADED_FROM_BYTES, threads } from './threads.js';
 
-// Up to here, copying a string at full width costs less than searching it for wide characters.
+/**
+ * Up to this length, having the addon copy a string as UTF-16 costs less than searching it first
+ * for characters above U+00FF. native/binding/calls.h has the same limit.
+ */
 const LONGEST_SHORT_STRING = 512;
 
+/**
+ * Returns a builder that encodes into a block, which becomes the string or is copied to the heap.
+ */
 function builderInBlock(addon: Addon, calls: KernelCalls, length: number): StringBuilder {
   const handle = addon.createBuilder(length);
   return {
@@ -35,6 +48,7 @@ function builderInBlock(addon: Addon, calls: KernelCalls, length: number): Strin
   };
 }
 
+/** Makes a kernel on `codec`, which must be one of `addon.codecs`. */
 export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelSpec): Kernel {
   const bind = (mostThreads: number): KernelCalls =>
     addon.createKernel(
@@ -46,6 +60,8 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
       mostThreads,
     );
   const calls = bind(1);
+  // A second set of calls may use threads. It is made for the first large input, because finding
+  // the number of threads reads files.
   const threadedCalls = lazy(() => bind(threads()));
   const callsFor = (size: number): KernelCalls =>
     size < THREADED_FROM_BYTES ? calls : threadedCalls();
@@ -61,6 +77,7 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
       ? decodeShortString(text, target, limit)
       : decodeString(narrowSlice(text, start, end), target, offset, limit);
 
+  // `decodeLarge` decodes large text that is held as bytes. A string is never split across threads.
   const decodeWith =
     (decodeLarge: KernelCalls['decodeBytes']): BulkDecode =>
     (text, start, end, target, offset, limit) =>
@@ -77,11 +94,13 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
 
   return {
     codec,
+    // Every kernel starts as pinned. `withShortcuts` in shortcuts.ts clears this if it is not.
     isPinned: true,
     encodeBytes,
     blocks: addon,
     encodeString(source, groups, tail, home): string {
-      // The engine copies this text at once, which is slower if other cores have it in their caches.
+      // A string for the heap is encoded on one thread. V8 copies the text at once, which is slower
+      // if other cores have it in their caches.
       if (home === 'heap') return encodeHeapString(source, groups, tail);
       if (home === 'block') return callsFor(groups * 3).encodeString(source, groups, tail);
       const text = allocate(wrappedLength(spec, 0, groups * 4 + tailLength(tail)));

@@ -1,4 +1,10 @@
-// Which codecs there are, and which one a scheme gets.
+// Lists the codecs (the implementations of Base64) that run on this machine, and chooses between
+// the addon and JavaScript. format/format.ts calls it to get a kernel, which is a codec set up for
+// one alphabet and line layout.
+//
+// The `codec` option, or else SEXTET_CODEC, pins a codec, which then does all the work. Otherwise
+// the fastest codec is used, which is `js` if the addon did not load, and shortcuts.ts lets some
+// calls bypass it.
 import { wrongType, wrongValue } from '../base/errors.js';
 import { RecentResults } from '../base/recent.js';
 import { addon, nativeLoadError } from './addon.js';
@@ -16,6 +22,7 @@ export function availableCodecs(): CodecName[] {
   return [...CODECS];
 }
 
+/** Returns `name` if it is a codec that runs here, and otherwise throws an error about `source`. */
 export function readCodecName(name: unknown, source = 'codec'): CodecName {
   if (typeof name !== 'string') throw wrongType(source, 'a string', name);
   if (CODECS.includes(name as CodecName)) return name as CodecName;
@@ -29,7 +36,7 @@ export function readCodecName(name: unknown, source = 'codec'): CodecName {
 const setting = readVariable('SEXTET_CODEC');
 const pinnedByEnvironment = setting ? readCodecName(setting, 'SEXTET_CODEC') : undefined;
 
-/** The codec that a scheme runs on, given the one that its options name. */
+/** Returns the codec that will be used, given the `codec` option, which may be undefined. */
 export function codecFor(codec: CodecName | undefined): CodecName {
   return codec ?? pinnedByEnvironment ?? CODECS[0];
 }
@@ -40,9 +47,11 @@ function createKernel(pinned: CodecName | undefined, spec: KernelSpec): Kernel {
   return (require('./js.js') as typeof JsCodec).createJsKernel(spec, pinned !== undefined);
 }
 
-// A kernel's tables take time and memory, and programs do call `with` once for each request.
+// Kernels are cached because their tables take time and memory to build, and some programs call
+// `scheme.with(options)` once for each request.
 const kernels = new RecentResults<Kernel>();
 
+/** Returns a kernel for `spec`, from the cache if it is there. `codec` is the `codec` option. */
 export function kernelFor(codec: CodecName | undefined, spec: KernelSpec): Kernel {
   const pinned = codec ?? pinnedByEnvironment;
   const values = latin1Of(spec.values, spec.values.length);

@@ -1,7 +1,13 @@
-// Decoding a string in place, for when it is too short to be worth a copy or a native call.
+// Decodes a string in place, in JavaScript, when it is too short to be worth a copy or a call of
+// the addon. shortcuts.ts and js-decode.ts use this. A group is 4 characters, which decode to 3
+// bytes.
 import { packProgress, type Progress } from './kernel.js';
 
-/** Four tables of 256, one for each place. An entry is negative if its character is no symbol. */
+/**
+ * Turns a table of each character's 6-bit value into four tables of 256 entries, one for each place
+ * in a group, with the values shifted to that place. ORing four entries gives a group's 24 bits.
+ * The entry for a character outside the alphabet is -1, which makes the result negative.
+ */
 export function placedValuesOf(values: Uint8Array): Int32Array {
   const placed = new Int32Array(1024);
   for (let i = 0; i < 1024; i++) {
@@ -11,7 +17,11 @@ export function placedValuesOf(values: Uint8Array): Int32Array {
   return placed;
 }
 
-/** Stops at the first character that is not a symbol. */
+/**
+ * Decodes whole groups of `text[start, end)` into `target[offset, limit)`, and returns the counts
+ * of characters unread and bytes written. Stops before the first group that has a character outside
+ * the alphabet, even whitespace. `placed` comes from `placedValuesOf`.
+ */
 export function decodeShortString(
   placed: Int32Array,
   text: string,

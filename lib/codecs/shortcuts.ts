@@ -1,40 +1,64 @@
-// When no codec is pinned, work that is too short to repay a native call goes to Node's own encoders,
-// or to JavaScript. Each threshold is where the two ways measured level, on mixed sizes.
+// Shortcuts let a call bypass the kernel (the codec, in the addon or in JavaScript, as set up for
+// one alphabet and line layout) where something else is faster. They apply only when the user has
+// not pinned a codec with the `codec` option or SEXTET_CODEC. This file says which of Node's
+// encoders can write a given kind of Base64, and at what sizes they are faster. It also sends very
+// short strings to a decoder in JavaScript.
+//
+// The rest of the choice is made elsewhere:
+// - registry.ts chooses the codec, and so between the addon and JavaScript.
+// - to-base64.ts decides whether `Uint8Array.prototype.toBase64` may be used at all.
+// - encoding/encode.ts picks the encoder for each string, from the sizes here and from where
+//   memory/strings.ts wants the string to be made.
+// - js.ts tries Buffer's decoder when there is no addon.
+//
+// Unless its comment gives another reason, a threshold is the size at which the two paths measured
+// equally fast, on inputs of mixed sizes.
 import { ALPHABETS } from '../base/alphabets.js';
 import { lengthOf } from '../base/bytes.js';
 import { LONGEST_HEAP_STRING } from '../memory/strings.js';
 import type { BulkDecode, CodecName, Kernel, KernelSpec } from './kernel.js';
 import { encodeByBuffer } from './node-slices.js';
 import { decodeShortString, placedValuesOf } from './short-strings.js';
-import { encoderByEngine } from './to-base64.js';
+import { toBase64EncoderFor } from './to-base64.js';
 
-/** The most data for which Node puts the string on the heap. */
+/** The most bytes whose Base64 string Buffer puts on the V8 heap. A longer string is external. */
 const MOST_BYTES_ON_HEAP = (LONGEST_HEAP_STRING / 4) * 3;
 
-/** Below this size, `toBase64` is slower than `Buffer` and the addon, since each call of it costs more. */
-export const FEWEST_BYTES_FOR_ENGINE = 96 * 1024;
+/**
+ * The fewest bytes for which `toBase64` is used. Each call of it has a higher fixed cost, so below
+ * this size it is slower than Buffer and the addon.
+ */
+export const FEWEST_BYTES_FOR_TO_BASE64 = 96 * 1024;
 
-/** Up to this size, `Buffer` is the fastest way. */
-function mostBytesForBuffer(codec: CodecName, hasEngine: boolean): number {
-  // `toBase64` saves a copy. That pays on a Zen 3, and not on a Zen 5, whose cache holds the whole text.
-  if (hasEngine) return codec === 'avx512' ? MOST_BYTES_ON_HEAP : FEWEST_BYTES_FOR_ENGINE;
+/** Returns the size, in bytes, up to which Buffer's encoder is preferred to every other. */
+function mostBytesForBuffer(codec: CodecName, hasToBase64: boolean): number {
+  // `toBase64` saves a copy of the text. That pays on a Zen 3, but not on a Zen 5, whose cache
+  // holds the whole text. The `avx512` codec is taken as the sign of such a CPU.
+  if (hasToBase64) return codec === 'avx512' ? MOST_BYTES_ON_HEAP : FEWEST_BYTES_FOR_TO_BASE64;
   if (codec === 'js') return MOST_BYTES_ON_HEAP;
-  // The others have not been measured against Node's own code on the CPUs that they are for.
+  // Only `avx512` and `avx2` have been measured against Buffer on the CPUs that they are meant for,
+  // so the other native codecs take over later.
   return codec === 'avx512' || codec === 'avx2' ? 1024 : 96 * 1024;
 }
 
-// Shorter strings, such as ids and tokens, decode half as fast again in JavaScript as by a native call.
+/**
+ * The fewest characters of a string that go to the kernel. Shorter strings, such as ids and tokens,
+ * decode 1.5 times as fast in JavaScript as by a call of the addon.
+ */
 const SHORTEST_NATIVE_STRING = 48;
 
 type Encode = (source: Uint8Array) => string;
 
-/** Node's own ways to write a format. Each is undefined if it cannot, or if a codec is pinned. */
+/**
+ * Node's own encoders for one kind of Base64. Each is undefined if it cannot write that alphabet,
+ * padding and line layout, or if a codec is pinned.
+ */
 export interface BuiltInEncoders {
-  /** `toBase64`, whose string is on the heap at any length. */
-  readonly byEngine: Encode | undefined;
-  /** `Buffer`'s encoder, whose string is external if it is long. */
+  /** Encodes with `toBase64`, whose string is on the V8 heap at any length. */
+  readonly byToBase64: Encode | undefined;
+  /** Encodes with Buffer, whose string is external (outside the heap) if it is long. */
   readonly byBuffer: Encode | undefined;
-  /** Data up to this size goes straight to `Buffer`. It is -1 if none does. */
+  /** Data of up to this many bytes goes straight to Buffer. It is -1 if Buffer cannot be used. */
   readonly mostBytesForBuffer: number;
 }
 
@@ -44,19 +68,23 @@ export function builtInEncoders(
   spec: KernelSpec,
   padding: boolean,
 ): BuiltInEncoders {
-  const isFree = !kernel.isPinned && spec.lineLength === 0;
-  const byEngine = isFree ? encoderByEngine(spec.alphabet, padding) : undefined;
+  const mayUseBuiltIns = !kernel.isPinned && spec.lineLength === 0;
+  const byToBase64 = mayUseBuiltIns ? toBase64EncoderFor(spec.alphabet, padding) : undefined;
   const byBuffer: Encode | undefined =
-    isFree && spec.alphabet === (padding ? ALPHABETS.standard : ALPHABETS.url)
+    mayUseBuiltIns && spec.alphabet === (padding ? ALPHABETS.standard : ALPHABETS.url)
       ? (source) => encodeByBuffer(source, lengthOf(source), padding)
       : undefined;
   return {
-    byEngine,
+    byToBase64,
     byBuffer,
-    mostBytesForBuffer: byBuffer ? mostBytesForBuffer(kernel.codec, byEngine !== undefined) : -1,
+    mostBytesForBuffer: byBuffer ? mostBytesForBuffer(kernel.codec, byToBase64 !== undefined) : -1,
   };
 }
 
+/**
+ * Returns a copy of `kernel` that decodes very short strings in JavaScript. The copy is marked as
+ * not pinned, which lets `builtInEncoders` offer Node's encoders for it.
+ */
 export function withShortcuts(kernel: Kernel, spec: KernelSpec): Kernel {
   let placed: Int32Array | undefined;
   const unlessShort =

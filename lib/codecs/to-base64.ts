@@ -1,13 +1,15 @@
-// The engine's own `Uint8Array.prototype.toBase64`, which Node has from version 25. It writes straight
-// into a string on the heap, which Node-API gives an addon no way to do.
+// Detects V8's own `Uint8Array.prototype.toBase64`, which Node has from version 25, and wraps it
+// for shortcuts.ts. That method writes straight into a string on the V8 heap, which Node-API gives
+// an addon no way to do. encoding/encode.ts decides when it is called.
 import { ALPHABETS } from '../base/alphabets.js';
 import { IS_NODE } from '../base/runtime.js';
 
 type ToBase64 = (this: Uint8Array, options?: object) => string;
 
 /**
- * Whether `method` is the engine's. A polyfill would be slower, and ours would call us back. core-js
- * makes its own print as native code, but cannot take away the `prototype` that no built-in method has.
+ * Whether `method` is the built-in `toBase64`. A polyfill would be slower, and sextet's own would
+ * call back into this library. core-js makes its polyfill print as native code, but cannot remove
+ * its `prototype` property, which no built-in method has.
  */
 function isNative(method: unknown): boolean {
   return (
@@ -19,20 +21,24 @@ function isNative(method: unknown): boolean {
 
 const found = (Uint8Array.prototype as { toBase64?: unknown }).toBase64;
 
-/** Whether the engine has `toBase64`, and so `Uint8Array.fromBase64` too. */
+/** Whether the runtime has a built-in `toBase64`, and so `Uint8Array.fromBase64` too. */
 export const HAS_NATIVE_TO_BASE64 = isNative(found);
 
-// On other runtimes it has not been measured against our codecs.
+// `toBase64` is used only on Node, as it has not been measured against the codecs elsewhere.
 const nativeToBase64 = IS_NODE && HAS_NATIVE_TO_BASE64 ? (found as ToBase64) : undefined;
 
-/** Returns a function that encodes by the engine, or undefined if the engine cannot write this format. */
-export function encoderByEngine(
+/**
+ * Returns a function that encodes with `toBase64`, or undefined if that method is not to be used on
+ * this runtime, or the alphabet is neither the standard nor the url one.
+ */
+export function toBase64EncoderFor(
   alphabet: string,
   padding: boolean,
 ): ((source: Uint8Array) => string) | undefined {
   const isUrl = alphabet === ALPHABETS.url;
   if (nativeToBase64 === undefined || !(isUrl || alphabet === ALPHABETS.standard)) return undefined;
-  // Reading options takes the engine as long as encoding a short input does.
+  // The default options are left out, because V8 takes as long to read an options object as to
+  // encode a short input.
   const options =
     isUrl || !padding
       ? { alphabet: isUrl ? 'base64url' : 'base64', omitPadding: !padding }

@@ -1,3 +1,7 @@
+// Implements the `encodeAsync` method, which encodes to a string in slices and lets the event loop
+// run between them. The work is always done by the format's kernel (its codec), never by Node's own
+// Base64 encoders. The kernel takes whole groups of 3 bytes, and a tail: the text for any left
+// over.
 import { Buffer } from 'node:buffer';
 import { endsInHighSurrogate, lengthOf, readData, windowOf } from '../base/bytes.js';
 import { columnAfter } from '../codecs/kernel.js';
@@ -6,16 +10,18 @@ import { tailOf } from '../format/tail.js';
 import { forEachSlice } from '../base/slices.js';
 import { checkStringLength, encodedLength } from './encode.js';
 
+/** Converts a string to UTF-8 in slices, with one pass to measure it and another to write it. */
 async function utf8Of(
   format: Format,
   text: string,
   signal: AbortSignal | undefined,
 ): Promise<Buffer> {
-  const cut = (at: number): number =>
+  // A boundary that would split a surrogate pair is moved back by one.
+  const boundaryAt = (at: number): number =>
     at < text.length && endsInHighSurrogate(text, at) ? at - 1 : at;
   const forEachPiece = (work: (piece: string) => void): Promise<void> =>
     forEachSlice(text, text.length, 1, signal, (start, end) =>
-      work(text.slice(cut(start), cut(end))),
+      work(text.slice(boundaryAt(start), boundaryAt(end))),
     );
 
   let size = 0;
@@ -27,6 +33,7 @@ async function utf8Of(
   return bytes;
 }
 
+/** Encodes `data`, which is bytes or a string. `signal` is checked before each slice. */
 export async function encodeAsync(
   format: Format,
   data: unknown,

@@ -1,4 +1,6 @@
-// Encoding a message that arrives in chunks.
+// Encodes a message that arrives in chunks, for `createEncoder`, streams, JSON fields and the
+// command. The format's kernel (its codec) encodes whole groups of 3 bytes, so the bytes of an
+// unfinished group are held back until the next chunk or the end of the message.
 import { Buffer } from 'node:buffer';
 import {
   endsInHighSurrogate,
@@ -13,33 +15,35 @@ import type { Format } from '../format/format.js';
 import { tailOfBits } from '../format/tail.js';
 import { encodedLength } from './encode.js';
 
-// Shared, because the engine moves a small array off the heap when the addon first sees it.
+// All Encoders share this array for a group that spans two chunks. V8 moves a small typed array off
+// the heap when the addon first sees it, and sharing pays that cost only once.
 const oneGroup = new Uint8Array(3);
 
-/** Writes into the caller's memory, and holds back the bytes of an unfinished group. */
+/** Encodes chunks into memory that the caller provides, and keeps the state between chunks. */
 export class Encoder {
   private readonly format: Format;
-  /** The bytes lead these 24 bits. */
+  /** The bytes that are held back, packed from the top of a 24-bit number. */
   private held = 0;
   private heldCount = 0;
+  /** The number of characters on the current line. */
   private column = 0;
 
   constructor(format: Format) {
     this.format = format;
   }
 
-  /** What `write` writes for this many more bytes. */
+  /** Returns how many characters `write` would write for this many more bytes. */
   sizeOfWrite(byteCount: number): number {
     const groups = Math.floor((this.heldCount + byteCount) / 3);
     return wrappedLength(this.format.settings, this.column, groups * 4);
   }
 
-  /** What `write` and then `finish` write together. */
+  /** Returns how many characters `write` and then `finish` would write for this many more bytes. */
   sizeOfRest(byteCount: number): number {
     return encodedLength(this.format, this.heldCount + byteCount, this.column);
   }
 
-  /** Takes the first `length` bytes of `source`, and returns the offset after their text. */
+  /** Encodes the first `length` bytes of `source`, and returns the offset after their text. */
   write(source: Uint8Array, length: number, target: Uint8Array, offset: number): number {
     let start = 0;
     if (this.heldCount > 0) {
@@ -55,7 +59,7 @@ export class Encoder {
     return this.writeGroups(rest, groups, target, offset);
   }
 
-  /** Ends the message, starts the next, and returns the offset after the last text. */
+  /** Writes the held bytes and any padding, returns the offset after them, and resets. */
   finish(target: Uint8Array, offset: number): number {
     const { format, column } = this;
     const tail = tailOfBits(format, this.held, this.heldCount);
@@ -79,9 +83,13 @@ export class Encoder {
   }
 }
 
+/**
+ * Implements the `createEncoder` method. Its `update` takes bytes or a string, which is encoded as
+ * UTF-8, and each call returns a new Buffer.
+ */
 export function createEncoder(format: Format): Incremental<unknown> {
   const encoder = new Encoder(format);
-  // Half of a surrogate pair, whose other half may start the next chunk.
+  // The first half of a surrogate pair that ended the last chunk. The next chunk may complete it.
   let surrogate = '';
 
   function bytesOf(chunk: unknown): Uint8Array {
