@@ -1,6 +1,10 @@
-// A shortcut that spares short texts a Decoder, whose setup costs more than their decoding. It has no rules of its own:
-// it takes whole groups, and then only a last group that the scheme's encoder writes, which every
-// mode accepts. Anything else is left to a Decoder, from the start.
+// The entry to `decode` and `decodeInto`, with a fast path for short text, where setting up a
+// Decoder (decoder.ts) would cost more than the decoding.
+//
+// The format's kernel (its codec) decodes the whole groups, of 4 characters each. This file accepts
+// a short or padded last group only if it is canonical: exactly what the format's encoder would
+// write. Every decoding mode accepts such a group, so the fast path needs no rules of its own. Any
+// other text is decoded again from the start by decode.ts, which also reports all errors.
 import { PAD } from '../base/alphabets.js';
 import {
   characterAt,
@@ -18,14 +22,28 @@ import { tailOfBits } from '../format/tail.js';
 import type { DecodeProgress } from './decode.js';
 import type * as Full from './decode.js';
 
+/** Returns decode.ts, which loads on first use, so that the fast path does not load the Decoder. */
 export const fullDecoding = lazy(() => require('./decode.js') as typeof Full);
 
-/** Negative if the shortcut does not apply. Otherwise:  first byte, second byte, 0ccc00bb */
+/**
+ * The short or padded group that ends a text, packed into a number. It is 0 if the text ends in a
+ * whole group, and negative if the fast path does not apply.
+ *
+ *   bits 23-16  the first decoded byte
+ *   bits 15-8   the second decoded byte
+ *   bits 6-4    the number of characters, with padding
+ *   bits 1-0    the number of bytes
+ */
 type LastGroup = number;
 
 const charactersIn = (group: LastGroup): number => (group >> 4) & 7;
 const bytesIn = (group: LastGroup): number => group & 3;
 
+/**
+ * Decodes the last group, and checks that it is canonical by encoding it again. Also declines text
+ * that is too long for one call of the kernel, may exceed `maxBytes`, or must have its lines
+ * checked.
+ */
 function readLastGroup(format: Format, text: Characters, length: number): LastGroup {
   const { values, lines, maxBytes } = format.rules;
   if (length < 4 || length > LONGEST_STRING_WINDOW || length > maxBytes || lines !== undefined)
@@ -46,11 +64,16 @@ function readLastGroup(format: Format, text: Characters, length: number): LastGr
   return found === tailOfBits(format, bits, bytes) ? bits | (characters << 4) | bytes : -1;
 }
 
+/** Returns the decoded size of a text that ends in `group`, if none of it is skipped. */
 function mostBytesWith(group: LastGroup, length: number): number {
   return ((length - charactersIn(group)) >> 2) * 3 + bytesIn(group);
 }
 
-/** `target` holds `mostBytesWith(group, length)`. Returns the bytes written, or -1 to give up. */
+/**
+ * Decodes the whole groups with `bulk`, and appends the bytes of `group`. Returns the bytes
+ * written, or -1 if the kernel stopped anywhere but at that last group. `target` must have room for
+ * `mostBytesWith(group, length)` bytes.
+ */
 function decodeEndingIn(
   group: LastGroup,
   bulk: BulkDecode,
@@ -67,6 +90,7 @@ function decodeEndingIn(
   return written + bytes;
 }
 
+/** Decodes a whole message into a new Buffer. Throws a Base64Error if the text is invalid. */
 export function decode(format: Format, text: Characters): NewBuffer {
   const length = lengthOfText(text);
   const last = readLastGroup(format, text, length);
@@ -79,6 +103,7 @@ export function decode(format: Format, text: Characters): NewBuffer {
   return fullDecoding().decodeAny(format, text);
 }
 
+/** Decodes as much of `text` as fits in `target`. Throws a Base64Error if that text is invalid. */
 export function decodeInto(format: Format, text: Characters, target: Uint8Array): DecodeProgress {
   const length = lengthOfText(text);
   const isApart = typeof text === 'string' || !mayOverlap(text, target);

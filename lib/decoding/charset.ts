@@ -1,4 +1,5 @@
-// Reads decoded bytes as characters of a charset.
+// Implements the `decodeText` method: decodes Base64, and then reads the bytes as a string in a
+// charset such as UTF-8.
 import { constants } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import type { Characters } from '../base/bytes.js';
@@ -7,14 +8,19 @@ import { lazy } from '../base/lazy.js';
 import type { Format } from '../format/format.js';
 import { decode } from './canonical.js';
 
-// A leading byte-order mark is kept, so that every string survives the round trip.
+/**
+ * TextDecoder options that lose nothing. Malformed bytes throw, and a leading byte-order mark is
+ * kept, so that every string survives a round trip.
+ */
 export const EXACT = { fatal: true, ignoreBOM: true };
 
-// Streaming calls below keep state, so only UTF-8 has a shared decoder.
+// Only UTF-8 has a shared TextDecoder. Other charsets are decoded by streaming calls, which keep
+// state in the decoder.
 const utf8 = lazy(() => new TextDecoder('utf-8', EXACT));
 
-const PIECE = 1 << 24;
+const PIECE_BYTES = 1 << 24;
 
+/** Returns the string that `text` encodes. `encoding` is a label that TextDecoder knows. */
 export function decodeText(format: Format, text: Characters, encoding: unknown): string {
   if (typeof encoding !== 'string') throw wrongType('encoding', 'a string', encoding);
   const decoder = encoding === 'utf-8' ? utf8() : new TextDecoder(encoding, EXACT);
@@ -22,12 +28,12 @@ export function decodeText(format: Format, text: Characters, encoding: unknown):
   if (decoder.encoding === 'utf-8' && bytes.length <= constants.MAX_STRING_LENGTH) {
     return decoder.decode(bytes);
   }
-  // In pieces, to learn when the string gets too long. Streaming also avoids a shortcut in some
-  // Node versions that reads windows-1252 as ISO-8859-1.
+  // Decoding in pieces shows when the string gets too long. Streaming also avoids a shortcut in
+  // some versions of Node that reads windows-1252 as ISO-8859-1.
   const streaming = new TextDecoder(encoding, EXACT);
   let result = '';
-  for (let start = 0; start < bytes.length; start += PIECE) {
-    const piece = streaming.decode(bytes.subarray(start, start + PIECE), { stream: true });
+  for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
+    const piece = streaming.decode(bytes.subarray(start, start + PIECE_BYTES), { stream: true });
     if (result.length + piece.length > constants.MAX_STRING_LENGTH) {
       throw stringTooLong('decode or a stream (createDecodeStream)');
     }

@@ -1,9 +1,12 @@
+// Implements the `decodeAsync` method, which feeds the text to a Decoder in slices, and lets the
+// event loop run between them.
 import { lengthOfText, type Characters, type NewBuffer } from '../base/bytes.js';
 import type { Format } from '../format/format.js';
 import { forEachSlice } from '../base/slices.js';
 import { mostBytesIn, resultOf } from './decode.js';
 import { Decoder } from './decoder.js';
 
+/** Decodes a whole message into a new Buffer. `signal` is checked before each slice. */
 export async function decodeAsync(
   format: Format,
   text: Characters,
@@ -21,6 +24,8 @@ export async function decodeAsync(
   }
 
   let size = mostBytesIn(text, length);
+  // Text that may exceed `maxBytes` is first counted by a Decoder with no target, so that oversized
+  // text is refused before anything is allocated.
   if (size > format.rules.maxBytes) size = (await run(new Decoder(format))).total;
   const target = format.kernel.allocate(size);
   const decoder = new Decoder(format);

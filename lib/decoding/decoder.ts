@@ -1,5 +1,11 @@
-// The one place where decoding rules are applied. Every entry point drives a Decoder, which hands
-// runs of whole groups to a kernel and takes everything else a character at a time.
+// The Decoder, the state machine that applies a format's decoding rules (format/rules.ts). Whole
+// messages, streams, JSON fields and the command all use it; only the fast path in canonical.ts and
+// `decodeInt` do without.
+//
+// A symbol is one of the alphabet's 64 characters, and a group is four symbols, which decode to
+// three bytes. The Decoder hands runs of whole groups to the kernel (the codec, usually SIMD code),
+// and takes everything else one character at a time, which is where it reads padding and finds
+// errors. It does not throw for bad text, but records the first error as its `fault` and stops.
 import { PAD } from '../base/alphabets.js';
 import { characterAt, type Characters } from '../base/bytes.js';
 import {
@@ -15,42 +21,55 @@ import { errorFor, type Fault, type Problem } from './faults.js';
 import { ForeignCharacter } from './foreign-character.js';
 import { LineGrid } from './lines.js';
 
-// A kernel may scan its whole window and report nothing. So that this stays linear on any text, a
-// window is at most twice the last progress, and each setback is followed by some single steps.
+// A window is the range of text that one call of the kernel is given. A kernel may scan all of its
+// window and still decode nothing, which could make decoding take quadratic time. To keep it
+// linear, the first window is in effect unlimited, but each later one is at most twice what the
+// last call read, or SMALLEST_WINDOW if that is more. A call that reads little is a setback, and
+// the next STEPS_AFTER_SETBACK characters are taken singly. All three sizes are in characters.
 const SMALLEST_WINDOW = 1024;
-const NO_SETBACK_YET = 1 << 29;
+const FIRST_WINDOW = 1 << 29;
 const STEPS_AFTER_SETBACK = 64;
 
 const COLON = 0x3a;
 const PERCENT = 0x25;
 
-/** Takes the bytes that are only counted. */
-const sink = new Uint8Array(LONGEST_STRING_WINDOW);
+/** Where the kernel writes when a Decoder has no target, and only counts. Nothing reads it. */
+const discardedBytes = new Uint8Array(LONGEST_STRING_WINDOW);
 
+/**
+ * Decodes one message. Call `setTarget`, then `write` for each chunk, and then `finish`, and check
+ * `fault` and `full`. The target may be replaced between writes.
+ */
 export class Decoder {
   /** The offset of the next character in the message. */
   offset = 0;
   /** The offset at which the last group that was written ends. */
   read = 0;
-  /** Bytes decoded from the message so far. */
+  /** The number of bytes decoded from the message so far. */
   total = 0;
-  /** Bytes in the current target. */
+  /** The number of bytes written to the current target. */
   written = 0;
   /** Whether the target has no room for the next group. */
   full = false;
+  /** The first thing found wrong with the text, if any. */
   fault: Fault | undefined = undefined;
+  /** Checks the places of line breaks, if the rules fix them. */
   readonly lines: LineGrid | undefined;
 
   private readonly format: Format;
   private target: Uint8Array | undefined = undefined;
   private capacity = 0;
   private owned = true;
-  private window = NO_SETBACK_YET;
+  /** The most characters to give the kernel in its next call. */
+  private window = FIRST_WINDOW;
+  /** Whether padding has ended the message, under rules that ignore whatever follows it. */
   private ignoringRest = false;
-  /** A fault that waits for the rest of its character. */
+  /** A non-ASCII character that becomes the fault once all of its bytes or code units arrive. */
   private foreign: ForeignCharacter | undefined = undefined;
 
-  // The open group. One with its padding stays open until it is known to be the last.
+  // The open group, which is the one being read singly: its bits so far, and its counts of symbols
+  // and `=`. A padded group stays open until the text ends or goes on with a symbol, because what
+  // follows the padding may make it invalid.
   private bits = 0;
   private symbols = 0;
   private pads = 0;
@@ -62,7 +81,10 @@ export class Decoder {
     this.lines = format.rules.lines && new LineGrid(format.rules.lines);
   }
 
-  /** In an `owned` target, bytes past `written` may change. */
+  /**
+   * Sends output to the first `capacity` bytes of `target`. `owned` means that no other code can
+   * see the target yet, so the kernel may also change bytes past `written`.
+   */
   setTarget(target: Uint8Array, capacity: number, owned: boolean): void {
     this.target = target;
     this.capacity = capacity;
@@ -75,7 +97,7 @@ export class Decoder {
     return this.symbols > 0 && this.symbols + this.pads < 4 && this.foreign === undefined;
   }
 
-  /** The most bytes that this many more characters can give, with the open group. */
+  /** Returns the most bytes that the open group and this many more characters can decode to. */
   mostBytesFrom(characters: number): number {
     return Math.floor(((this.symbols + characters) * 3) / 4);
   }
@@ -83,6 +105,7 @@ export class Decoder {
   /** Decodes `text[start, end)`, unless the target fills up or there is a fault first. */
   write(text: Characters, start: number, end: number): void {
     if (this.foreign !== undefined) return this.readForeign(text, start, end);
+    // `origin` is the offset in the message that `text[0]` would have.
     const origin = this.offset - start;
     while (this.offset - origin < end && this.isGoing()) {
       const at = this.offset - origin;
@@ -92,7 +115,10 @@ export class Decoder {
     if (this.ignoringRest) this.offset = origin + end;
   }
 
-  /** For text with gaps, such as escapes, that count in a fault's offset. */
+  /**
+   * Like `write`, but first sets the offset of `text[start]` in the message. A caller that has
+   * removed something from the text, such as escapes, uses this to keep a fault's offset right.
+   */
   writeAt(text: Characters, start: number, end: number, offset: number): void {
     this.offset = offset;
     this.write(text, start, end);
@@ -116,10 +142,12 @@ export class Decoder {
     }
   }
 
+  /** Throws the fault as a Base64Error, if there is one. */
   throwIfFaulty(): void {
     if (this.fault !== undefined) throw errorFor(this.fault);
   }
 
+  /** Whether decoding can go on. Under the `stopWhenFull` rule, this also sets `full`. */
   private isGoing(): boolean {
     if (this.format.rules.stopWhenFull && this.room() === 0) this.full = true;
     return (
@@ -128,10 +156,10 @@ export class Decoder {
   }
 
   private room(): number {
-    return this.target === undefined ? sink.length : this.capacity - this.written;
+    return this.target === undefined ? discardedBytes.length : this.capacity - this.written;
   }
 
-  /** Returns how many characters to take singly before the next run. */
+  /** Calls the kernel once, and returns how many characters to take singly before the next call. */
   private runKernel(text: Characters, start: number, end: number): number {
     const { kernel, rules } = this.format;
     const room = Math.min(this.room(), rules.maxBytes - this.total);
@@ -143,12 +171,19 @@ export class Decoder {
     );
     const bulk = this.owned ? kernel.decodeOwned : kernel.decode;
     const to = this.target === undefined ? 0 : this.written;
-    const progress = bulk(text, start, start + length, this.target ?? sink, to, to + room);
+    const progress = bulk(
+      text,
+      start,
+      start + length,
+      this.target ?? discardedBytes,
+      to,
+      to + room,
+    );
     const read = length - unreadOf(progress);
     const written = writtenOf(progress);
 
     const fitsLines = this.lines?.fits(text, start, start + read, this.offset, (written / 3) * 4);
-    // Single steps find where the lines go wrong.
+    // A line break is misplaced or missing, so take the same characters singly to find where.
     if (fitsLines === false) return read;
     if (read > 0) this.read = this.offset += read;
     this.written += written;
@@ -157,7 +192,7 @@ export class Decoder {
     return read >= SMALLEST_WINDOW / 2 && end - start - read > 4 ? 0 : STEPS_AFTER_SETBACK;
   }
 
-  /** Takes `steps` characters, and then more until one closes a group. */
+  /** Takes `steps` characters one at a time, and then more until no group is open. */
   private takeSingly(text: Characters, start: number, end: number, steps: number): void {
     const { values } = this.format.rules;
     for (let at = start; at < end; at++, this.offset++) {
@@ -178,7 +213,7 @@ export class Decoder {
     if (this.fault === undefined && foreign.read(text, start, end)) this.fault = foreign.fault;
   }
 
-  /** Returns whether it took the character. */
+  /** Takes one ASCII character. Returns false if there is a fault or the target is full. */
   private take(character: number, value: number): boolean {
     const isData = value < 64 || character === PAD;
     if (this.lines !== undefined) {
@@ -191,7 +226,11 @@ export class Decoder {
     return value < 64 ? this.takeSymbol(character, value) : this.takePad();
   }
 
-  /** What came before a character that is not allowed can narrow its likely cause. */
+  /**
+   * Classifies a character that is not allowed, so that the error can give a better hint. Two cases
+   * are known by what came before: a "%" after complete padding, and a ":" after the first four
+   * characters of a data: URL's body, which suggests a second "data:".
+   */
   private problemOf(character: number): Problem {
     if (character === PERCENT && this.pads > 0 && !this.isMidGroup) return 'percentAtEnd';
     const followsOneGroup = this.total === 3 && this.symbols === 0;
@@ -206,7 +245,7 @@ export class Decoder {
       }
       if (!this.closeGroup()) return false;
     }
-    // With this symbol the group holds one byte for each symbol before it.
+    // With this symbol, the group will hold as many bytes as it had symbols before it.
     if (this.total + this.symbols > this.format.rules.maxBytes) return this.fail('tooLarge', 0);
     if (this.symbols > this.room()) {
       this.full = true;
@@ -235,7 +274,7 @@ export class Decoder {
     return true;
   }
 
-  /** Writes a group of fewer than four symbols. Returns false on a fault. */
+  /** Checks and writes a group of fewer than four symbols. Returns false on a fault. */
   private closeGroup(): boolean {
     const { rules, symbols } = this.format;
     const spareBits = this.bits & ((1 << ((this.symbols * 6) % 8)) - 1);
@@ -249,7 +288,10 @@ export class Decoder {
     return true;
   }
 
-  /** Writes the whole bytes of the open group, whatever is wrong with it. */
+  /**
+   * Writes the whole bytes of the open group, without checking it. The command also calls this
+   * after a fault, to put out every byte that came before it.
+   */
   writeGroup(): void {
     const bits = this.bits << (24 - this.symbols * 6);
     for (let index = 1; index < this.symbols; index++) {

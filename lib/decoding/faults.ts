@@ -1,6 +1,12 @@
-// What is wrong with a text, and its wording as an error.
+// Turns a fault, the record that a Decoder keeps of what is wrong with a text, into a Base64Error.
+// The wording of those errors is here, with the guesses at a "Likely cause" that end them. A fault
+// is a plain object so that callers such as `isValid` need not pay for an Error.
 import { Base64Error, likely, type Base64ErrorCode } from '../base/errors.js';
 
+/**
+ * The error code and the wording for each kind of fault. `secondPrefix` and `percentAtEnd` differ
+ * from `character` only in their likely cause. `empty` and `leadingZero` come from `decodeInt`.
+ */
 const PROBLEMS = {
   character: ['ERR_BASE64_CHARACTER', 'is not allowed'],
   secondPrefix: ['ERR_BASE64_CHARACTER', 'is not allowed'],
@@ -18,9 +24,13 @@ const PROBLEMS = {
   tooLarge: ['ERR_BASE64_TOO_LARGE', 'The text decodes to more than maxBytes allows'],
 } as const satisfies Record<string, readonly [Base64ErrorCode, string]>;
 
+/** The name of a kind of fault. */
 export type Problem = keyof typeof PROBLEMS;
 
-/** Nothing here depends on how the text was cut into chunks, so no message does either. */
+/**
+ * What is wrong with a text, and where. No field depends on how the text was split into chunks, so
+ * the error message does not either.
+ */
 export interface Fault {
   readonly problem: Problem;
   readonly offset: number;
@@ -38,10 +48,17 @@ const SHELL_MARK = 'the mark that a shell such as zsh prints after output with n
 const SHORTENED = 'text that was shortened for display';
 
 const INVISIBLE = 'an invisible character, usually from copying and pasting';
-// Zero-width characters, direction marks and the soft hyphen. `\p` would be compiled as we load.
+/**
+ * Matches zero-width characters, direction marks and the soft hyphen. They are listed because a
+ * Unicode property (`\p`) would be compiled while the package loads.
+ */
 const IS_INVISIBLE = /[\xad\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u206f]/;
 
-/** Only its offset tells what came before it: "C", "s3", "ftp", "data" or "http", or "https", "BEGIN" or "PHOTO". */
+/**
+ * Guesses why the text has a colon. The text before it is not kept, so only the offset hints at
+ * what that was: "C" (1), "s3" (2), "ftp" (3), "data" or "http" (4), or "https", "BEGIN" or "PHOTO"
+ * (5).
+ */
 function causeOfColon(offset: number): string | undefined {
   if (offset === 'data'.length) return `${URL_PREFIX}, or ${LINK}`;
   if (offset === 'C'.length) return 'a file name';
@@ -49,6 +66,7 @@ function causeOfColon(offset: number): string | undefined {
   return offset > 0 && offset < 'https'.length ? LINK : undefined;
 }
 
+/** Guesses what kind of text has this disallowed character at this offset. */
 function causeOfCharacter(character: string, offset: number): string | undefined {
   switch (character) {
     case '-':
@@ -67,7 +85,7 @@ function causeOfCharacter(character: string, offset: number): string | undefined
     case ',':
       return URL_PREFIX;
     case '%':
-      // A fault is reported as it is met, before it is known whether anything follows.
+      // A fault is reported as soon as it is met, so it is not known whether this "%" is last.
       return `percent-encoding; or, if it is the last character, ${SHELL_MARK}`;
     case '\\':
       return 'a JSON escape';
@@ -84,7 +102,7 @@ function causeOfCharacter(character: string, offset: number): string | undefined
     case '\r':
       return 'line breaks, or a final newline';
     case '\0':
-      // UTF-16 has one in its first character.
+      // Base64 text in UTF-16 has a NUL in one of its first two bytes.
       return offset < 2
         ? 'UTF-16 text, or a stray NUL'
         : 'a NUL, such as the one that ends a C string';
@@ -123,12 +141,14 @@ function causeOf(fault: Fault, character: string): string | undefined {
   }
 }
 
+/** Names a character by its code point, and quotes it too only if it is printable ASCII. */
 function show(character: number): string {
   const name = `U+${character.toString(16).toUpperCase().padStart(4, '0')}`;
   const printable = character >= 0x20 && character < 0x7f;
   return printable ? `"${String.fromCharCode(character)}" (${name})` : name;
 }
 
+/** Makes the Base64Error for a fault. Its message quotes at most one character of the text. */
 export function errorFor(fault: Fault): Base64Error {
   const { problem, offset, character } = fault;
   const [code, wording] = PROBLEMS[problem];

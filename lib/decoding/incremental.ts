@@ -1,10 +1,12 @@
-// Decoding a message that arrives in chunks.
+// Decodes a message that arrives in chunks, for the `createDecoder` method and the decoding
+// streams.
 import { lengthOfText, readText, type NewBuffer } from '../base/bytes.js';
 import type { Incremental } from '../base/incremental.js';
 import type { Format } from '../format/format.js';
 import { resultOf } from './decode.js';
 import { Decoder } from './decoder.js';
 
+/** Gives `decoder` a new Buffer with room for that many more characters, within `maxBytes`. */
 function newTarget(format: Format, decoder: Decoder, characters: number): NewBuffer {
   const size = Math.min(decoder.mostBytesFrom(characters), format.rules.maxBytes - decoder.total);
   const target = format.kernel.allocate(size);
@@ -12,7 +14,10 @@ function newTarget(format: Format, decoder: Decoder, characters: number): NewBuf
   return target;
 }
 
-/** After an error every call throws it again, up to and including `final`. */
+/**
+ * Returns a decoder whose `update` and `final` each return a new Buffer. After invalid text, every
+ * call throws the same error again, up to and including `final`, which resets the decoder.
+ */
 export function createDecoder(format: Format): Incremental<unknown> {
   let decoder = new Decoder(format);
   return {

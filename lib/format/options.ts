@@ -1,3 +1,6 @@
+// The options of a scheme, which is a public object such as `standard` or `url` that encodes and
+// decodes one kind of Base64. This file has their types and defaults, and checks the options that a
+// user gives, as in `scheme.with(options)`.
 import { ALPHABETS, readAlphabet, type AlphabetName } from '../base/alphabets.js';
 import { checkOptionNames } from '../base/arguments.js';
 import type { CodecName } from '../codecs/kernel.js';
@@ -7,7 +10,9 @@ import { checkWholeNumber, wrongType, wrongValue } from '../base/errors.js';
 const DECODING_MODES = ['strict', 'forgiving', 'either', 'mime', 'buffer'] as const;
 const LINE_ENDINGS = ['\n', '\r\n'] as const;
 
+/** The name of a set of rules for what decoding accepts. */
 export type DecodingMode = (typeof DECODING_MODES)[number];
+/** The characters that encoding writes between lines. */
 export type LineEnding = (typeof LINE_ENDINGS)[number];
 
 /** An option that is left out, or undefined, keeps its value. */
@@ -27,18 +32,20 @@ export interface SchemeOptions {
   codec?: CodecName | undefined;
 }
 
+/** A scheme's options after they have been checked, with every default filled in. */
 export interface Settings {
-  /** The 64 characters, never a name. */
+  /** The alphabet's 64 characters, never its name. */
   readonly alphabet: string;
   readonly padding: boolean;
   readonly lineLength: number;
   readonly lineEnding: LineEnding;
   readonly decoding: DecodingMode;
   readonly maxBytes: number;
-  /** Undefined unless pinned. */
+  /** The codec that the `codec` option asked for, or undefined if it was not given. */
   readonly codec: CodecName | undefined;
 }
 
+/** The settings of the `standard` scheme, from which the other schemes are derived. */
 export const STANDARD_SETTINGS: Settings = {
   alphabet: ALPHABETS.standard,
   padding: true,
@@ -49,7 +56,9 @@ export const STANDARD_SETTINGS: Settings = {
   codec: undefined,
 };
 
+/** How the `url` scheme (base64url) differs from the standard one. */
 export const URL_OPTIONS = { alphabet: ALPHABETS.url, padding: false };
+/** How the `mime` scheme (RFC 2045) differs from the standard one. */
 export const MIME_OPTIONS = { lineLength: 76, lineEnding: '\r\n', decoding: 'mime' } as const;
 
 function oneOf<T extends string>(name: string, choices: readonly T[], value: unknown): T {
@@ -59,7 +68,8 @@ function oneOf<T extends string>(name: string, choices: readonly T[], value: unk
   throw wrongValue(`${name} must be one of ${listed}; received ${JSON.stringify(value)}`);
 }
 
-const READERS: { [Name in keyof Settings]: (value: unknown) => Settings[Name] } = {
+/** For each option, a function that checks the user's value and returns the setting. */
+const OPTION_READERS: { [Name in keyof Settings]: (value: unknown) => Settings[Name] } = {
   alphabet: readAlphabet,
   padding: (value) => {
     if (typeof value !== 'boolean') throw wrongType('padding', 'a boolean', value);
@@ -72,13 +82,14 @@ const READERS: { [Name in keyof Settings]: (value: unknown) => Settings[Name] } 
   codec: readCodecName,
 };
 
+/** Checks `options`, and returns a copy of `base` with them applied. Throws if any is invalid. */
 export function applyOptions(base: Settings, options: SchemeOptions): Settings {
-  const names = Object.keys(READERS) as (keyof Settings)[];
+  const names = Object.keys(OPTION_READERS) as (keyof Settings)[];
   checkOptionNames(options, names);
   const settings = { ...base };
   for (const name of names) {
     const value = options[name];
-    if (value !== undefined) Object.assign(settings, { [name]: READERS[name](value) });
+    if (value !== undefined) Object.assign(settings, { [name]: OPTION_READERS[name](value) });
   }
   const { decoding, alphabet } = settings;
   const takesBoth = decoding === 'buffer' || decoding === 'either';

@@ -1,8 +1,15 @@
-// The last group of a message, when it is short of three bytes.
+// Encodes the tail of a message: the one or two bytes left after its last whole group of three. The
+// codecs encode only whole groups, and append a tail that they are given ready-made.
+//
+// A tail's characters, with any padding, are packed into one number, with the first in the low
+// byte. An unused byte is zero, so 0 means that there is no tail.
 import { PAD } from '../base/alphabets.js';
 import type { Format } from './format.js';
 
-/** A kernel's `tail` for a group of `count` bytes, which lead the 24 `bits`. The rest are zero. */
+/**
+ * Returns the packed tail for `count` bytes (0 to 2), which are at the top of the 24-bit number
+ * `bits`. The other bits must be zero.
+ */
 export function tailOfBits(format: Format, bits: number, count: number): number {
   if (count === 0) return 0;
   const { symbols } = format;
@@ -15,7 +22,7 @@ export function tailOfBits(format: Format, bits: number, count: number): number 
   );
 }
 
-/** A kernel's `tail` for `source[start, end)`, which is less than a group. */
+/** Returns the packed tail for `source[start, end)`, which must be fewer than three bytes. */
 export function tailOf(format: Format, source: Uint8Array, start: number, end: number): number {
   const count = end - start;
   const bits = (count > 0 ? source[start] << 16 : 0) | (count > 1 ? source[start + 1] << 8 : 0);
