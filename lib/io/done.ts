@@ -1,9 +1,14 @@
-// `stream.finished` judges when a stream is done, a file's close included, and whether it failed.
+// Reports when a stream is done, and whether it failed. The code that reads streams
+// (sources/verdict.ts) and the code that writes them (destinations/ending.ts) both use this.
+//
+// Node's `stream.finished` makes the judgement, and for a file it also waits for the close. This
+// file adds one case that `finished` misses: a stream that is destroyed without emitting any event.
 import { stream } from '../base/builtins.js';
 import { closedEarly } from '../base/errors.js';
 import { nextTurn } from '../base/timers.js';
 
-export type Done = (error?: NodeJS.ErrnoException | null) => void;
+/** A callback for a stream that is done. It gets an error if the stream failed. */
+export type DoneCallback = (error?: NodeJS.ErrnoException | null) => void;
 
 type Watched = (NodeJS.ReadableStream | NodeJS.WritableStream) & {
   readonly destroyed?: boolean;
@@ -11,38 +16,56 @@ type Watched = (NodeJS.ReadableStream | NodeJS.WritableStream) & {
   destroy?: (error?: Error) => unknown;
 };
 
-/** Node's own streams keep a record of how they closed, by which `finished` can judge them in full. */
+/**
+ * Whether the stream keeps a record of how it closed, as Node's own streams and HTTP messages do.
+ * With that record, `finished` can tell a normal end from an early close without our help.
+ */
 export function recordsItsClose(watched: Watched): boolean {
   return typeof watched.closed === 'boolean' || 'setHeader' in watched;
 }
 
-/** Other streams may be destroyed with no event at all, where `pipeline` waits for ever. */
-function hearingDestroy(watched: Watched, done: Done): Done {
+/**
+ * Wraps the stream's `destroy` method so that destroying the stream calls `done`. Some libraries'
+ * streams emit no event when they are destroyed, and `finished` alone would wait for ever, as
+ * `pipeline` does.
+ *
+ * Returns the callback to give to `finished`. Whichever of the two reports first restores the
+ * original method and calls `done`, once.
+ */
+function alsoCallOnDestroy(watched: Watched, done: DoneCallback): DoneCallback {
   const { destroy } = watched;
   const original = Object.getOwnPropertyDescriptor(watched, 'destroy');
   let isDone = false;
-  const settle: Done = (error) => {
+  const settle: DoneCallback = (error) => {
     if (isDone) return;
     isDone = true;
-    if (watched.destroy === value && original) Object.defineProperty(watched, 'destroy', original);
-    else if (watched.destroy === value) delete watched.destroy;
+    if (watched.destroy === wrappedDestroy && original)
+      Object.defineProperty(watched, 'destroy', original);
+    else if (watched.destroy === wrappedDestroy) delete watched.destroy;
     done(error);
   };
-  function value(this: unknown, ...args: [Error?]): unknown {
-    // Its own events come first, if it has any.
+  function wrappedDestroy(this: unknown, ...args: [Error?]): unknown {
+    // Wait a turn of the event loop, so that the stream's own events, if it has any, come first.
     void nextTurn().then(() => watched.destroyed && settle(args[0] ?? closedEarly('stream')));
     return destroy?.apply(this, args);
   }
-  Reflect.defineProperty(watched, 'destroy', { value, writable: true, configurable: true });
+  Reflect.defineProperty(watched, 'destroy', {
+    value: wrappedDestroy,
+    writable: true,
+    configurable: true,
+  });
   return settle;
 }
 
 /**
- * `last` is the event that ends the side to watch. The listeners stay, because `destroy` reports its
- * error later, and would crash a process that had none.
+ * Calls `done` when one side of the stream has ended or failed. `lastEvent` chooses the side: `end`
+ * for the readable one, and `finish` for the writable one.
+ *
+ * The listeners are never removed. `destroy` emits its error on a later tick, and an `error` event
+ * with no listener would crash the process.
  */
-export function whenDone(watched: Watched, last: 'end' | 'finish', done: Done): void {
+export function whenDone(watched: Watched, lastEvent: 'end' | 'finish', done: DoneCallback): void {
   const mayBeSilent = watched.destroy !== undefined && !recordsItsClose(watched);
-  const side = last === 'end' ? { writable: false } : { readable: false };
-  stream().finished(watched, side, mayBeSilent ? hearingDestroy(watched, done) : done);
+  const side = lastEvent === 'end' ? { writable: false } : { readable: false };
+  stream().finished(watched, side, mayBeSilent ? alsoCallOnDestroy(watched, done) : done);
 }

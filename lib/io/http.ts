@@ -1,38 +1,64 @@
-// What HTTP adds to a Node stream.
+// Helpers for streams that may be HTTP/1 or HTTP/2 messages: finding the connection, telling
+// whether a response may have a body, and setting its headers. The code that reads and writes
+// streams calls these on any Node-style stream, so they allow for every HTTP property to be
+// missing.
+//
+// Node has two APIs for HTTP/2. The core API gives an `Http2Stream`. The compatibility API wraps
+// that stream in a request and a response that look like those of HTTP/1.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2Stream, ServerHttp2Stream } from 'node:http2';
 import type { Socket } from 'node:net';
 
-/** The shape of any Readable, with what an HTTP message adds. */
+/**
+ * Any Node-style readable stream. The type is that of an HTTP message so that code can look for
+ * HTTP properties without a cast, but other streams do not have them.
+ */
 export type NodeSource = IncomingMessage;
 
-/** The shape of any Writable, with what an HTTP message adds. */
+/** Any Node-style writable stream. As with `NodeSource`, its HTTP properties may be missing. */
 export type NodeDestination = ServerResponse;
 
-/** The stream itself on the core API, or the one under a message of the compatibility API. */
+/**
+ * Returns the HTTP/2 stream that carries `message`, or undefined if there is none. On the core API
+ * that is `message` itself, and on the compatibility API it is `message.stream`.
+ */
 export function http2StreamOf(message: object): Http2Stream | undefined {
   const inner = (message as { stream?: object }).stream ?? message;
   return typeof (inner as Http2Stream).rstCode === 'number' ? (inner as Http2Stream) : undefined;
 }
 
-/** A response lets go of its socket on finishing, and has none while it waits behind a pipelined one. */
+/**
+ * Returns the socket that a message is sent on. The request's socket is the fallback, because a
+ * response drops its own on finishing, and has none while it is queued behind a pipelined response.
+ */
 export function connectionOf(message: NodeDestination): Socket | undefined {
   return message.socket ?? message.req?.socket;
 }
 
-/** Whether an event is sure to tell of its end. Only a real socket can make it wait its turn. */
+/**
+ * Whether the message has a live connection, so that an event is sure to report its end.
+ *
+ * A response with no socket of its own counts as queued behind a pipelined response only if its
+ * request has a real, connected socket. Otherwise it is probably a mock, which would wait for ever.
+ */
 export function isConnected(message: NodeDestination): boolean {
   const { destroyed, pending } = Object(connectionOf(message)) as Partial<Socket>;
   return destroyed === false && (message.socket ? pending !== true : pending === false);
 }
 
-/** A response whose socket is a stand-in, or was never connected. */
+/**
+ * Whether `message` is a response whose socket is a fake, or was never connected. Such a response
+ * may never emit `finish` or `close`.
+ */
 export function isMockResponse(message: NodeDestination): boolean {
   const isReal = connectionOf(message)?.destroyed === true || isConnected(message);
   return !isReal && 'setHeader' in message && 'statusCode' in message;
 }
 
-/** A stream that was reset ends and finishes as a whole one does. */
+/**
+ * Whether an HTTP/2 stream was reset or aborted. Callers have to ask, because such a stream emits
+ * `end` and `finish` just as a complete one does.
+ */
 export function wasReset(http2: Http2Stream | undefined): boolean {
   return http2 !== undefined && (http2.aborted || http2.rstCode !== 0);
 }
@@ -41,14 +67,20 @@ function isCoreServerStream(value: object): value is ServerHttp2Stream {
   return typeof (value as ServerHttp2Stream).respond === 'function' && 'rstCode' in value;
 }
 
+/** Whether `source` is a request that a server has received, over HTTP/1 or either HTTP/2 API. */
 export function isServerRequest(source: NodeSource): boolean {
   return (typeof source.method === 'string' && 'headers' in source) || isCoreServerStream(source);
 }
 
+/** Whether the status is No Content, Reset Content or Not Modified, none of which has a body. */
 export function statusForbidsBody(status: unknown): boolean {
   return status === 204 || status === 205 || status === 304;
 }
 
+/**
+ * Whether a body may be written to `destination`. This is false only for a response to a HEAD
+ * request, and for a response whose status forbids a body.
+ */
 export function takesBody(destination: NodeDestination): boolean {
   const core: object = destination;
   if (!isCoreServerStream(core)) {
@@ -58,18 +90,22 @@ export function takesBody(destination: NodeDestination): boolean {
   return !headRequest && !statusForbidsBody(Number(sentHeaders?.[':status']));
 }
 
-/** Wrappers of a request have `getHeader`, and not `hasHeader`. */
-function has(message: NodeDestination, name: string): boolean {
+/** Uses `getHeader`, because wrappers of a request, such as follow-redirects, lack `hasHeader`. */
+function isHeaderSet(message: NodeDestination, name: string): boolean {
   return message.getHeader?.(name) !== undefined;
 }
 
-/** Such a message may not have a length as well. */
+/** Whether the headers call for a chunked body, in which case Content-Length may not be set. */
 export function isChunked(message: NodeDestination): boolean {
-  return has(message, 'transfer-encoding') || has(message, 'trailer');
+  return isHeaderSet(message, 'transfer-encoding') || isHeaderSet(message, 'trailer');
 }
 
-/** Sets a message's headers, if it still can. */
-export function announce(
+/**
+ * Sets Content-Length and Content-Type, where they are known, on an HTTP message whose headers have
+ * not been sent. A Content-Type that is already set is kept. A server's stream of the HTTP/2 core
+ * API has no `setHeader`, so its headers are sent at once. Any other destination is left alone.
+ */
+export function setContentHeaders(
   message: NodeDestination,
   length: number | undefined,
   type: string | undefined,
@@ -80,6 +116,7 @@ export function announce(
     return core.respond({ 'content-type': type, 'content-length': length });
   }
   if (typeof message.setHeader !== 'function' || statusForbidsBody(message.statusCode)) return;
-  if (type !== undefined && !has(message, 'content-type')) message.setHeader('Content-Type', type);
+  if (type !== undefined && !isHeaderSet(message, 'content-type'))
+    message.setHeader('Content-Type', type);
   if (length !== undefined && !isChunked(message)) message.setHeader('Content-Length', length);
 }

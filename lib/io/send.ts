@@ -1,4 +1,10 @@
-// Sends literal strings and Base64 fields to a destination, a chunk at a time.
+// Writes a sequence of literal strings and Base64 fields to a destination, with backpressure. This
+// is how `writeEncoded`, `writeJson` and streamed JSON responses send their output without ever
+// holding all of it in memory.
+//
+// The output is gathered in chunks, which are reusable Buffers of a fixed size. Each chunk goes to
+// an outlet, which gives every kind of destination one interface (destinations/outlet.ts). A
+// `Transfer` tracks whether the call has failed, and closes its streams if so (transfer.ts).
 import { Buffer } from 'node:buffer';
 import { endsInHighSurrogate, isUint8Array, lengthOf, windowOf } from '../base/bytes.js';
 import { inputChanged } from '../base/errors.js';
@@ -14,25 +20,36 @@ import { openSource } from './sources/open.js';
 import { sizeOfStreamed, type Source } from './sources/kinds.js';
 import { Transfer } from './transfer.js';
 
+/** Binary data that is to be written as Base64. */
 export interface Field {
   readonly source: Source;
+  /** The alphabet, padding and line breaks to write, and the codec that does the encoding. */
   readonly format: Format;
+  /** Whether the text goes inside a JSON string, where line breaks and quotes need escapes. */
   readonly isInJson: boolean;
 }
 
+/** One piece of the output: a string, which is written as UTF-8, or a field to encode. */
 export type Part = string | Field;
 
-// A destination that never pushes back would otherwise keep timers and other requests waiting.
-const CHUNKS_PER_TURN = 16;
+/**
+ * How many flushes may pass before we yield to the event loop. A destination that never applies
+ * backpressure would otherwise keep timers and other requests waiting.
+ */
+const FLUSHES_PER_TURN = 16;
 
-// Less room than this is not worth a call. It holds a group of any field, and the field's end.
+/**
+ * A chunk with fewer free bytes than this counts as full, since less is not worth a call to the
+ * encoder. This much always holds the text of three more bytes, and the end of their field.
+ */
 const SMALLEST_ROOM = 1024;
 
-/** Fills chunks and sends the full ones. */
+/** Copies or encodes output into the current chunk, and hands chunks to the outlet. */
 class Sender {
   private chunk: Buffer | undefined = undefined;
+  /** How many bytes of `chunk` hold output. */
   private filled = 0;
-  private chunksSent = 0;
+  private flushCount = 0;
   private bytesSent = 0;
 
   constructor(
@@ -44,10 +61,11 @@ class Sender {
     return CHUNK_SIZE - this.filled < SMALLEST_ROOM;
   }
 
-  /** Takes what fits of `literal` from `start` on, and returns where it stopped. */
+  /** Writes as much of `literal` as fits, from index `start`, and returns where it stopped. */
   putLiteral(literal: string, isAscii: boolean, start: number): number {
     const chunk = (this.chunk ??= takeChunk());
     const room = CHUNK_SIZE - this.filled;
+    // A UTF-16 code unit takes up to 3 bytes of UTF-8, and a surrogate pair must stay together.
     let end = Math.min(start + (isAscii ? room : Math.floor(room / 3)), literal.length);
     if (end < literal.length && endsInHighSurrogate(literal, end)) end--;
     const piece = literal.slice(start, end);
@@ -57,7 +75,10 @@ class Sender {
     return end;
   }
 
-  /** Takes what fits of `bytes[start, length)`, and returns where it stopped. */
+  /**
+   * Encodes as much of `bytes` as fits, from `start` up to `length`, and returns where it stopped.
+   * `length` was measured earlier, and the caller's code may since have shrunk the array.
+   */
   putBytes(encoder: FieldEncoder, bytes: Uint8Array, start: number, length: number): number {
     if (lengthOf(bytes) < length) throw inputChanged('was detached or shrank');
     const end = Math.min(start + encoder.bytesThatFit(CHUNK_SIZE - this.filled), length);
@@ -66,15 +87,17 @@ class Sender {
     return end;
   }
 
-  putEnd(encoder: FieldEncoder): void {
+  /** Writes the end of a field: the last bytes, which the encoder held back, and any padding. */
+  putFieldEnd(encoder: FieldEncoder): void {
     this.filled = encoder.finish((this.chunk ??= takeChunk()), this.filled);
   }
 
+  /** The number of bytes of output so far, whether sent or still in the chunk. */
   get total(): number {
     return this.bytesSent + this.filled;
   }
 
-  /** Hands over the chunk, unless it is empty. */
+  /** Gives the current chunk up to the caller, or returns undefined if the chunk is empty. */
   takeFilled(): Filled | undefined {
     const { chunk, filled } = this;
     this.transfer.throwIfFailed();
@@ -85,23 +108,32 @@ class Sender {
     return [chunk, filled];
   }
 
+  /** Sends what the chunk holds, and waits until the destination is ready for more. */
   async flush(): Promise<void> {
     const filled = this.takeFilled();
     await (filled && this.outlet.send(...filled));
-    if (++this.chunksSent % CHUNKS_PER_TURN === 0) await nextTurn();
+    if (++this.flushCount % FLUSHES_PER_TURN === 0) await nextTurn();
     this.transfer.throwIfFailed();
   }
 }
 
-/** A part that is ready to go. `put` is asynchronous only where it has to wait. */
+/** A piece of the output that has been measured, and is ready to be written. */
 interface Step {
+  /** The size of its output in bytes, or undefined if that cannot be known in advance. */
   readonly size: number | undefined;
+  /** Writes the output. Returns a promise only if it has to wait. */
   put(): Promise<void> | undefined;
-  /** In place of `put`, where no body is sent. Other code may be waiting for a stream's bytes. */
-  pass?: (() => Promise<void>) | undefined;
+  /**
+   * Reads a stream to its end and drops the bytes. This is called in place of `put` where no body
+   * is sent, as for HEAD, because other code that shares the stream may be waiting for them.
+   */
+  discard?: (() => Promise<void>) | undefined;
 }
 
-/** Calls `put` from 0 until it reaches `length`, flushing whenever the chunk is full. */
+/**
+ * Calls `put` with an offset that starts at 0, until the offset that `put` returns reaches
+ * `length`. Flushes whenever the chunk is full, and returns a promise only if it had to.
+ */
 function putAll(
   sender: Sender,
   length: number,
@@ -118,6 +150,10 @@ function putAll(
   })();
 }
 
+/**
+ * Appends the steps that write `part`: one for a string, and two for a field (its data, then its
+ * end). A field's stream is opened here, before its turn, so that its errors are not missed.
+ */
 function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer): void {
   if (typeof part === 'string') {
     const size = Buffer.byteLength(part);
@@ -130,7 +166,10 @@ function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer)
   const encoder = new FieldEncoder(part.format, part.isInJson);
   const putBytes = (bytes: Uint8Array, length: number): Promise<void> | undefined =>
     putAll(sender, length, (start) => sender.putBytes(encoder, bytes, start, length));
-  const end: Step = { size: 0, put: () => putAll(sender, 1, () => (sender.putEnd(encoder), 1)) };
+  const end: Step = {
+    size: 0,
+    put: () => putAll(sender, 1, () => (sender.putFieldEnd(encoder), 1)),
+  };
   if (isUint8Array(source)) {
     const length = lengthOf(source);
     steps.push({ size: encoder.sizeOf(source), put: () => putBytes(source, length) }, end);
@@ -138,7 +177,8 @@ function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer)
   }
   const read = openSource(source, transfer);
   const byteCount = sizeOfStreamed(source);
-  // Nothing is held back while the source is awaited, so a slow one still gets through.
+  // The chunk is flushed before each wait for the source, so that the bytes of a slow source reach
+  // the destination without waiting for a chunk to fill.
   async function put(): Promise<void> {
     await sender.flush();
     await read(async (bytes) => {
@@ -148,12 +188,19 @@ function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer)
   }
   const step: Step =
     byteCount === undefined
-      ? { size: undefined, put, pass: () => read(() => undefined) }
+      ? { size: undefined, put, discard: () => read(() => undefined) }
       : { size: encoder.sizeFor(byteCount), put };
   steps.push(step, end);
 }
 
-/** It throws, with nothing touched, only if `destination` is unfit. Any other failure rejects. */
+/**
+ * Writes `parts` to `destination`, ends it, and resolves once every byte has gone through. An HTTP
+ * message also gets `contentType`, and a Content-Length if every part's size is known. `line` is
+ * the call's entry in the debug log, if that is on.
+ *
+ * Throws synchronously, with no stream touched, only if `destination` is not something that can be
+ * written to. Any other failure rejects the promise.
+ */
 export function sendParts(
   destination: unknown,
   parts: readonly Part[],
@@ -167,12 +214,13 @@ export function sendParts(
   return transfer.run(signal, async () => {
     const steps: Step[] = [];
     for (const part of parts) addSteps(steps, part, sender, transfer);
+    // The sum is NaN if any size is unknown.
     const sum = steps.reduce((total, step) => total + (step.size ?? NaN), 0);
     const size = Number.isNaN(sum) ? undefined : sum;
     line?.ofSize(sum);
-    if (!outlet.takesBody) for (const { pass } of steps) if (pass) await pass();
+    if (!outlet.takesBody) for (const { discard } of steps) if (discard) await discard();
     transfer.throwIfFailed();
-    outlet.announce(size, contentType);
+    outlet.setContentHeaders(size, contentType);
     if (!outlet.takesBody) return void (await outlet.end());
     for (const step of steps) {
       const waiting = step.put();

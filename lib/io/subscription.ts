@@ -1,17 +1,20 @@
-// A listener that can be removed from an emitter whose `on` a tracer has replaced.
+// Adds an event listener in such a way that it can be removed even if a tracer (a monitoring
+// library such as Sentry or OpenTelemetry) has replaced the emitter's `on`.
 //
-// Sentry's `request.on` adds a wrapper in place of the listener that it is given, so `removeListener`
-// does not find that listener. Code that removes a listener from another's emitter must use this class.
+// Sentry's `request.on` adds a wrapper in place of the listener that it is given, so
+// `removeListener` does not find that listener. Any code that removes a listener from an emitter
+// that sextet did not create must use this class.
 import type { EventEmitter } from 'node:events';
 
 type Listener = Parameters<EventEmitter['on']>[1];
 
-/** Streams from npm, and mocks, may have no way to list their listeners. */
+/** An event emitter. Streams from npm, and mocks, may have no way to list their listeners. */
 type Emitter = Pick<EventEmitter, 'on' | 'removeListener'> &
   Partial<Pick<EventEmitter, 'listeners'>>;
 
 /** Adds `listener` to `emitter`, and notes which function the emitter really got. */
 export class Subscription {
+  /** The function that a tracer added in place of `listener`, if there is one. */
   private readonly wrapper: Listener | undefined;
 
   constructor(
@@ -22,16 +25,21 @@ export class Subscription {
     const countBefore = emitter.listeners?.(event).length ?? 0;
     emitter.on(event, listener);
     const added = emitter.listeners?.(event).slice(countBefore) ?? [];
-    // Of several new listeners, one is the tracer's own, and must stay.
+    // If several listeners were added, one is the tracer's own and must stay, so none is noted.
     const isWrapped = added.length === 1 && added[0] !== listener;
     this.wrapper = isWrapped ? (added[0] as Listener) : undefined;
   }
 
-  /** Removes the listener. A tracer may hide it too well for that, so a later call of it must do no harm. */
+  /**
+   * Removes the listener. A tracer may hide the listener so well that this fails, so every listener
+   * must be harmless if it is called afterwards.
+   */
   cancel(): void {
     const { emitter, event, listener, wrapper } = this;
     emitter.removeListener(event, wrapper ?? listener);
-    // A needless second removal of a `readable` listener would set the stream flowing past its other readers.
+    // A tracer that also replaces `removeListener` may expect the original listener. Try that only
+    // if the wrapper is still there: a needless second removal of a `readable` listener would set
+    // the stream flowing, and its other readers would miss chunks.
     if (wrapper && emitter.listeners?.(event).includes(wrapper))
       emitter.removeListener(event, listener);
   }

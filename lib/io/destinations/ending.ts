@@ -1,5 +1,9 @@
-// Ends a destination, and judges whether all went through. Most of the care here is for HTTP, whose
-// messages also finish when their connection is lost.
+// Ends a Node-style writable stream, and decides whether everything written to it went through.
+// node-outlet.ts does the writing, and has one `Ending` for each destination. Failures go to the
+// call's `Transfer`, which rejects the call and closes all of its streams.
+//
+// Most of the care here is for HTTP. An HTTP message also emits `finish` when its connection is
+// lost, so that event alone does not prove success.
 import type { Http2Stream } from 'node:http2';
 import type { Socket } from 'node:net';
 import { closedEarly } from '../../base/errors.js';
@@ -15,19 +19,27 @@ import {
 import { Subscription } from '../subscription.js';
 import type { Transfer } from '../transfer.js';
 
-/** Libraries with no `writableEnded` keep that here. */
+/** Private state, in which libraries with no `writableEnded` record that `end` was called. */
 interface Internals {
   readonly _writableState?: { readonly ending?: boolean; readonly ended?: boolean };
 }
 
-const failures = new WeakSet<object>();
+const destinationFailures = new WeakSet<object>();
 
-/** Whether it was the destination that failed. A source's error may have the same code. */
+/**
+ * Whether `error` came from a destination, as when a client disconnects. The error's code cannot
+ * show that, because a source that closes early may fail with the same code.
+ */
 export function isDestinationFailure(error: unknown): boolean {
-  return failures.has(error as object);
+  return destinationFailures.has(error as object);
 }
 
-/** Where only the connection's end marks the body's, a plain close would pass for success. */
+/**
+ * Destroys a destination in such a way that its reader sees a failure.
+ *
+ * On a bare socket, and in a response to an HTTP/1.0 request, only the end of the connection may
+ * mark the end of the body. A normal close would pass for success there, so the socket is reset.
+ */
 export function destroy(destination: NodeDestination, error: unknown): void {
   const socket = destination.req?.httpVersion === '1.0' ? destination.socket : destination;
   try {
@@ -38,16 +50,25 @@ export function destroy(destination: NodeDestination, error: unknown): void {
   destination.destroy((error as Error) || closedEarly('destination'));
 }
 
+/**
+ * Watches a destination from before the first write. If the destination fails or closes early, the
+ * transfer fails, and if the transfer fails for any reason, the destination is destroyed.
+ */
 export class Ending {
+  /** The HTTP/2 stream that carries the destination, if there is one. */
   readonly http2: Http2Stream | undefined;
-  /** Kept, because a response lets go of it on finishing. */
+  /** An HTTP/1 message's socket, kept here because a response drops it on finishing. */
   private readonly socket: Socket | undefined;
-  private readonly forget: () => void;
-  /** Node ends the stream of a bodiless HTTP/2 answer by itself, so there is nothing to wait for. */
+  /** Unregisters the clean-up that would destroy the destination if the transfer failed. */
+  private readonly cancelCleanUp: () => void;
+  /**
+   * Whether this is an HTTP/2 response that takes no body, such as one to HEAD. Node ends such a
+   * stream by itself, so being closed is no failure, and there is nothing to wait for.
+   */
   private readonly endsItself: boolean;
-  /** Set once we have ended it. */
-  private resolve: (() => void) | undefined = undefined;
-  private hasConcluded = false;
+  /** Resolves the promise from `end`. While this is undefined, we have not ended the stream. */
+  private resolveEnd: (() => void) | undefined = undefined;
+  private hasSucceeded = false;
 
   constructor(
     private readonly destination: NodeDestination & Internals,
@@ -56,53 +77,67 @@ export class Ending {
     const http2 = (this.http2 = http2StreamOf(destination));
     this.socket = http2 ? undefined : connectionOf(destination);
     this.endsItself = http2 !== undefined && !takesBody(destination);
-    this.forget = transfer.onFailure((error) => destroy(destination, error));
+    this.cancelCleanUp = transfer.onFailure((error) => destroy(destination, error));
     if (http2 === undefined) this.watch();
     else this.watchHttp2(http2);
     if (!this.endsItself) this.check();
   }
 
-  /** Fails the transfer on an error, or if the destination takes no more. Returns whether to go on. */
+  /**
+   * Fails the transfer if `error` is set, or if the destination was closed before we ended it.
+   * Returns whether writing may go on. Call this before a write, and from the write's callback.
+   */
   check(error?: Error | null): boolean {
-    // A write that was cancelled may call back with no error.
-    if (error || (this.resolve === undefined && this.isShut())) this.fail(error);
+    // The stream's state is checked too, because a cancelled write may call back with no error.
+    if (error || (this.resolveEnd === undefined && this.isClosedToWrites())) this.fail(error);
     return !this.transfer.hasFailed;
   }
 
+  /**
+   * Ends the destination, and resolves once every byte has gone through. After a failure, which
+   * goes to the transfer, the promise may never settle.
+   */
   end(): Promise<void> {
     return new Promise((resolve) => {
       if (!this.endsItself) this.check();
       this.transfer.throwIfFailed();
-      this.resolve = resolve;
+      this.resolveEnd = resolve;
       const { destination } = this;
       const isMock = isMockResponse(destination);
       destination.end();
+      // A mock response may never emit `finish`, so we wait only if it says that it has not ended.
       if (this.endsItself || (isMock && destination.writableEnded !== false))
         this.conclude(undefined, true);
     });
   }
 
+  /** Listens for the outcome of any destination that is not HTTP/2. */
   private watch(): void {
     const { destination, socket } = this;
-    let isWhole = false;
-    const finish = (): void => void (isWhole = this.resolve !== undefined && !this.hasLostSocket());
-    destination.on('finish', finish);
-    // As `finished` has it, a stream that keeps no state for its writable side is done at its `end`.
-    if (destination._writableState === undefined) destination.on('end', finish);
-    whenDone(destination, 'finish', (error) => this.conclude(error, isWhole));
-    // A response that waits behind a pipelined one is not told when the connection closes.
+    let isComplete = false;
+    // `finish` means success only if we ended the stream ourselves, and its socket is still open.
+    const noteFinish = (): void =>
+      void (isComplete = this.resolveEnd !== undefined && !this.hasLostSocket());
+    destination.on('finish', noteFinish);
+    // An old-style stream with no `_writableState` is done at `end`, as `stream.finished` has it.
+    if (destination._writableState === undefined) destination.on('end', noteFinish);
+    whenDone(destination, 'finish', (error) => this.conclude(error, isComplete));
+    // A response that is queued behind a pipelined one has no socket yet, and is not told when the
+    // connection closes. So we watch the connection until the response gets its socket.
     if (destination.socket !== null || typeof socket?.once !== 'function') return;
     const closing = new Subscription(socket, 'close', () => this.fail());
     destination.once('socket', () => closing.cancel());
   }
 
+  /** Listens for the outcome on the HTTP/2 stream, since a response shows its state only there. */
   private watchHttp2(http2: Http2Stream): void {
     if (this.endsItself) {
       http2.on('error', (error: Error) => this.fail(error));
-      http2.on('close', () => this.resolve ?? (wasReset(http2) && this.fail()));
+      http2.on('close', () => this.resolveEnd ?? (wasReset(http2) && this.fail()));
       return;
     }
-    // It may close, with all sent, before it has emitted `finish`.
+    // The stream may close, with everything sent, before it has emitted `finish`. So success is
+    // judged by the absence of a reset, and not by that event.
     whenDone(http2, 'finish', (error) => this.conclude(error, !wasReset(http2)));
   }
 
@@ -110,7 +145,8 @@ export class Ending {
     return (this.destination.socket ?? this.socket)?.destroyed === true;
   }
 
-  private isShut(): boolean {
+  /** Whether the destination has been ended or destroyed, or has lost its connection. */
+  private isClosedToWrites(): boolean {
     const { destination, http2 } = this;
     const { ending, ended } = destination._writableState ?? {};
     if (destination.writableEnded ?? (ending || ended || destination.writable === false))
@@ -118,18 +154,20 @@ export class Ending {
     return http2 ? http2.closed || http2.destroyed : destination.destroyed || this.hasLostSocket();
   }
 
-  private conclude(error: Error | null | undefined, isWhole: boolean): void {
-    if (error || !isWhole || this.resolve === undefined) return this.fail(error);
-    this.hasConcluded = true;
-    this.forget();
-    this.resolve();
+  /** Resolves `end` if we ended the destination and it took everything. Otherwise, fails. */
+  private conclude(error: Error | null | undefined, isComplete: boolean): void {
+    if (error || !isComplete || this.resolveEnd === undefined) return this.fail(error);
+    this.hasSucceeded = true;
+    this.cancelCleanUp();
+    this.resolveEnd();
   }
 
   private fail(error?: Error | null): void {
-    // What follows either is its echo.
-    if (this.transfer.hasFailed || this.hasConcluded) return;
+    // An error that follows a failure or a success is only an after-effect, such as that of our own
+    // `destroy`, and must not be recorded as the destination's failure.
+    if (this.transfer.hasFailed || this.hasSucceeded) return;
     const failure = error ?? this.destination.errored ?? closedEarly('destination');
-    failures.add(Object(failure) as object);
+    destinationFailures.add(Object(failure) as object);
     this.transfer.fail(failure);
   }
 }

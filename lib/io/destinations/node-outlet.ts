@@ -1,15 +1,22 @@
-// Writes to a stream from any library, or to an HTTP message, as `pipe` does.
+// Writes chunks of output to a Node-style stream from any library, or to an HTTP message, with
+// backpressure as `pipe` applies it. open.ts chooses this outlet (see outlet.ts) for such streams.
+//
+// Chunks come from a pool and hold bytes of earlier calls, so other code must never keep one.
+// Node's own sockets, files and HTTP/1 messages have finished with a chunk when its write calls
+// back, so they are lent the chunk itself. Every other destination is given a copy.
 import { exchangeForCopy, giveBackChunk, type Filled } from '../../memory/chunks.js';
-import { announce, takesBody, type NodeDestination } from '../http.js';
+import { setContentHeaders, takesBody, type NodeDestination } from '../http.js';
 import { isFinishedAtCallback, whyMayKeepChunks } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
 import { Ending } from './ending.js';
 
+/** The `Outlet` for a Node-style stream. Failures go to `transfer`, which rejects the call. */
 export class NodeOutlet {
   readonly takesBody: boolean;
+  /** Watches the destination for failure, and ends it. */
   private readonly ending: Ending;
-  /** Ends the wait after the latest copy. */
-  private wake: (() => void) | undefined = undefined;
+  /** Ends the wait that follows the latest copy. Undefined until a copy has been written. */
+  private onDrain: (() => void) | undefined = undefined;
 
   constructor(
     private readonly destination: NodeDestination,
@@ -17,57 +24,71 @@ export class NodeOutlet {
   ) {
     this.takesBody = takesBody(destination);
     this.ending = new Ending(destination, transfer);
+    // A corked stream would hold our writes back, and we would wait for their callbacks for ever.
     for (let corks = destination.writableCorked; corks > 0; corks--) destination.uncork();
   }
 
-  announce(length: number | undefined, type: string | undefined): void {
-    announce(this.destination, length, type);
+  setContentHeaders(length: number | undefined, type: string | undefined): void {
+    setContentHeaders(this.destination, length, type);
   }
 
+  /** Takes over `chunk` and writes its first `length` bytes. Resolves when more may be sent. */
   send(chunk: Buffer, length: number): Promise<unknown> | undefined {
     if (!this.takesBody) return void giveBackChunk(chunk);
     return new Promise<void>((resolve) => {
       this.ending.check();
       this.transfer.throwIfFailed();
-      if (this.mayLend()) this.lend(chunk, length, resolve);
-      else this.give(exchangeForCopy(chunk, length), resolve);
+      if (this.mayLend()) this.writeLentChunk(chunk, length, resolve);
+      else this.writeCopy(exchangeForCopy(chunk, length), resolve);
     });
   }
 
+  /** Writes the last chunk, if any, and ends the destination. Resolves once all has gone out. */
   end(last?: Filled): Promise<unknown> {
-    // Where it is safe, in one tick, so that the last chunk and the end go out together.
-    if (last && this.mayLend()) this.lend(...last);
+    // Node's own streams get the last chunk and the end in one tick, so that both go out together.
+    // Any other stream is ended only once it has accepted the last chunk.
+    if (last && this.mayLend()) this.writeLentChunk(...last);
     else if (last) return Promise.resolve(this.send(...last)).then(() => this.ending.end());
     return this.ending.end();
   }
 
+  /** Whether the destination may have the pooled chunk itself. The debug log notes the answer. */
   private mayLend(): boolean {
     const whyNot = whyMayKeepChunks(this.destination);
     this.transfer.line?.inMemory(whyNot);
     return whyNot === undefined;
   }
 
-  private lend(chunk: Buffer, length: number, goOn?: () => void): void {
+  /** Writes the pooled chunk itself, and returns it to the pool when the write calls back. */
+  private writeLentChunk(chunk: Buffer, length: number, onReady?: () => void): void {
     this.destination.write(chunk.subarray(0, length), (error) => {
       if (!this.ending.check(error)) return;
-      // Asked again, because a buffered write may since have gone through other code.
+      // Check again: if the write was buffered, it may since have gone through a method that other
+      // code replaced, and that code may have kept the chunk.
       if (isFinishedAtCallback(this.destination)) giveBackChunk(chunk);
-      goOn?.();
+      onReady?.();
     });
   }
 
-  private give(copy: Buffer, goOn: () => void): void {
+  /** Writes a copy that the destination may keep, and calls `onReady` when it has room for more. */
+  private writeCopy(copy: Buffer, onReady: () => void): void {
     const { destination, ending } = this;
-    // Once an HTTP/2 stream is ended, a client that gave up looks like one that has it all.
-    const mustConfirm = ending.http2 !== undefined && !Object.hasOwn(destination, 'write');
-    // A request that was answered emits no `drain`. Elsewhere a callback may not mean room.
-    const heedsCallback = mustConfirm || 'setHeader' in destination;
-    // One listener for all waits: `compression` moves it to another stream, where `off` misses it.
-    if (this.wake === undefined && !mustConfirm) destination.on('drain', () => this.wake?.());
-    this.wake = goOn;
+    // Over HTTP/2 we wait for each write's callback, because once the stream has been ended, a
+    // client that gave up looks like one that received everything. The exception is a `write` that
+    // middleware has replaced, which may never call back.
+    const mustAwaitCallback = ending.http2 !== undefined && !Object.hasOwn(destination, 'write');
+    // On an HTTP message, either the callback or `drain` ends the wait, because a client's request
+    // emits no `drain` once it has been answered. On other streams, a callback may not mean that
+    // there is room, so only `drain` counts.
+    const callbackMeansReady = mustAwaitCallback || 'setHeader' in destination;
+    // One `drain` listener serves every wait, and is never removed. The `compression` middleware
+    // moves such a listener to another stream, where `off` would not find it.
+    if (this.onDrain === undefined && !mustAwaitCallback)
+      destination.on('drain', () => this.onDrain?.());
+    this.onDrain = onReady;
     const hasRoom = destination.write(copy, undefined!, (error) => {
-      if (ending.check(error) && heedsCallback) goOn();
+      if (ending.check(error) && callbackMeansReady) onReady();
     });
-    if (hasRoom !== false && !mustConfirm) goOn();
+    if (hasRoom !== false && !mustAwaitCallback) onReady();
   }
 }

@@ -1,4 +1,5 @@
-// Finds the outlet for any kind of destination.
+// Recognises the kind of destination that the user gave, and wraps it in an outlet: the one
+// interface (outlet.ts) through which Base64 output and the decoded bytes for a `sink` are written.
 import { wrongType } from '../../base/errors.js';
 import { exchangeForCopy, type Filled } from '../../memory/chunks.js';
 import type { NodeDestination } from '../http.js';
@@ -6,12 +7,16 @@ import { OTHER_DESTINATION } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
 import { NodeOutlet } from './node-outlet.js';
 import type { Outlet, WebDestination } from './outlet.js';
-import { isRedirectable, redirectableOutlet } from './redirectable.js';
+import { isFollowRedirectsRequest, redirectableOutlet } from './redirectable.js';
 
+/**
+ * Returns the outlet for a web `WritableStream`. The stream may keep what it is given, so it gets a
+ * copy of each pooled chunk. Its lock is released whether the call succeeds or fails.
+ */
 function webOutlet(destination: WebDestination, transfer: Transfer): Outlet {
   const writer = destination.getWriter();
   transfer.line?.inMemory(OTHER_DESTINATION);
-  const forget = transfer.onFailure((error) => {
+  const cancelCleanUp = transfer.onFailure((error) => {
     writer.abort(error).catch(() => undefined);
     writer.releaseLock();
   });
@@ -19,20 +24,26 @@ function webOutlet(destination: WebDestination, transfer: Transfer): Outlet {
   const send = (...filled: Filled): Promise<void> =>
     writer.write(exchangeForCopy(...filled)).catch(transfer.fail);
   const close = (): Promise<void> =>
-    writer.close().then(() => (forget(), writer.releaseLock()), transfer.fail);
+    writer.close().then(() => (cancelCleanUp(), writer.releaseLock()), transfer.fail);
   return {
     takesBody: true,
-    announce: () => undefined,
+    setContentHeaders: () => undefined,
     send,
     end: (last) => Promise.all([last && send(...last), close()]),
   };
 }
 
+/**
+ * Returns an outlet for `destination`, and ties the two to `transfer`: a failure of the destination
+ * fails the call, and a failure of the call destroys or aborts the destination.
+ *
+ * Throws a TypeError, which refers to the value as `name`, if it cannot be written to.
+ */
 export function openOutlet(name: string, destination: unknown, transfer: Transfer): Outlet {
   const { write, end, on, writable } = Object(destination) as Record<string, unknown>;
   if (typeof write === 'function' && typeof end === 'function' && typeof on === 'function') {
     const node = destination as NodeDestination;
-    return isRedirectable(node)
+    return isFollowRedirectsRequest(node)
       ? redirectableOutlet(node, transfer)
       : new NodeOutlet(node, transfer);
   }

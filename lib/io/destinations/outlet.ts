@@ -1,7 +1,9 @@
-// What a destination may be, and how chunks are written to it, with backpressure.
+// The types for writing output. A destination is the stream that the user gives. An outlet is our
+// wrapper around it, which gives every kind of destination the same methods and the same form of
+// backpressure. `openOutlet`, in open.ts, makes one.
 import type { Filled } from '../../memory/chunks.js';
 
-/** The shape that Node's WritableStream type and the DOM's have in common. */
+/** A web `WritableStream`, reduced to what Node's type and the DOM's have in common. */
 export interface WebDestination {
   getWriter(): {
     readonly closed: Promise<unknown>;
@@ -13,7 +15,7 @@ export interface WebDestination {
 }
 
 /** A writable stream from any library. */
-interface Writing {
+interface WritableLike {
   write(...args: never[]): unknown;
   end(...args: never[]): unknown;
   on(...args: never[]): unknown;
@@ -21,16 +23,24 @@ interface Writing {
 
 /** A writable stream, an HTTP message, a `WritableStream` or a `TransformStream`. */
 export type Destination =
-  NodeJS.WritableStream | Writing | WebDestination | { readonly writable: WebDestination };
+  NodeJS.WritableStream | WritableLike | WebDestination | { readonly writable: WebDestination };
 
-/** An outlet reports every failure to its transfer, and its promises may then never settle. */
+/**
+ * Writes chunks to one destination. An outlet reports every failure to the call's `Transfer`, which
+ * rejects the call. The outlet's own promises may then never settle.
+ */
 export interface Outlet {
-  /** False for an answer to HEAD, and for a status such as 204. */
+  /** False for a response to HEAD, and for one with a status such as 204. */
   readonly takesBody: boolean;
-  /** Sets an HTTP message's headers, if it still can. */
-  announce(length: number | undefined, type: string | undefined): void;
-  /** Takes over a chunk from `takeChunk`. A promise, if any, says when to send the next. */
+  /** Sets Content-Length and Content-Type on an HTTP message whose headers have not been sent. */
+  setContentHeaders(length: number | undefined, type: string | undefined): void;
+  /**
+   * Writes the filled part of a pooled chunk from `takeChunk`, which the caller must not use again.
+   * If a promise is returned, the caller must wait for it before sending the next chunk.
+   */
   send(...filled: Filled): Promise<unknown> | undefined;
-  /** Resolves once every byte has gone through. */
+  /**
+   * Writes `last`, if given, and ends the destination. Resolves once every byte has gone through.
+   */
   end(last?: Filled): Promise<unknown>;
 }

@@ -1,18 +1,24 @@
-// Reads the rest of a request that was refused. Destroying or cancelling it would take the connection
-// that its answer needs.
+// Reads and drops the rest of a request's body after a call has failed, as when the body is over
+// the size limit. open.ts destroys or cancels any other source, but doing that to a server's
+// request would close the connection that the error response needs.
 import { stream } from '../../base/builtins.js';
 import { lengthOf, readBytes } from '../../base/bytes.js';
 import { callAfter, nextTurn } from '../../base/timers.js';
 import type { NodeSource } from '../http.js';
 import { Puller } from './puller.js';
 
-// Node's own `requestTimeout` bounds the discarding of its requests. These do for a Fetch request.
-const MOST_DISCARDED = 256 * 1024 * 1024;
+// Limits on discarding the body of a Fetch request, which is cancelled when either is reached.
+// Node's own requests need none, because the server's `requestTimeout` bounds them.
+const MOST_DISCARDED_BYTES = 256 * 1024 * 1024;
 const LONGEST_DISCARD_MILLISECONDS = 10_000;
 
 /**
- * After an answer with `Connection: close`, Node drops the socket. If the client is still sending,
- * that resets the connection and loses the answer, so we close in stages (RFC 9112, section 9.6).
+ * Keeps an HTTP/1 connection open for reading until the whole request has arrived.
+ *
+ * After a response with `Connection: close`, Node closes the socket with `destroySoon`. If the
+ * client is still sending, that resets the connection, and the client loses the response. So we
+ * replace the method, to close in stages (RFC 9112, section 9.6): first our sending side, and then
+ * the socket once the request has ended.
  */
 function lingerUntilRead(request: NodeSource): void {
   const { socket } = request;
@@ -29,16 +35,23 @@ function lingerUntilRead(request: NodeSource): void {
   });
 }
 
-/** It is left to flow, so that a pipe that shares it sets the pace. */
+/**
+ * Drops the rest of a Node request's body. The request is left to flow, so if other code has piped
+ * it somewhere, that pipe still gets every chunk and its backpressure sets the pace.
+ */
 export function discardBody(request: NodeSource): void {
-  const nobody = { wantsMore: true, receive: () => undefined };
-  // Another `readable` listener keeps it from flowing.
-  const puller = request.listenerCount('readable') > 0 ? new Puller(request, nobody) : undefined;
-  // A pipe that is taken away leaves it paused.
+  const dropChunks = { wantsMore: true, receive: () => undefined };
+  // A stream does not flow while other code has a `readable` listener on it. In that case a
+  // `Puller` moves it along by calling `read`, whenever that code does not.
+  const puller =
+    request.listenerCount('readable') > 0 ? new Puller(request, dropChunks) : undefined;
+  // Removing a pipe leaves the request paused. So we undo any pause, unless there is a `data`
+  // listener besides ours, which may be a pipe that is applying backpressure.
   const resumeIfAlone = (): unknown => request.listenerCount('data') > 1 || request.resume();
   request.on('pause', () => void Promise.resolve().then(resumeIfAlone));
   request.on('data', () => puller?.noteChunk());
-  // In the tick in which our own `readable` listener went, `resume` would make it flow past the other's.
+  // The failed call may have removed its own `readable` listener in this tick. A `resume` in the
+  // same tick would make the stream flow despite the other listener, which would miss chunks.
   if (puller) void nextTurn().then(() => request.resume());
   else request.resume();
   if (puller) stream().finished(request, () => puller.stop());
@@ -46,17 +59,18 @@ export function discardBody(request: NodeSource): void {
   lingerUntilRead(request);
 }
 
+/** Drops the rest of a Fetch request's body, within the limits above, and unlocks the stream. */
 export async function discardWebBody(reader: ReadableStreamDefaultReader): Promise<void> {
   const cancel = (): void => void reader.cancel().catch(() => undefined);
-  const stopWaiting = callAfter(LONGEST_DISCARD_MILLISECONDS, cancel, false);
+  const cancelTimer = callAfter(LONGEST_DISCARD_MILLISECONDS, cancel, false);
   try {
-    for (let size = 0; size < MOST_DISCARDED; await nextTurn()) {
+    for (let size = 0; size < MOST_DISCARDED_BYTES; await nextTurn()) {
       const next = await reader.read();
       if (next.done) return;
       size += lengthOf(readBytes('chunk', next.value));
     }
   } finally {
-    stopWaiting();
+    cancelTimer();
     cancel();
     reader.releaseLock();
   }

@@ -1,4 +1,9 @@
-// What counts as bytes that arrive over time: a Blob, a stream, or any async iterable.
+// Recognises the kinds of input whose bytes arrive over time: a Blob, a Node-style stream from any
+// library, a web stream, or any async iterable. These are called streamed sources. The public
+// methods and the JSON code use this file to classify and check a value, and open.ts then reads it.
+//
+// Most tests go by an object's shape, because streams from npm need not inherit from Node's
+// classes.
 import { Blob } from 'node:buffer';
 import { stream } from '../../base/builtins.js';
 import { isBytes, readData } from '../../base/bytes.js';
@@ -6,17 +11,18 @@ import { wrongValue } from '../../base/errors.js';
 import type { NodeSource } from '../http.js';
 import { hasEnded } from './verdict.js';
 
-/** The shapes that Node's types and the DOM's have in common. */
+/** A Blob, reduced to what Node's type and the DOM's have in common. */
 interface BlobLike {
   readonly size: number;
   arrayBuffer(): Promise<ArrayBuffer>;
 }
+/** A web `ReadableStream`, reduced in the same way. */
 interface WebSource {
   getReader(): { releaseLock(): void };
 }
 
-/** A stream from any library. */
-interface Piping {
+/** A Node-style readable stream from any library. */
+interface ReadableLike {
   pipe(...args: never[]): unknown;
   on(...args: never[]): unknown;
 }
@@ -25,50 +31,66 @@ interface Piping {
 export type Streamed =
   | BlobLike
   | AsyncIterable<ArrayBufferView | ArrayBufferLike>
-  | Piping
+  | ReadableLike
   | WebSource
   | { readonly readable: WebSource };
 
+/** Binary input of either kind: bytes that are already in memory, or a streamed source. */
 export type Source = Uint8Array | Streamed;
 
+/** Whether `value` is a Blob or a File. The tag also finds those of other implementations. */
 export function isBlob(value: object): value is Blob {
   const { [Symbol.toStringTag]: tag, stream } = value as Record<string | symbol, unknown>;
-  // Under older compatibility dates, workerd's have no tag.
+  // Under older compatibility dates, the Blobs of workerd (Cloudflare's runtime) have no tag.
   return (
     typeof stream === 'function' && (tag === 'Blob' || tag === 'File' || value instanceof Blob)
   );
 }
 
-function isIterable(value: object): boolean {
+function isAsyncIterable(value: object): boolean {
   return typeof (value as AsyncIterable<unknown>)[Symbol.asyncIterator] === 'function';
 }
 
-/** Where there is no `resume`, `pipe` may mean anything, as execa's does. Iterating is then the safe way. */
+/**
+ * Whether `value` is to be read as a Node-style stream, which takes `pipe` and `on` methods.
+ *
+ * An async iterable with no `resume` is excluded, because its `pipe` may mean something else, as
+ * that of an execa subprocess does. Iterating is the safe way to read such an object.
+ */
 export function isNodeSource(value: object): value is NodeSource {
   const source = value as NodeSource;
   if (typeof source.pipe !== 'function' || typeof source.on !== 'function') return false;
-  return typeof source.resume === 'function' || !isIterable(value);
+  return typeof source.resume === 'function' || !isAsyncIterable(value);
 }
 
-/** An execa subprocess. Its own iterator gives lines of text, unless it was told otherwise. */
+/**
+ * A subprocess from the execa package. Its default iterator gives lines of text unless it was
+ * configured otherwise, so its bytes are read through `iterable`.
+ */
 export interface Subprocess extends Promise<unknown> {
   readonly stdout: NodeSource | null;
   iterable(options: { binary: true }): AsyncIterable<unknown>;
 }
 
+/** Recognises an execa subprocess: a promise that also has `stdout` and `iterable`. */
 export function isSubprocess(value: object): value is Subprocess {
   return (
     typeof (value as Subprocess).iterable === 'function' && 'stdout' in value && 'catch' in value
   );
 }
 
-/** Node's Writable and HTTP response have a `pipe` too, which only fails. */
+/**
+ * Whether `value` passes for a Node-style source but can only be written to. Node's Writable and
+ * its HTTP response have a `pipe` method too, which always fails.
+ */
 export function isWriteOnly(value: object): boolean {
   const { write, resume, readable } = value as Record<string, unknown>;
   return isNodeSource(value) && write !== undefined && resume === undefined && readable !== true;
 }
 
-/** A ReadableStream, or the one in a TransformStream. */
+/**
+ * Returns `value` if it is a web ReadableStream, or its readable side if it is a TransformStream.
+ */
 export function webSourceOf(value: object): ReadableStream | undefined {
   const web = 'writable' in value && 'readable' in value ? value.readable : value;
   return typeof (web as WebSource | null)?.getReader === 'function'
@@ -76,13 +98,19 @@ export function webSourceOf(value: object): ReadableStream | undefined {
     : undefined;
 }
 
-/** All that a plain object can be. */
+/**
+ * Whether `value` is a Node-style stream or an async iterable. This is the shorter test for plain
+ * objects. A plain object cannot be a Blob or a web stream, so those are not tested.
+ */
 export function isStreamOrIterable(value: object): boolean {
-  return isIterable(value) || isNodeSource(value);
+  return isAsyncIterable(value) || isNodeSource(value);
 }
 
-/** A model may emit events and have a method called `pipe`, and be no stream. */
-function isModel(value: NodeSource & { toJSON?: unknown }): boolean {
+/**
+ * Whether an object with `pipe` and `on` is really an application's data model, which should be
+ * written through its `toJSON`. A model may emit events and have a method called `pipe`.
+ */
+function isDataModel(value: NodeSource & { toJSON?: unknown }): boolean {
   const canFlow = typeof value.read === 'function' || typeof value.resume === 'function';
   return (
     typeof value.toJSON === 'function' &&
@@ -91,18 +119,28 @@ function isModel(value: NodeSource & { toJSON?: unknown }): boolean {
   );
 }
 
-/** Its `toJSON` describes it, credentials and all, and is never asked. That of a Blob or an iterable is. */
+/**
+ * Whether `value` is a Node-style stream or a web stream, as opposed to a Blob or a mere iterable.
+ *
+ * The JSON writer never calls a stream's `toJSON`, because that describes the stream itself, and
+ * may include credentials. It does call the `toJSON` of a Blob or an iterable.
+ */
 export function isStream(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
-  return isNodeSource(value) ? !isModel(value) : webSourceOf(value) !== undefined;
+  return isNodeSource(value) ? !isDataModel(value) : webSourceOf(value) !== undefined;
 }
 
+/** Whether `value` is any kind of streamed source: a stream, an async iterable or a Blob. */
 export function isStreamed(value: unknown): value is Streamed {
   if (typeof value !== 'object' || value === null) return false;
-  return isStream(value) || isIterable(value) || isBlob(value);
+  return isStream(value) || isAsyncIterable(value) || isBlob(value);
 }
 
-/** One of superagent's or request's. It keeps no record of having ended, so a call could wait for ever. */
+/**
+ * Throws if the value of a JSON field is a stream with a `toJSON` and no `read`, as those of the
+ * superagent and request packages are. Such a stream keeps no record of having ended, so a call
+ * could wait for it for ever.
+ */
 export function checkField(source: unknown): void {
   if (!isStream(source) || !isNodeSource(source as object)) return;
   const { toJSON, read } = source as Record<string, unknown>;
@@ -112,18 +150,22 @@ export function checkField(source: unknown): void {
   );
 }
 
+/** Returns the error for a stream or a body that other code has consumed or locked. */
 export function alreadyRead(): TypeError {
   return wrongValue('The stream has already been read, or is locked to another reader');
 }
 
-/** Whether a web stream was read to its end, or cancelled. One that was read in part is not. */
+/** Whether a web stream was read to its end, or cancelled. A partly read stream is not spent. */
 function isSpent(source: ReadableStream): boolean {
   const { Readable, isReadable } = stream();
   const asStream = source as unknown as NodeJS.ReadableStream;
   return Readable.isDisturbed(asStream) && isReadable(asStream) === false;
 }
 
-/** A stream that was read before would pass for empty data. */
+/**
+ * Returns `source`, or throws if it is write-only, locked, or already read to its end. Without this
+ * check, a stream that was read before would pass for empty data.
+ */
 export function checkUnread(source: Streamed): Streamed {
   if (isWriteOnly(source)) throw wrongValue('The stream cannot be read: it is only writable');
   const web = webSourceOf(source);
@@ -133,10 +175,15 @@ export function checkUnread(source: Streamed): Streamed {
   return source;
 }
 
+/**
+ * Checks an argument that may be bytes or a streamed source, and returns it as a `Source`. Nothing
+ * is read from a stream here.
+ */
 export function readSource(data: unknown): Source {
   return !isBytes(data) && isStreamed(data) ? checkUnread(data) : readData(data);
 }
 
+/** Returns the source's size in bytes if that is known before reading, as only a Blob's is. */
 export function sizeOfStreamed(source: Streamed): number | undefined {
   return isBlob(source) ? source.size : undefined;
 }

@@ -1,4 +1,9 @@
-// Reads any kind of source for a transfer, and releases it if that fails.
+// Reads any kind of streamed source (a Blob, a Node-style or web stream, or an async iterable)
+// through one interface, with backpressure. The code that writes Base64 fields and the code that
+// reads JSON bodies both call `openSource`.
+//
+// Each source is tied to the call's `Transfer`, which tracks whether the call has failed. If it
+// fails, the source is released: destroyed or cancelled, or drained if it is a server's request.
 import { Buffer } from 'node:buffer';
 import { stream } from '../../base/builtins.js';
 import { lengthOf, readBytes } from '../../base/bytes.js';
@@ -18,31 +23,41 @@ import {
 } from './kinds.js';
 import { SharedSource } from './shared.js';
 
-/** Takes the bytes, which may change once it has returned. A promise, if any, holds back the next. */
+/**
+ * Receives each chunk of a source. To apply backpressure it returns a promise, and the next chunk
+ * waits for that. The bytes may change once the consumer has finished, so it must not keep them.
+ */
 export type Consumer = (bytes: Uint8Array) => Promise<unknown> | undefined;
 
-/** Reads a source to its end. After a failure, which goes to the transfer, it may never settle. */
+/**
+ * Reads an opened source to its end, and passes each chunk to `consume`. After a failure, which
+ * goes to the transfer, the promise may never settle.
+ */
 export type Read = (consume: Consumer) => Promise<void>;
 
 type Fail = (error: unknown) => void;
 
-function readChunk(chunk: unknown): Uint8Array {
+function bytesOfChunk(chunk: unknown): Uint8Array {
   return readBytes('Each chunk of a stream', chunk);
 }
 
-/** The oldest streams have no `read`, and no encoding that could make a string anything but UTF-8. */
-function readOldChunk(chunk: unknown): Uint8Array {
-  return typeof chunk === 'string' ? Buffer.from(chunk) : readChunk(chunk);
+/**
+ * Also accepts a string, for the oldest streams, such as form-data's. Those have no `read` method,
+ * and no encoding setting that could make a string anything but UTF-8.
+ */
+function bytesOfLegacyChunk(chunk: unknown): Uint8Array {
+  return typeof chunk === 'string' ? Buffer.from(chunk) : bytesOfChunk(chunk);
 }
 
-function openStream(source: NodeSource, transfer: Transfer, fail: Fail): Read {
+/** Opens a Node-style stream. `SharedSource` reads it, since other code may be using it too. */
+function openNodeStream(source: NodeSource, transfer: Transfer, fail: Fail): Read {
   if (typeof source.resume !== 'function' || typeof source.pause !== 'function') {
-    // Only `pipe` can start such a stream.
+    // Only `pipe` can start a stream that lacks these methods, so we read it through a PassThrough.
     const piped = new (stream().PassThrough)();
     source.on('error', fail);
     transfer.onFailure(() => source.destroy?.());
     if (!transfer.hasFailed) source.pipe(piped);
-    return openStream(piped as unknown as NodeSource, transfer, fail);
+    return openNodeStream(piped as unknown as NodeSource, transfer, fail);
   }
   const shared = new SharedSource(source, transfer, fail);
   transfer.onFailure(() => {
@@ -50,11 +65,15 @@ function openStream(source: NodeSource, transfer: Transfer, fail: Fail): Read {
     if (isServerRequest(source)) discardBody(source);
     else source.destroy?.();
   });
-  const bytesOf = typeof source.read === 'function' ? readChunk : readOldChunk;
+  const bytesOf = typeof source.read === 'function' ? bytesOfChunk : bytesOfLegacyChunk;
   return (consume) => shared.read((chunk) => consume(bytesOf(chunk)));
 }
 
-/** A web stream's own iterator would cancel only after the read in progress. */
+/**
+ * Returns an iterator over a web stream, whose `return` cancels the stream at once. The stream's
+ * own iterator would cancel only after the read in progress had finished. The body of a Fetch
+ * request is drained first, because cancelling it may close the connection that the response needs.
+ */
 function webIteratorOf(
   source: ReadableStream,
   fail: Fail,
@@ -81,13 +100,14 @@ function iteratorOf(source: Streamed, fail: Fail, isRequest: boolean): AsyncIter
   const web = webSourceOf(source);
   if (web !== undefined) return webIteratorOf(web, fail, isRequest);
   if (!isSubprocess(source)) return (source as AsyncIterable<unknown>)[Symbol.asyncIterator]();
-  // It may fail while it waits its turn.
+  // An execa subprocess is also a promise, and may reject before we start to read it.
   source.catch(fail);
   return source.iterable({ binary: true })[Symbol.asyncIterator]();
 }
 
+/** Opens a source that is read by iteration: a web stream, a Blob or any other async iterable. */
 function openIterable(source: Streamed, transfer: Transfer, fail: Fail, isRequest: boolean): Read {
-  // A Blob holds nothing open until it is read.
+  // A Blob holds nothing open until it is read, so its stream is created only then.
   let iterator = isBlob(source) ? undefined : iteratorOf(source, fail, isRequest);
   transfer.onFailure(() => void Promise.resolve(iterator?.return?.()).catch(() => undefined));
   return async (consume) => {
@@ -104,7 +124,7 @@ function openIterable(source: Streamed, transfer: Transfer, fail: Fail, isReques
       }
       transfer.throwIfFailed();
       if (next.done) break;
-      const bytes = readChunk(next.value);
+      const bytes = bytesOfChunk(next.value);
       count += lengthOf(bytes);
       await consume(bytes);
     }
@@ -113,9 +133,12 @@ function openIterable(source: Streamed, transfer: Transfer, fail: Fail, isReques
 }
 
 /**
- * Ties a source to the transfer before its turn comes, so that it is held, its error is heard, and a
- * failure releases it. It never throws, so that the sources after this one get tied too.
- * `fail` takes the source's own error, and `isRequest` says that it is the body of a Fetch request.
+ * Ties `source` to the transfer, and returns the function that reads it. A call opens all of its
+ * sources before it reads the first. That way each stream is held back until its turn, its errors
+ * are noticed meanwhile, and a failure of the call releases it.
+ *
+ * This never throws, so that the sources after this one get opened too. `fail` receives the
+ * source's own errors, and `isRequest` says that the source is the body of a Fetch request.
  */
 export function openSource(
   source: Streamed,
@@ -124,7 +147,7 @@ export function openSource(
   isRequest = false,
 ): Read {
   try {
-    if (isNodeSource(source)) return openStream(source, transfer, fail);
+    if (isNodeSource(source)) return openNodeStream(source, transfer, fail);
     return openIterable(source, transfer, fail, isRequest);
   } catch (error) {
     transfer.fail(error);
@@ -132,7 +155,10 @@ export function openSource(
   }
 }
 
-/** For a call that fails before its transfer starts: does what a later failure would. */
+/**
+ * Releases `source` as a failed transfer would, for a call that fails before its transfer starts or
+ * that will not read the source. Any value that is not a readable source is ignored.
+ */
 export function releaseSource(source: unknown, error: unknown, isRequest = false): void {
   if (!isStreamed(source) || isWriteOnly(source)) return;
   const transfer = new Transfer();

@@ -1,95 +1,129 @@
-// Pulls a stream's chunks with `read`, which hands them to every `data` listener.
+// Moves a Node-style stream along by calling `read` ("pulling"), where letting it flow would not be
+// reliable because other code uses it too. shared.ts and discard.ts use this. `read` also emits
+// each chunk as a `data` event, so every `data` listener still gets every chunk.
 //
-// While it has a `readable` listener, a stream of Node's stays still, whoever pipes it or calls `resume`,
-// and moves when it is pulled, whoever calls `pause`. Pulling costs half as much again as flowing.
+// While one of Node's streams has a `readable` listener, it stays still even if other code pipes it
+// or calls `resume`, and it moves when pulled even if other code calls `pause`. That gives us
+// control of its pace. Pulling costs about 50% more than flowing, so it is used only when needed.
 import { callAfter, nextTurn } from '../../base/timers.js';
 import type { NodeSource } from '../http.js';
 import { Subscription } from '../subscription.js';
 
-// A chunk that we pull is lost to another reader who pulls, so that one sets the pace, as it would for
-// a pipe. If it leaves chunks lying for this long, it is taken to have stopped.
-const PATIENCE_MILLISECONDS = 5000;
+/**
+ * How long to wait for another reader that also pulls. A chunk that we pull is lost to that reader,
+ * whereas we see its chunks as `data` events. So we let it set the pace, as it would for a pipe. If
+ * it leaves a chunk unread for this long, we take it to have stopped, and pull the chunk ourselves.
+ */
+const READER_TIMEOUT_MILLISECONDS = 5000;
 
-export interface Listener {
+/** The code that a `Puller` pulls for. It gets most chunks through its own `data` listener. */
+export interface ChunkReceiver {
+  /** Whether to go on pulling. Call `pull` when this turns true again. */
   readonly wantsMore: boolean;
-  /** Takes a chunk that came with no `data` event, as those of a closed stream do. */
+  /** Takes a chunk that `read` returned with no `data` event, as happens on a closed stream. */
   receive(chunk: unknown): void;
 }
 
+/** Pulls chunks while its receiver wants them, but lets any other reader that pulls go first. */
 export class Puller {
+  /** True during our own calls of `read`, which tells our `data` events from another reader's. */
   private isPulling = false;
-  private hasEmitted = false;
-  private hasRival: boolean;
-  /** Set while another `readable` listener has its chance. */
-  private stopWaiting: (() => void) | undefined = undefined;
-  private wasEmpty = false;
+  /** Whether our latest call of `read` emitted a `data` event. */
+  private hasEmittedData = false;
+  /** Whether other code has read a chunk since we last pulled one, or before we began. */
+  private isOtherReaderActive: boolean;
+  /** Cancels the timer. Set only while we wait for another `readable` listener to read. */
+  private cancelWait: (() => void) | undefined = undefined;
+  private wasEmptyAtWaitStart = false;
 
-  readonly pull = this.pullIfOurs.bind(this);
-  private readonly readable: Subscription;
-  private readonly removals: Subscription;
+  /** Pulls what is available, or starts to wait if another reader should have the first chance. */
+  readonly pull = this.pullOrWait.bind(this);
+  private readonly readableSubscription: Subscription;
+  private readonly removalSubscription: Subscription;
 
   constructor(
     private readonly source: NodeSource,
-    private readonly listener: Listener,
+    private readonly receiver: ChunkReceiver,
   ) {
-    this.hasRival = source.readableDidRead;
-    this.readable = new Subscription(source, 'readable', this.pull);
-    this.removals = new Subscription(source, 'removeListener', this.noteRemoval.bind(this));
+    this.isOtherReaderActive = source.readableDidRead;
+    this.readableSubscription = new Subscription(source, 'readable', this.pull);
+    this.removalSubscription = new Subscription(
+      source,
+      'removeListener',
+      this.noteRemoval.bind(this),
+    );
   }
 
-  /** Call it for each `data` event. */
+  /**
+   * The receiver must call this for each `data` event. An event that we did not cause shows that
+   * another reader is active, and restarts any wait for that reader.
+   */
   noteChunk(): void {
-    this.hasEmitted = true;
+    this.hasEmittedData = true;
     if (this.isPulling) return;
-    this.hasRival = true;
-    if (this.stopWaiting !== undefined) this.wait();
+    this.isOtherReaderActive = true;
+    if (this.cancelWait !== undefined) this.waitForOtherReader();
   }
 
+  /** Cancels any wait, and removes our listeners from the stream. */
   stop(): void {
-    this.stopWaiting?.();
-    this.stopWaiting = undefined;
-    this.removals.cancel();
-    this.readable.cancel();
+    this.cancelWait?.();
+    this.cancelWait = undefined;
+    this.removalSubscription.cancel();
+    this.readableSubscription.cancel();
   }
 
-  /** A reader that has left is not waited for. One that uses `once` is back within the turn. */
+  /**
+   * Stops waiting for a reader that has removed its `readable` listener. The check is put off for a
+   * turn of the event loop, because a reader that uses `once` adds its listener again by then.
+   */
   private noteRemoval(event: unknown): void {
-    if (event === 'readable') void nextTurn().then(() => this.stopWaiting && this.pull());
+    if (event === 'readable') void nextTurn().then(() => this.cancelWait && this.pull());
   }
 
-  private pullIfOurs(): void {
-    if (this.stopWaiting !== undefined && this.hasFilled()) this.wait();
-    if (this.isPulling || !this.listener.wantsMore) return;
+  private pullOrWait(): void {
+    if (this.cancelWait !== undefined && this.hasChunkArrivedDuringWait())
+      this.waitForOtherReader();
+    if (this.isPulling || !this.receiver.wantsMore) return;
+    // One of the `readable` listeners is our own.
     if (this.source.listenerCount('readable') <= 1) this.pullAll();
-    else if (this.stopWaiting === undefined) this.wait();
+    else if (this.cancelWait === undefined) this.waitForOtherReader();
   }
 
-  /** Whether the wait began with nothing to read, and a chunk has come since. Its chance starts there. */
-  private hasFilled(): boolean {
-    return this.wasEmpty && this.source.readableLength > 0;
+  /**
+   * Whether the wait began with nothing to read, and a chunk has arrived since. The wait must then
+   * start again, because the other reader's time counts from when there is a chunk for it.
+   */
+  private hasChunkArrivedDuringWait(): boolean {
+    return this.wasEmptyAtWaitStart && this.source.readableLength > 0;
   }
 
-  private wait(): void {
-    this.stopWaiting?.();
-    this.wasEmpty = this.source.readableLength === 0;
-    this.stopWaiting = callAfter(this.hasRival ? PATIENCE_MILLISECONDS : 1, () => {
-      this.stopWaiting = undefined;
-      // On Deno, this may run between a chunk's arrival and its `readable` event.
-      if (this.hasFilled()) this.wait();
+  /**
+   * Starts or restarts the timer after which we pull in spite of another `readable` listener. A
+   * listener that has not been reading gets only a millisecond, since it may never read at all.
+   */
+  private waitForOtherReader(): void {
+    this.cancelWait?.();
+    this.wasEmptyAtWaitStart = this.source.readableLength === 0;
+    this.cancelWait = callAfter(this.isOtherReaderActive ? READER_TIMEOUT_MILLISECONDS : 1, () => {
+      this.cancelWait = undefined;
+      // On Deno, this timer may fire between a chunk's arrival and its `readable` event.
+      if (this.hasChunkArrivedDuringWait()) this.waitForOtherReader();
       else this.pullAll();
     });
   }
 
   private pullAll(): void {
-    const { source, listener } = this;
+    const { source, receiver } = this;
     this.isPulling = true;
-    while (listener.wantsMore) {
-      this.hasEmitted = false;
+    while (receiver.wantsMore) {
+      this.hasEmittedData = false;
       const chunk: unknown = source.read?.() ?? null;
       if (chunk === null) break;
-      this.hasRival = false;
-      // A stream that is not built as Node's are may emit it later.
-      if (!this.hasEmitted && source.readableFlowing !== undefined) listener.receive(chunk);
+      this.isOtherReaderActive = false;
+      // Hand over a chunk that came with no `data` event. A stream with no `readableFlowing` is not
+      // built as Node's are, and may still emit the event later, which would deliver it twice.
+      if (!this.hasEmittedData && source.readableFlowing !== undefined) receiver.receive(chunk);
     }
     this.isPulling = false;
   }

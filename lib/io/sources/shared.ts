@@ -1,124 +1,165 @@
-// Reads a stream from any library, which other code may be using too.
+// Reads a Node-style stream from any library, with backpressure, while other code may be piping,
+// pausing or reading the same stream. open.ts creates a `SharedSource` for each such stream.
 //
-// Every chunk comes to one `data` listener, whoever made the stream move. A chunk that cannot be taken
-// yet is kept, and the stream is asked to stop. One that will not stop costs memory, and never bytes.
+// Every chunk comes to our one `data` listener, whoever made the stream move. A chunk that the
+// consumer cannot take yet is queued, and the stream is asked to stop. A stream that will not stop
+// therefore costs memory, but no bytes are lost.
+//
+// The stream is left to flow for as long as possible, because that is cheapest. Once we have to
+// hold it back, or other code pauses it or listens for `readable`, a `Puller` takes over. That
+// moves the stream by calling `read`, which `pause` and `resume` from other code cannot disturb.
 import type { NodeSource } from '../http.js';
 import { Subscription } from '../subscription.js';
 import type { Transfer } from '../transfer.js';
-import { Puller, type Listener } from './puller.js';
-import { whenRead } from './verdict.js';
+import { Puller, type ChunkReceiver } from './puller.js';
+import { whenSourceDone } from './verdict.js';
 
-/** A promise, if any, holds back the next chunk. */
-type Take = (chunk: unknown) => Promise<unknown> | undefined;
+/** Receives a chunk. To apply backpressure it returns a promise, which the next chunk awaits. */
+type ChunkConsumer = (chunk: unknown) => Promise<unknown> | undefined;
 
-export class SharedSource implements Listener {
+/**
+ * One call's reader of a stream. It listens from the moment that it is created, which may be long
+ * before `read` is called, since a call reads its sources one after another.
+ */
+export class SharedSource implements ChunkReceiver {
+  /** The number of bytes received so far, which is checked against an HTTP/2 Content-Length. */
   size = 0;
+  /** Chunks that have arrived, and have not yet gone to the consumer. */
   private readonly queue: unknown[] = [];
-  /** Set from the stream's turn on, except while it is held back. */
-  private take: Take | undefined = undefined;
-  private resolve: (() => void) | undefined = undefined;
-  /** Set once flowing is not enough. */
+  /** The consumer. Undefined before `read` is called, and while the consumer is busy. */
+  private consume: ChunkConsumer | undefined = undefined;
+  private resolveRead: (() => void) | undefined = undefined;
+  /** Set once the stream has to be pulled, and cannot simply be left to flow. */
   private puller: Puller | undefined = undefined;
-  private isOver = false;
+  /** Whether the stream has ended, or we have left it. Chunks may still be in the queue. */
+  private isFinished = false;
   private hasLeft = false;
-  private readonly chunks: Subscription;
-  private readonly newListeners: Subscription | undefined = undefined;
+  private readonly dataSubscription: Subscription;
+  private readonly newListenerSubscription: Subscription | undefined = undefined;
 
-  private readonly onMeddling = this.keepMoving.bind(this);
+  private readonly onInterference = this.keepMoving.bind(this);
 
+  /**
+   * `failAsSource` receives the stream's own errors. The consumer's errors go to `transfer`, which
+   * rejects the call.
+   */
   constructor(
     private readonly source: NodeSource,
     private readonly transfer: Transfer,
     failAsSource: (error: unknown) => void,
   ) {
-    whenRead(source, this, (error) => (error ? failAsSource(error) : this.end()));
+    whenSourceDone(source, this, (error) => (error ? failAsSource(error) : this.end()));
+    // `readableFlowing` is false if the stream is paused or has a `readable` listener, and
+    // undefined in some libraries. A `data` listener may not start such a stream, so it gets a
+    // `Puller` from the start, and is paused until `read` is called.
     const mayFlow = source.readableFlowing === null || source.readableFlowing === true;
     if (!mayFlow) this.puller = new Puller(source, this);
-    this.chunks = new Subscription(source, 'data', this.receive.bind(this));
+    this.dataSubscription = new Subscription(source, 'data', this.receive.bind(this));
     if (mayFlow) {
-      source.on('pause', this.onMeddling);
-      this.newListeners = new Subscription(source, 'newListener', this.onMeddling);
+      source.on('pause', this.onInterference);
+      this.newListenerSubscription = new Subscription(source, 'newListener', this.onInterference);
     } else {
       source.pause();
     }
   }
 
   get wantsMore(): boolean {
-    return this.take !== undefined && !this.isOver;
+    return this.consume !== undefined && !this.isFinished;
   }
 
-  read(take: Take): Promise<void> {
+  /**
+   * Passes every chunk to `consume`, and resolves once the stream has ended and all are consumed.
+   * After a failure, the promise may never settle.
+   */
+  read(consume: ChunkConsumer): Promise<void> {
     return new Promise((resolve) => {
-      this.resolve = resolve;
-      this.goOn(take);
+      this.resolveRead = resolve;
+      this.continueWith(consume);
     });
   }
 
+  /** Queues a chunk and delivers it, or holds the stream back if the consumer is not ready. */
   receive(chunk: unknown): void {
     if (this.hasLeft) return;
     this.puller?.noteChunk();
     this.size += (chunk as Buffer | undefined)?.length ?? 0;
     const isFirst = this.queue.push(chunk) === 1;
-    if (this.take === undefined) this.hold();
+    if (this.consume === undefined) this.holdBack();
     else if (isFirst) this.deliver();
   }
 
-  /** Takes no more chunks, and keeps none, even if its listener cannot be removed. */
+  /**
+   * Stops reading, after a failure. Queued chunks are dropped, and so are any that come later,
+   * because a tracer that wraps listeners may keep ours from being removed.
+   */
   leave(): void {
     this.hasLeft = true;
     this.queue.length = 0;
-    this.take = undefined;
+    this.consume = undefined;
     this.end();
-    this.chunks.cancel();
+    this.dataSubscription.cancel();
   }
 
+  /**
+   * Passes queued chunks to the consumer until it applies backpressure. Resolves `read` if the
+   * queue is empty and the stream has ended.
+   */
   private deliver(): void {
-    const { take, queue, transfer } = this;
+    const { consume, queue, transfer } = this;
     try {
-      while (take !== undefined && queue.length > 0) {
-        const pending = take(queue[0]);
+      while (consume !== undefined && queue.length > 0) {
+        const pending = consume(queue[0]);
         queue.shift();
         if (pending === undefined) continue;
-        this.hold();
-        return void pending.then(() => this.goOn(take), transfer.fail);
+        this.holdBack();
+        return void pending.then(() => this.continueWith(consume), transfer.fail);
       }
     } catch (error) {
       return transfer.fail(error);
     }
-    if (this.isOver && this.take !== undefined) this.resolve?.();
+    if (this.isFinished && this.consume !== undefined) this.resolveRead?.();
   }
 
-  private hold(): void {
-    this.take = undefined;
-    if (this.isOver) return;
+  /**
+   * Stops the stream until `continueWith` is called. `pause` alone is not enough, because other
+   * code could resume the stream. The `readable` listener of a `Puller` prevents that.
+   */
+  private holdBack(): void {
+    this.consume = undefined;
+    if (this.isFinished) return;
     this.startPulling();
     this.source.pause();
   }
 
-  private goOn(take: Take): void {
+  /** Delivers what is queued, and restarts the stream if the consumer is ready for more. */
+  private continueWith(consume: ChunkConsumer): void {
     if (this.transfer.hasFailed) return;
-    this.take = take;
+    this.consume = consume;
     this.deliver();
     if (!this.wantsMore) return;
     this.source.resume();
     this.puller?.pull();
   }
 
-  /** For a `pause`, and for a new listener of the given event. */
+  /**
+   * Switches to pulling when other code pauses the stream or adds a `readable` listener, either of
+   * which would stop the flow. This handles both the `pause` event, which has no argument, and
+   * `newListener`, whose argument names the event being listened for.
+   */
   private keepMoving(event = 'pause'): void {
-    if (this.puller || this.isOver || (event !== 'pause' && event !== 'readable')) return;
+    if (this.puller || this.isFinished || (event !== 'pause' && event !== 'readable')) return;
     this.startPulling();
     // Pausing an HTTP/2 request also pauses the stream under it, and pulling does not undo that.
     if (event === 'pause') this.source.resume();
   }
 
   private startPulling(): void {
-    this.newListeners?.cancel();
+    this.newListenerSubscription?.cancel();
     this.puller ??= new Puller(this.source, this);
   }
 
   private end(): void {
-    this.isOver = true;
+    this.isFinished = true;
     this.puller?.stop();
     if (this.queue.length === 0) this.deliver();
   }
