@@ -1,38 +1,54 @@
-// Memory for a whole response body, which is used again because a new Buffer costs page faults and
-// garbage collections. It holds earlier bodies' bytes, so no code but Node's own may keep it.
+// A pool of Buffers for whole response bodies, which the Express and Fastify adapters write their
+// JSON into. The Buffers are reused because a fresh one for each response costs page faults and
+// garbage collections. A reused Buffer still holds bytes of earlier responses, so it is lent only
+// where no code but Node's own could keep it.
 import { Buffer } from 'node:buffer';
 import type { ServerResponse } from 'node:http';
 import type { NewBuffer } from '../base/bytes.js';
 import type { LogLine } from '../base/log.js';
 import { whyMayKeepBody } from './reuse.js';
 
-// Sizes are powers of two, from this one up. Pages that no body has reached take no memory.
+/**
+ * Capacities are powers of two, from 2 ** 16 bytes (64 KiB) up. Rounding up wastes little, because
+ * pages that no body has been written to take no physical memory.
+ */
 const SMALLEST_POWER = 16;
-const MOST_SPARE_BLOCKS = 64;
+const MOST_SPARE_BUFFERS = 64;
 const MOST_SPARE_BYTES = 64 * 1024 * 1024;
 
-/** Held weakly, so that a full collection gives it back. */
+/**
+ * The idle Buffers, oldest first. They are held weakly, so a full garbage collection frees them.
+ */
 let spare = new WeakRef<NewBuffer[]>([]);
 
-function take(size: number): NewBuffer {
+/** Returns a Buffer of at least `size` bytes, from the pool if a suitable one is there. */
+function takeBuffer(size: number): NewBuffer {
   const capacity = 2 ** Math.max(Math.ceil(Math.log2(size)), SMALLEST_POWER);
-  const blocks = spare.deref() ?? [];
-  // The latest is the likeliest to be in the CPU's cache. A slow client must not hold a far larger one.
-  const at = blocks.findLastIndex(({ length }) => length >= size && length <= 4 * capacity);
-  return at < 0 ? Buffer.allocUnsafeSlow(capacity) : blocks.splice(at, 1)[0];
+  const buffers = spare.deref() ?? [];
+  // Prefer the most recently used Buffer, which is the likeliest to be in the CPU's cache. Skip any
+  // that is far too large, because a slow client could tie it up for a long time.
+  const at = buffers.findLastIndex(({ length }) => length >= size && length <= 4 * capacity);
+  return at < 0 ? Buffer.allocUnsafeSlow(capacity) : buffers.splice(at, 1)[0];
 }
 
-function giveBack(block: NewBuffer): void {
-  let blocks = spare.deref();
-  if (blocks === undefined) spare = new WeakRef((blocks = []));
-  blocks.push(block);
-  let total = blocks.reduce((sum, { length }) => sum + length, 0);
-  while (total > MOST_SPARE_BYTES || blocks.length > MOST_SPARE_BLOCKS) {
-    total -= (blocks.shift() as NewBuffer).length;
+/** Returns a Buffer to the pool, and drops the oldest ones while the pool is over its limits. */
+function giveBack(buffer: NewBuffer): void {
+  let buffers = spare.deref();
+  if (buffers === undefined) spare = new WeakRef((buffers = []));
+  buffers.push(buffer);
+  let total = buffers.reduce((sum, { length }) => sum + length, 0);
+  while (total > MOST_SPARE_BYTES || buffers.length > MOST_SPARE_BUFFERS) {
+    total -= (buffers.shift() as NewBuffer).length;
   }
 }
 
-/** Undefined unless the body can go to Node's own `end`. The caller must give it to no other code. */
+/**
+ * Returns `size` bytes of pooled memory for the body of `response`, and takes them back when the
+ * response finishes. The caller must pass them to `response.end`, and let no other code keep them.
+ *
+ * Returns undefined if the body is too large for the pool, or if anything but Node's own code might
+ * receive it. The choice is noted in `line`, the response's entry in the debug log.
+ */
 export function lendBody(
   response: ServerResponse,
   size: number,
@@ -42,10 +58,11 @@ export function lendBody(
     size > MOST_SPARE_BYTES ? 'because it is too large to keep' : whyMayKeepBody(response);
   line?.inMemory(whyNot);
   if (whyNot !== undefined) return undefined;
-  const block = take(size);
-  // First, because Node's own listener takes the socket away. A write that was cancelled finishes too.
+  const buffer = takeBuffer(size);
+  // Our listener goes first, because Node's own takes the socket off the response. We need the
+  // socket because a cancelled write also leads to `finish`, and its Buffer is not safe to reuse.
   response.prependOnceListener('finish', () => {
-    if (!whyMayKeepBody(response) && !response.socket?.destroyed) giveBack(block);
+    if (!whyMayKeepBody(response) && !response.socket?.destroyed) giveBack(buffer);
   });
-  return block.subarray(0, size);
+  return buffer.subarray(0, size);
 }

@@ -1,59 +1,76 @@
-// The one reading of the JavaScript heap, for all that decides by its state. Sizes are in bytes.
+// Reads the state of the JavaScript heap, for all the code that decides by it: strings.ts and
+// young-collections.ts. Sizes are in bytes.
+//
+// V8 creates objects in its young generation, which a cheap young collection clears, and moves the
+// survivors to the old generation, which only a full collection clears. The young generation's size
+// is set in semi-spaces: V8 reserves three times the size of one for it.
 import { v8, workerThreads } from '../base/builtins.js';
 import { readVariable } from '../base/environment.js';
 import { lazy } from '../base/lazy.js';
 import { IS_NODE, NODE_MAJOR } from '../base/runtime.js';
 
+/** The number of bytes in a mebibyte. */
 export const MIB = 2 ** 20;
 
-/** The flag that caps the size that V8 chooses for a semi-space, up to Node 24. */
+/** The V8 flag that caps the size that V8 chooses for a semi-space, up to Node 24. */
 export const SEMI_SPACE_CAP = 'scavenger-max-new-space-capacity-mb';
 
-/** Beyond this share of its limit, we add nothing to the heap that the program would not have. */
-const FULLEST = 3 / 4;
+/**
+ * Once the heap is fuller than this share of its limit, we put nothing on it that the program would
+ * not have put there without sextet.
+ */
+const NEAR_LIMIT_SHARE = 3 / 4;
 
 /** The heap at one moment. Every size counts the garbage that has yet to be collected. */
 export interface Heap {
-  /** All objects. */
+  /** The size of all objects on the heap. */
   readonly used: number;
-  /** The most that the program can keep before it runs out of memory. It errs on the low side. */
+  /** The most that the program can keep before it runs out of memory, estimated on the low side. */
   readonly limit: number;
   /** Small objects that were made since the last young collection, or have survived just one. */
   readonly young: number;
-  /** What can still be added to those before the next young collection. */
+  /** How much can be added to `young` before V8 starts the next young collection. */
   readonly youngRoom: number;
   /** Objects over 128 KiB, such as long strings, that were made since the last collection. */
   readonly youngLarge: number;
-  /** Such objects that have survived a collection. Only a full one frees them. */
+  /** Objects over 128 KiB that have survived a collection. Only a full collection frees them. */
   readonly oldLarge: number;
   /** Memory outside the heap that objects own, mostly that of Buffers. */
   readonly external: number;
 }
 
-/** The last value that the process was started with for a V8 flag, or "" for one that takes no value. */
+/**
+ * Returns the value of a V8 flag from NODE_OPTIONS or the command line, where the last use wins.
+ * The result is "" for a flag that was given with no value, and undefined for one that is absent.
+ */
 export function v8Flag(name: string): string | undefined {
   const flags = [readVariable('NODE_OPTIONS'), ...process.execArgv].join(' ');
+  // The flag may have one dash or two, underscores for its hyphens, and a value in quotes.
   const pattern = `(?:^|[\\s"])--?${name.replaceAll('-', '[-_]')}(?:="?(\\w+))?(?![\\w-])`;
   return [...flags.matchAll(new RegExp(pattern, 'g'))].map(([, value = '']) => value).at(-1);
 }
 
-const powerOfTwoFrom = (size: number): number => 2 ** Math.ceil(Math.log2(size));
+const roundUpToPowerOfTwo = (size: number): number => 2 ** Math.ceil(Math.log2(size));
 
-/** The most that V8 will let a semi-space grow to, which it does not report. It errs on the high side. */
+/**
+ * Estimates the size that V8 will let a semi-space grow to, which V8 does not report. The estimate
+ * errs on the high side, so that the heap's limit errs on the low side.
+ */
 function largestSemiSpace(): number {
   const flagged = Number(v8Flag('max-semi-space-size')) || Number(v8Flag(SEMI_SPACE_CAP));
-  if (flagged > 0) return powerOfTwoFrom(flagged * MIB);
-  // In a container, V8 gives it a 64th of the memory at most.
+  if (flagged > 0) return roundUpToPowerOfTwo(flagged * MIB);
+  // In a container, V8 gives a semi-space a 64th of the memory at most.
   const byMemory = Math.max(
-    powerOfTwoFrom((process.constrainedMemory() || Infinity) / 64),
+    roundUpToPowerOfTwo((process.constrainedMemory() || Infinity) / 64),
     16 * MIB,
   );
   return Math.min(byMemory, (NODE_MAJOR <= 22 ? 16 : NODE_MAJOR === 26 ? 32 : 64) * MIB);
 }
 
 /**
- * Whether flags that we cannot see have sized this worker's heap. V8's flags hold for the whole process, but
- * a worker that was given its own `execArgv` or `env` is not told of them.
+ * Whether flags that we cannot see have sized this worker's heap. V8's flags hold for the whole
+ * process, but a worker that was given its own `execArgv` or `env` is not told of them. The sign is
+ * that the limit that V8 has `reported` disagrees with the worker's `resourceLimits`.
  */
 function hasHiddenFlags(reported: number): boolean {
   const { maxOldGenerationSizeMb: old, maxYoungGenerationSizeMb: young = 0 } =
@@ -64,49 +81,61 @@ function hasHiddenFlags(reported: number): boolean {
   return Math.abs(reported / MIB - old - young) > young;
 }
 
-const limit = lazy(() => {
+/** Works out `Heap.limit`, once: the lowest of V8's own limit and those that the user has set. */
+const usableLimit = lazy(() => {
   const reported = v8().getHeapStatistics().heap_size_limit;
   return Math.min(
     // The reported limit includes three semi-spaces of young generation, where nothing can be kept.
-    // If we cannot know their size, we allow for each to be twice as large as the old generation.
+    // If we cannot know their size, we allow for each to be twice as large as the old generation,
+    // which leaves a seventh.
     hasHiddenFlags(reported) ? reported / 7 : reported - 3 * largestSemiSpace(),
     (Number(v8Flag('max-old-space-size')) || Infinity) * MIB,
     (workerThreads().resourceLimits.maxOldGenerationSizeMb ?? Infinity) * MIB,
   );
 });
 
-/** Other runtimes say only how much is used. A limit of 0 keeps us from adding to their heaps. */
-function readOtherHeap(): Heap {
+/**
+ * Reads the heap of a runtime other than Node, which reports only how much is used. The limit is
+ * given as 0, so that the heap always counts as full and we add nothing to it.
+ */
+function readNonNodeHeap(): Heap {
   const heap = { limit: 0, young: 0, youngRoom: 0, youngLarge: 0, oldLarge: 0, external: 0 };
   try {
     return { ...heap, used: process.memoryUsage().heapUsed };
   } catch {
-    // That call opens a file, which may be denied, or be one too many.
+    // `process.memoryUsage` opens a file, which fails if access is denied or too many files are
+    // open.
     return { ...heap, used: Infinity };
   }
 }
 
-/** Takes a few microseconds, so a caller reads it only once for each megabyte or more of work. */
+/**
+ * Returns the heap's present state. This takes a few microseconds, so callers do it only once for
+ * each megabyte or more of work.
+ */
 export function readHeap(): Heap {
-  if (!IS_NODE) return readOtherHeap();
+  if (!IS_NODE) return readNonNodeHeap();
   const spaces = v8().getHeapSpaceStatistics();
-  const named = (name: string): (typeof spaces)[number] | undefined =>
+  const spaceNamed = (name: string): (typeof spaces)[number] | undefined =>
     spaces.find(({ space_name }) => space_name === name);
   const { used_heap_size: used, external_memory: external } = v8().getHeapStatistics();
-  const young = named('new_space');
+  const young = spaceNamed('new_space');
   return {
     used,
-    limit: limit(),
+    limit: usableLimit(),
     young: young?.space_used_size ?? 0,
     youngRoom: young?.space_available_size ?? 0,
-    youngLarge: named('new_large_object_space')?.space_used_size ?? 0,
-    // If a later V8 renames this space, any object may be a large one.
-    oldLarge: named('large_object_space')?.space_used_size ?? used,
+    youngLarge: spaceNamed('new_large_object_space')?.space_used_size ?? 0,
+    // If a later V8 renames this space, we assume the worst: that every object is a large one.
+    oldLarge: spaceNamed('large_object_space')?.space_used_size ?? used,
     external,
   };
 }
 
-/** Whether `bytes` more would bring the heap near its limit. Young garbage is not counted. */
+/**
+ * Whether the heap, with `bytes` more, would be over three quarters full. Small young objects are
+ * not counted, since they are mostly garbage.
+ */
 export function isNearLimit(heap: Heap, bytes = 0): boolean {
-  return heap.used - heap.young + bytes > heap.limit * FULLEST;
+  return heap.used - heap.young + bytes > heap.limit * NEAR_LIMIT_SHARE;
 }

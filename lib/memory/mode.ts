@@ -1,4 +1,5 @@
-// SEXTET_MEMORY, the one switch that turns off every trick in this folder.
+// Reads SEXTET_MEMORY, the one switch for every optimisation in this folder. With "auto", the
+// default, they are on. With "plain" they are off. Any other value throws as sextet is loaded.
 import type { Reason } from '../base/debug.js';
 import { readVariable } from '../base/environment.js';
 import { wrongValue } from '../base/errors.js';
@@ -8,10 +9,13 @@ if (setting !== 'auto' && setting !== 'plain') {
   throw wrongValue(`SEXTET_MEMORY must be auto or plain; received ${JSON.stringify(setting)}`);
 }
 
-/** Whether memory is to be allocated when it is needed, and then left to the garbage collector. */
+/**
+ * Whether the optimisations are off, so that memory is allocated when it is needed, and then left
+ * to the garbage collector.
+ */
 export const IS_PLAIN = setting === 'plain';
 
-/** The reason that the log gives for plain memory, or undefined if the tricks are on. */
+/** The explanation that the debug log gives when the optimisations are off, or else undefined. */
 export const WHY_PLAIN: Reason | undefined = IS_PLAIN
   ? 'because SEXTET_MEMORY is plain'
   : undefined;

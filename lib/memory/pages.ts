@@ -1,18 +1,24 @@
-// Asks Linux for huge pages under a large result, which then takes far fewer page faults to fill.
+// Allocates the Buffers that the native codecs return. For a large one it asks Linux for huge
+// pages, with which the Buffer takes far fewer page faults to fill.
 import { Buffer } from 'node:buffer';
 import type { NewBuffer } from '../base/bytes.js';
 import { IS_PLAIN } from './mode.js';
 
+/** The usual size of a huge page, in bytes. A smaller result could not fill one. */
 const HUGE_PAGE = 2 * 1024 * 1024;
 
-/** The addon's call that gives the hint. It leaves alone any memory that the allocator will use again. */
+/**
+ * The part of the native addon that asks for huge pages. It does so only for a Buffer that has a
+ * memory mapping to itself, and leaves alone any memory that the allocator will use again.
+ */
 export interface Pages {
   preparePages(aboutToBeWritten: Uint8Array): void;
 }
 
 /**
- * Uninitialised memory for a result. It is never an external Buffer, because the finalizer of one
- * waits for the event loop, and one cannot be transferred to a worker.
+ * Returns uninitialised memory for a result. This is always an ordinary Buffer, and never an
+ * external one over the addon's own memory. An external Buffer is freed only when the event loop
+ * runs its finalizer, and cannot be transferred to a worker.
  */
 export function allocateResult(size: number, pages: Pages): NewBuffer {
   const buffer = Buffer.allocUnsafe(size);

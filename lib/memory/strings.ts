@@ -1,80 +1,117 @@
-// Decides where each encoded string is made, from its length and the state of the heap.
+// Decides where each encoded string is allocated, from its length and the state of the heap. The
+// encoder asks before it makes a result. A string can go on the JavaScript heap, or be an external
+// string whose characters are in a block: memory outside the heap, which the native addon recycles.
 //
-// A string on the heap is freed by the next young collection, which is cheap, but it may need fresh
-// pages. An external string in a recycled block needs none, but only a full collection frees it, and
-// V8 starts one for every 64 MB of them. A full collection takes longer the more objects there are.
-// So a large heap wants its strings on the heap, and a small one wants them in blocks.
+// A string on the heap is freed by the next young garbage collection, which is cheap, but it may
+// need fresh pages from the system. A string in a recycled block needs none, but only a full
+// collection frees it, and V8 starts one for every 64 MB of external strings. A full collection
+// takes longer the more objects there are. So in a large heap, strings are cheaper on the heap, and
+// in a small heap they are cheaper in blocks.
 import { log, type Reason } from '../base/debug.js';
 import { NODE_MAJOR } from '../base/runtime.js';
 import { isNearLimit, MIB, readHeap, type Heap } from './heap.js';
 import { IS_PLAIN } from './mode.js';
 
-/** On the heap, external in one of the addon's blocks, or wherever Node puts a string of that length. */
+/**
+ * Where a string is made: on the heap, in one of the addon's blocks, or ("node") wherever Node
+ * itself would put a string of that length.
+ */
 export type Home = 'heap' | 'block' | 'node';
 
-/** What the addon tells of its blocks. */
+/** What the native addon reports about its blocks. */
 export interface Blocks {
+  /** Whether this runtime lets the addon make external strings. */
   readonly hasExternalStrings: boolean;
-  /** The size of all blocks that have yet to be given back. */
+  /** The total size of the blocks in use, including those of dead strings not yet collected. */
   outstandingBytes(): number;
 }
 
-/** Up to this length, V8 puts a string among its small objects, where it costs next to nothing. */
+/** Up to this length, V8 puts a string among its small objects, which costs next to nothing. */
 const LONGEST_SHORT_STRING = 128 * 1024;
 
 /** Node puts strings up to this length on the heap, and makes longer ones external. */
 export const LONGEST_HEAP_STRING = 1_031_912;
 
-/** Older versions map fresh pages for every long string on the heap. Node 26 uses them again. */
+/**
+ * Whether V8 reuses the pages of long heap strings that it has freed, as it does from Node 26.
+ * Older versions map fresh pages for every such string.
+ */
 const REUSES_PAGES = NODE_MAJOR >= 26;
 
-/** Of small objects. Beyond this, full collections cost more than the page faults that a block saves. */
+/**
+ * A heap counts as small while its old, small objects take no more bytes than this. Beyond that,
+ * full collections cost more than the page faults that a block saves.
+ */
 const LARGEST_SMALL_HEAP = 32 * MIB;
 
-/** In a small heap, a block is cheaper than reused pages only for a string that is longer than this. */
+/** In a small heap where V8 reuses pages, a block is cheaper only for a string longer than this. */
 const LONGEST_ON_REUSED_PAGES = 8 * MIB;
 
-// Node's long strings never count against the heap's limit, so ours must leave the program its room.
+/**
+ * The share of the heap's limit that large objects may take, with our string added. Node's own long
+ * strings are external and never count against the limit, so ours must leave the program its room.
+ */
 const LARGEST_SHARE_OF_LIMIT = 1 / 8;
 
 /**
- * Strings that wait on slow clients grow old, and V8 lets old garbage grow to several times the live heap.
- * Beyond this much we make external strings, which bring on the full collection that frees it.
+ * How many bytes old large objects may grow by before we stop putting long strings on the heap.
+ * Strings that wait on slow clients reach the old generation, and V8 lets garbage there grow to
+ * several times the live heap. External strings bring on the full collection that frees it.
  */
 const MOST_OLD_GROWTH = 64 * MIB;
 
-/** Copying a longer string to the heap would hold the event loop for longer than a slice of an async call. */
+/**
+ * The longest result that an async call copies to the heap. Such a call works in short slices, and
+ * a longer copy would block the event loop for more than one slice's time.
+ */
 const LONGEST_COPY_IN_A_SLICE = 8 * MIB;
 
-// Telling the engine of a block is only a hint, and Bun and Deno give none back until the event loop
-// turns. V8 starts to collect at 64 MiB, so a lower bound would never be relieved.
-const MOST_OUTSTANDING = 96 * MIB;
-// Beyond that, there is room for the last few results, which no collection has had time to find.
+/**
+ * The limit on the bytes of blocks in use, beyond which Node makes the strings. A limit is needed
+ * because reporting a block's size to the garbage collector is only a hint, and Bun and Deno give
+ * no block back until the event loop turns. V8 starts to collect at 64 MiB, so a limit below that
+ * would be reached without ever causing the collection that frees the blocks.
+ */
+const MOST_OUTSTANDING_BYTES = 96 * MIB;
+/**
+ * How many results of the longest recent length are allowed on top of that limit. No collection has
+ * had time to find the last few results, even if they are dead.
+ */
 const RECENT_RESULTS = 4;
-const FADING = 0.9;
+/** Each request for a block multiplies `longestRecentLength` by this, so that old peaks fade. */
+const RECENT_LENGTH_DECAY = 0.9;
 
+/** Reading the heap takes time, so its state is refreshed after this many characters of strings. */
 const CHARACTERS_PER_READING = 8 * MIB;
 
 let isHeapSmall = false;
-let untilReading = 0;
-let longestLately = 0;
+let charactersUntilReading = 0;
+let longestRecentLength = 0;
+/** The last choice for a string that Node would make external, kept so that changes are logged. */
 let isUsingHeap = false;
-/** The size of old large objects at the last reading, and after the last collection that freed some. */
+/**
+ * The size of old large objects at the last reading, and at the last reading that found it had
+ * shrunk. Only a full collection shrinks it, so the second is an estimate of the live ones.
+ */
 let [lastOldLarge, liveOldLarge] = [Infinity, 0];
 
-function takeReading(): Heap {
+/** Reads the heap, and updates the variables above that describe it. */
+function refreshHeapState(): Heap {
   const heap = readHeap();
-  untilReading = CHARACTERS_PER_READING;
+  charactersUntilReading = CHARACTERS_PER_READING;
   isHeapSmall = heap.used - heap.young - heap.youngLarge - heap.oldLarge <= LARGEST_SMALL_HEAP;
   if (heap.oldLarge < lastOldLarge) liveOldLarge = heap.oldLarge;
   lastOldLarge = heap.oldLarge;
   return heap;
 }
 
-/** Undefined if a string that Node would make external may go on the heap. */
+/**
+ * Returns why a string that Node would make external should stay off the heap, or undefined if it
+ * may go there. The text is for the debug log, and its "it" is the heap.
+ */
 function whyNotOnHeap(length: number): Reason | undefined {
   if (isHeapSmall && !REUSES_PAGES) return 'because it is small';
-  const heap = takeReading();
+  const heap = refreshHeapState();
   const { limit, youngLarge, oldLarge } = heap;
   if (isNearLimit(heap, length)) return 'because it is three quarters full';
   if (oldLarge - liveOldLarge > MOST_OLD_GROWTH) return 'because large objects are growing old';
@@ -82,8 +119,9 @@ function whyNotOnHeap(length: number): Reason | undefined {
   return isOverShare ? 'because large objects would take over an eighth of its limit' : undefined;
 }
 
+/** Whether a string that is over `LONGEST_SHORT_STRING` should be made on the heap. */
 function goesOnHeap(length: number): boolean {
-  if ((untilReading -= length) < 0) takeReading();
+  if ((charactersUntilReading -= length) < 0) refreshHeapState();
   if (length <= LONGEST_HEAP_STRING) return REUSES_PAGES || !isHeapSmall;
   if (isHeapSmall && REUSES_PAGES && length > LONGEST_ON_REUSED_PAGES) return false;
   const whyNot = whyNotOnHeap(length);
@@ -94,13 +132,20 @@ function goesOnHeap(length: number): boolean {
   return isUsingHeap;
 }
 
+/** Whether blocks are available, and one more of this length would stay within their limit. */
 function hasBlockFor(length: number, blocks: Blocks | undefined): boolean {
   if (IS_PLAIN || !blocks?.hasExternalStrings) return false;
-  longestLately = Math.max(length, longestLately * FADING);
-  return blocks.outstandingBytes() + length <= MOST_OUTSTANDING + RECENT_RESULTS * longestLately;
+  longestRecentLength = Math.max(length, longestRecentLength * RECENT_LENGTH_DECAY);
+  return (
+    blocks.outstandingBytes() + length <=
+    MOST_OUTSTANDING_BYTES + RECENT_RESULTS * longestRecentLength
+  );
 }
 
-/** Where to make a string of `length` characters, now. `blocks` is undefined without the addon. */
+/**
+ * Returns where to make a string of `length` characters. The answer depends on the heap's state, so
+ * ask just before making the string. `blocks` is undefined without the native addon.
+ */
 export function homeOf(length: number, blocks: Blocks | undefined): Home {
   if (length <= LONGEST_SHORT_STRING) return 'heap';
   if (IS_PLAIN) return 'node';
@@ -108,12 +153,15 @@ export function homeOf(length: number, blocks: Blocks | undefined): Home {
   return hasBlockFor(length, blocks) ? 'block' : 'node';
 }
 
-/** Whether a string that is made in slices should be built in a block. */
+/** Whether a string that is encoded a slice at a time, by an async call, should use a block. */
 export function isWorthABlock(length: number, blocks: Blocks): boolean {
   return length > LONGEST_SHORT_STRING && hasBlockFor(length, blocks);
 }
 
-/** Whether a string that was built in a block, in slices, should stay there or be copied to the heap. */
+/**
+ * Returns whether a string that was built in a block, a slice at a time, should stay there or be
+ * copied to the heap.
+ */
 export function homeOfBuilt(length: number): Home {
   return length <= LONGEST_COPY_IN_A_SLICE && goesOnHeap(length) ? 'heap' : 'block';
 }
