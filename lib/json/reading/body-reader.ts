@@ -1,12 +1,20 @@
-// Reads UTF-8 JSON in one of two ways. Cutting fields out pays only for long ones, so a body that shows
-// none goes to the engine whole, and its fields are decoded from the strings.
+// The last stage of reading a JSON body: it takes UTF-8 chunks, and returns the parsed value with
+// its Base64 fields decoded. read.ts and the Express adapter use it.
+//
+// To "cut" a field is to take it out of the JSON text before `JSON.parse` runs, so that it is
+// decoded from the body's bytes and never becomes a string. That pays only for long fields. So
+// chunks are held until one seems to have a long string, and cutting starts then. If none does, the
+// whole body goes to `JSON.parse`, and the fields are decoded from their strings.
+//
+// A "sink" is the caller's callback that sends a field's bytes to a stream. A `Reason` is the debug
+// log's explanation of why a body went through strings.
 import { Buffer } from 'node:buffer';
 import { NO_LONG_FIELD, NO_PATHS, SMALL_BODY, type Reason } from '../../base/log.js';
 import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../memory/chunks.js';
 import type { Transfer } from '../../io/transfer.js';
 import type { Keys } from '../guide.js';
 import { MOST_ARRIVING_TEXT_UNCUT, MOST_TEXT_UNCUT } from '../thresholds.js';
-import type { Chunks } from './1-message/body.js';
+import type { ChunkOwnership } from './1-message/body.js';
 import type { Locate } from './3-text/charset.js';
 import { convertFields, type Conversion } from './5-value/convert.js';
 import { parseUtf8 } from './3-text/parse.js';
@@ -21,57 +29,79 @@ import { MOST_LEVELS } from './4-fields/scanner.js';
 import { askSink, SinkField, type Sink } from './4-fields/sink.js';
 import { QUOTE } from './4-fields/strings.js';
 
+/** A run of this many bytes with no quote is taken as a sign of a long string. */
 const LONG_STRING = 2048;
-// A slow client's chunks are shorter than that, so this much with no quote counts at a chunk's end.
-const SHORTEST_SIGN = 512;
-// Each costs memory of its own, which a body sent a byte at a time would multiply.
+/**
+ * A run of this many bytes with no quote is enough if it reaches the end of a chunk, because a slow
+ * client's chunks may all be shorter than `LONG_STRING`.
+ */
+const SHORTEST_RUN_AT_END = 512;
+/**
+ * Once this many chunks are held, cutting starts anyway, which copies them into one buffer. Each
+ * chunk has a memory overhead, which a body sent one byte at a time would multiply.
+ */
 const MOST_WAITING_CHUNKS = 4096;
 
-/** It looks at one place in every LONG_STRING bytes, and finds any string of twice that. */
+/**
+ * Guesses whether `chunk` holds a long string, by searching for a quote from every `LONG_STRING`th
+ * byte. It always notices a run of twice that length with no quote.
+ */
 function hasLongString(chunk: Buffer): boolean {
-  for (let at = 0; at + SHORTEST_SIGN <= chunk.length; at += LONG_STRING) {
+  for (let at = 0; at + SHORTEST_RUN_AT_END <= chunk.length; at += LONG_STRING) {
     const quote = chunk.indexOf(QUOTE, at);
     if (quote < 0 || quote >= at + LONG_STRING) return true;
   }
   return false;
 }
 
+/**
+ * Returns why a body is not worth cutting, or undefined if it is. `chunk` is the latest chunk, or
+ * the whole body, and `bodySoFar` counts the bytes up to its end. A body that is nearing the limit
+ * on a string's length is always cut.
+ */
 export function whyNotCut(chunk: Buffer, bodySoFar: number): Reason | undefined {
   if (bodySoFar <= MOST_TEXT_UNCUT) return SMALL_BODY;
   return bodySoFar > MOST_TEXT_FOR_THE_ENGINE || hasLongString(chunk) ? undefined : NO_LONG_FIELD;
 }
 
+/** Reads one body. Call `write` with each chunk, and then `end` for the value. */
 export class BodyReader implements Stage {
+  /** The chunks that are held while cutting has not started. */
   private readonly waiting: Buffer[] = [];
   private cutter: Cutter<PathNode> | undefined = undefined;
+  /** Keeps copies of the fields that wait for a path's `when` callback, if the body is streamed. */
   private spool: Spool | undefined = undefined;
+  /** Limits the depth of the chunks that are held. The cutter checks the depth for itself. */
   private nesting: NestingCheck | undefined = undefined;
   private size = 0;
-  private whyWhole: Reason | undefined = undefined;
+  /** Why cutting has not started, for the debug log. */
+  private whyUncut: Reason | undefined = undefined;
 
   constructor(
     private readonly conversion: Conversion,
     private readonly locate: Locate,
-    private readonly chunks: Chunks,
-    private readonly diversion?: { sink: Sink; transfer: Transfer },
+    private readonly chunks: ChunkOwnership,
+    private readonly sinkContext?: { sink: Sink; transfer: Transfer },
   ) {}
 
   write(chunk: Buffer): Promise<void> | undefined {
     this.size += chunk.length;
-    if (this.cutter === undefined && (this.whyWhole = this.whyWait(chunk))) {
+    if (this.cutter === undefined && (this.whyUncut = this.whyNotCutYet(chunk))) {
       this.waiting.push(this.chunks === 'lent' ? Buffer.from(chunk) : chunk);
       if (this.size > MOST_LEVELS) (this.nesting ??= new NestingCheck()).check(this.waiting);
       return undefined;
     }
     const cutter = (this.cutter ??= this.startCutting());
     const at = cutter.write(chunk, 0);
+    // A whole body reports the strings that it avoided only in `end`. If it proves invalid, Express
+    // parses it again and makes those strings after all.
     if (this.chunks !== 'whole') cutter.makeUpForStrings();
     return cutter.pending && this.resume(cutter, chunk, at);
   }
 
   end(): unknown {
     const { cutter, conversion } = this;
-    conversion.line?.ofSize(this.size).asStrings(this.whyWhole);
+    conversion.line?.ofSize(this.size).asStrings(this.whyUncut);
     if (cutter === undefined) return convertFields(this.parseWhole(), conversion);
     const value = convertFields(cutter.parse(cutter.finish()), conversion, cutter.markers);
     cutter.makeUpForStrings();
@@ -79,7 +109,10 @@ export class BodyReader implements Stage {
     return value;
   }
 
-  /** A spare chunk serves where it can, because dead Buffers bring on full collections. */
+  /**
+   * Parses the held chunks with nothing cut out. They are joined in a pooled chunk if they fit,
+   * because discarded Buffers bring on full garbage collections.
+   */
   private parseWhole(): unknown {
     const { waiting, size } = this;
     if (waiting.length === 1) return parseUtf8(waiting[0], this.locate);
@@ -91,8 +124,12 @@ export class BodyReader implements Stage {
     return parsed;
   }
 
-  private whyWait(chunk: Buffer): Reason | undefined {
-    if (this.diversion || this.waiting.length >= MOST_WAITING_CHUNKS) return undefined;
+  /**
+   * Returns why `chunk` should be held, or undefined to start cutting. With a sink, cutting starts
+   * at once, since every field must be offered to it.
+   */
+  private whyNotCutYet(chunk: Buffer): Reason | undefined {
+    if (this.sinkContext || this.waiting.length >= MOST_WAITING_CHUNKS) return undefined;
     if (this.chunks !== 'whole' && this.size <= MOST_ARRIVING_TEXT_UNCUT) return SMALL_BODY;
     return this.conversion.paths.patterns.length > 0 ? whyNotCut(chunk, this.size) : NO_PATHS;
   }
@@ -104,6 +141,11 @@ export class BodyReader implements Stage {
     return cutter;
   }
 
+  /**
+   * Chooses the reader for a field that the cutter has reached, or returns undefined to leave a
+   * short field in the JSON text. A field is sent to the sink's stream, or decoded into memory, or
+   * kept as text if a `when` callback has yet to say whether it is binary.
+   */
   private openField(
     node: PathNode,
     keys: Keys,
@@ -111,12 +153,12 @@ export class BodyReader implements Stage {
     mayStay: boolean,
   ): FieldReader<Outcome> | undefined {
     const { format } = this.conversion;
-    const { diversion } = this;
-    const pattern = node.candidates.length === 0 ? node.field : undefined;
-    if (diversion && pattern && node.takesSink) {
-      const destination = askSink(diversion.sink, keys);
+    const { sinkContext } = this;
+    const pattern = node.conditionalPatterns.length === 0 ? node.field : undefined;
+    if (sinkContext && pattern && node.takesSink) {
+      const destination = askSink(sinkContext.sink, keys);
       if (destination !== undefined) {
-        return new SinkField(format, destination, diversion.transfer, pattern, keys.slice());
+        return new SinkField(format, destination, sinkContext.transfer, pattern, keys.slice());
       }
     }
     if (mayStay) return undefined;
@@ -125,10 +167,13 @@ export class BodyReader implements Stage {
     return new KeptText(format.kernel, spool ? spool.keep.bind(spool) : keepInPlace);
   }
 
+  /**
+   * Feeds the cutter the rest of `chunk`, waiting whenever a sink's stream applies backpressure.
+   */
   private async resume(cutter: Cutter<PathNode>, chunk: Buffer, at: number): Promise<void> {
     while (cutter.pending !== undefined) {
       await cutter.pending;
-      this.diversion?.transfer.throwIfFailed();
+      this.sinkContext?.transfer.throwIfFailed();
       at = cutter.write(chunk, at);
     }
   }

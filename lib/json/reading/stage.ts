@@ -1,21 +1,34 @@
-// A body passes through stages: its limit, its content coding, its charset, and then its JSON.
+// The interface between the steps of reading a JSON body. The body's chunks pass through a chain of
+// "stages", which read.ts builds: the size limit, decompression, charset conversion, and last the
+// JSON reader.
 import { Buffer } from 'node:buffer';
 import { GrowingBuffer } from '../../base/growing-buffer.js';
 
+/** One step of the chain. Each stage but the last writes its output to the next. */
 export interface Stage {
-  /** The chunk may change once this is done with it. A promise, if any, holds back the next. */
+  /**
+   * Takes the next chunk. A returned promise is backpressure: the caller must wait for it before it
+   * writes again. The caller may reuse the chunk's memory once this call and any such promise have
+   * finished.
+   */
   write(chunk: Buffer): Promise<unknown> | undefined;
-  /** Returns the body's value, or a promise of it where a stage has to wait. */
+  /** Ends the body, and returns its value, or a promise of the value if a stage has to wait. */
   end(): unknown;
 }
 
-/** JSON has no functions, so no parsed value can pass for a promise. */
+/**
+ * Calls `next` once `pending` resolves, or at once if there is nothing to wait for. `next` may
+ * return a parsed value: JSON has no functions, so a key named "then" cannot make it a thenable.
+ */
 export function after(pending: Promise<unknown> | undefined, next: () => unknown): unknown {
   return pending === undefined ? next() : pending.then(next);
 }
 
-/** Puts off the choice of a stage until `count` bytes have come, or all that there are. */
-export function byHead(count: number, choose: (head: Buffer) => Stage): Stage {
+/**
+ * Returns a stage that gathers the body's first `count` bytes, or all of a shorter body, and passes
+ * at least those to `choose`. The stage that `choose` returns then gets the whole body.
+ */
+export function chooseStageByHead(count: number, choose: (head: Buffer) => Stage): Stage {
   const early = new GrowingBuffer();
   let stage: Stage | undefined;
   return {

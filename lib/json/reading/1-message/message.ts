@@ -1,4 +1,6 @@
-// What the headers of an HTTP message say of its body. Any other source has none.
+// The first step of `readJson`: gives one view of the HTTP headers of its source, whether that is a
+// Node message or a Fetch `Request` or `Response`. Any other source, such as a Blob or a file
+// stream, is treated as a message with no headers.
 import { sayingIfParsed } from '../../../base/json-types.js';
 import { wrongType, wrongValue } from '../../../base/errors.js';
 import { isServerRequest } from '../../../io/http.js';
@@ -13,15 +15,19 @@ export interface FetchMessage {
   arrayBuffer(): Promise<ArrayBuffer>;
 }
 
+/** What is known about a body before it is read. */
 export interface Message {
-  /** Whether a server was sent it, so that a fault is its client's. */
+  /** Whether this is a request to a server, so that an error in the body gets an HTTP status. */
   readonly isRequest: boolean;
+  /** Whether the Content-Encoding has been undone already, as `fetch` does for a `Response`. */
   readonly isInflated: boolean;
-  /** What a request claims, or NaN. */
+  /** The Content-Length that a request claims. NaN if it has none, or if this is not a request. */
   readonly length: number;
+  /** Returns the header with this lower-case name, or null or undefined if there is none. */
   header(name: string): unknown;
 }
 
+/** Recognises a Fetch `Request` or `Response` by its methods, so that any library's will do. */
 export function isFetchMessage(source: unknown): source is FetchMessage {
   const { arrayBuffer, headers } = Object(source) as Partial<FetchMessage>;
   return typeof arrayBuffer === 'function' && typeof headers?.get === 'function';
@@ -32,6 +38,7 @@ function withHeaders(isRequest: boolean, isInflated: boolean, header: Message['h
   return { isRequest, isInflated, length, header };
 }
 
+/** Describes `source` without reading its body. Throws a TypeError if `readJson` cannot take it. */
 export function messageOf(source: unknown): Message {
   if (isFetchMessage(source)) {
     const isRequest = typeof (source as Partial<Request>).method === 'string';
@@ -47,9 +54,13 @@ export function messageOf(source: unknown): Message {
   return withHeaders(isRequest, false, (name) => node?.headers?.[name]);
 }
 
-/** Only a server refuses what it does not know. A client still has the body to try. */
-export function unsupported(message: Message, header: string): void {
-  // The header is the sender's text, so it is not shown.
+/**
+ * Handles a header that names an unknown charset or coding. For a request, it throws an error with
+ * the status 415. Otherwise it returns, and the caller ignores the header, because a client can
+ * still try to read the body that it was sent.
+ */
+export function refuseIfRequest(message: Message, header: string): void {
+  // The error does not show the header's value, because that is the sender's text.
   if (message.isRequest)
     throw blameSender(wrongValue(`The body's ${header} is not supported`), 415);
 }

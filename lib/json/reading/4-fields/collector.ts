@@ -1,4 +1,6 @@
-// Decodes a field whose size may not be known until it ends.
+// Decodes one long Base64 field of a JSON body a piece at a time, as the body arrives, so its size
+// may not be known until it ends. A `Format` holds the rules and the codec for one variant of
+// Base64. A "fault" is the decoder's record of bad Base64, from which an error can be made later.
 import type { Characters, NewBuffer } from '../../../base/bytes.js';
 import { resultOf } from '../../../decoding/decode.js';
 import { Decoder } from '../../../decoding/decoder.js';
@@ -7,14 +9,24 @@ import type { Format } from '../../../format/format.js';
 import { CHUNK_SIZE, giveBackChunk, takeChunk, type Filled } from '../../../memory/chunks.js';
 import type { Decoded, FieldReader } from './field-reader.js';
 
-/** Decodes into spare chunks, so that the result is allocated once, at its true size. */
+/**
+ * Decodes into pooled chunks, and copies those into the result at the end, so that the result is
+ * allocated once and at its exact size.
+ */
 export class Collector implements FieldReader<Decoded> {
   readonly decoder: Decoder;
+  /** The chunks that have been set aside, each with the number of bytes that it holds. */
   private readonly filled: Filled[] = [];
+  /** The chunk that the decoder is writing to. */
   private chunk: Buffer | undefined = undefined;
+  /** The result, if it was allocated up front. No chunks are used then. */
   private readonly whole: NewBuffer | undefined = undefined;
 
-  /** Given a bound on the characters, it decodes straight into the result, in half the memory. */
+  /**
+   * Given `mostCharacters`, an upper bound on the field's length, it decodes straight into the
+   * result, which takes half the memory. A bound that would allocate more than `maxBytes` is
+   * ignored.
+   */
   constructor(
     private readonly format: Format,
     mostCharacters?: number,
@@ -31,24 +43,32 @@ export class Collector implements FieldReader<Decoded> {
     this.write(text, 0, length, this.decoder.offset);
   }
 
-  /** Takes no more than LONGEST_PIECE characters. */
+  /**
+   * Decodes `text[start, end)`, whose position in the field is `offset`, for an error to report.
+   * Pass at most one piece (`LONGEST_PIECE` in strings.ts), so that the bytes fit in one chunk.
+   */
   write(text: Characters, start: number, end: number, offset: number): void {
     if (this.decoder.fault !== undefined) return;
     this.makeRoom(end - start);
     this.decoder.writeAt(text, start, end, offset);
   }
 
+  /**
+   * Tells the decoder that the text has ended, so that it checks the padding and writes the last
+   * bytes.
+   */
   endText(): void {
     this.makeRoom(0);
     this.decoder.finish();
   }
 
-  /** Hands over the chunks with what was decoded so far. */
+  /** Returns the chunks decoded since the last call. They then belong to the caller. */
   takeFilled(): Filled[] {
     this.closeChunk();
     return this.filled.splice(0);
   }
 
+  /** Ends the field, and returns its bytes or its fault. The chunks go back to the pool. */
   finish(): Decoded {
     this.endText();
     const { decoder, whole } = this;
@@ -66,6 +86,7 @@ export class Collector implements FieldReader<Decoded> {
     return fault ? { fault } : { value: unshared(value as NewBuffer, decoder.offset) };
   }
 
+  /** Moves to another chunk unless this one has room for what `characters` more can decode to. */
   private makeRoom(characters: number): void {
     const { decoder } = this;
     if (this.whole !== undefined) return;

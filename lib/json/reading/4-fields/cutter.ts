@@ -1,4 +1,10 @@
-// Cuts fields out of a body as it arrives, and keeps the rest for the engine, with a marker for each.
+// Cuts the long Base64 fields out of a JSON body as it arrives, so that `JSON.parse` never makes
+// strings of them. Each field's characters go to a `FieldReader`. The rest of the body is kept,
+// with a "marker", a short placeholder string, where each field was. body-reader.ts and the Fastify
+// adapter parse that rest, and then replace each marker with its reader's result.
+//
+// The "guide" is a tree of nodes that says where the fields are, built from the caller's paths or a
+// Fastify schema. A `Kernel` is the codec that does bulk work, natively or in JavaScript.
 import { makeUpForStrings } from '../../../memory/young-collections.js';
 import type { Kernel } from '../../../codecs/kernel.js';
 import { unpaddedLength } from '../../../decoding/decode.js';
@@ -14,8 +20,11 @@ import { Scanner } from './scanner.js';
 import { closingQuote, StringReader } from './strings.js';
 
 /**
- * `size` is that of the field as written, less its padding, if it ends in this chunk. `keys` will change.
- * One that `mayStay` costs less as a string, and stays in the text if it is given no reader.
+ * Returns the reader for a field that is about to begin.
+ * - `keys` is the field's path. The array will change, so copy it to keep it.
+ * - `size` is the field's length as written, less its padding, if it ends in the current chunk.
+ * - `mayStay` says that the field is short enough to cost less as a string. Only then may the
+ *   callback return undefined, which leaves the field in the JSON text.
  */
 export type OpenField<Node> = (
   node: Node,
@@ -24,23 +33,33 @@ export type OpenField<Node> = (
   mayStay: boolean,
 ) => FieldReader<Outcome> | undefined;
 
-/** Well below the longest string, which would otherwise limit the body. */
+/**
+ * Once the text for `JSON.parse` passes this many bytes, even short fields are cut out of it. The
+ * value is well below V8's longest string, which would otherwise limit the size of a body.
+ */
 export const MOST_TEXT_FOR_THE_ENGINE = 128 * 1024 * 1024;
 
+/** Cuts the fields out of one body. Call `write` with each chunk, then `finish`, then `parse`. */
 export class Cutter<Node extends Guide<Node>> {
-  /** What each field's reader made of it. */
+  /** Maps each marker to the result of its field's reader. */
   readonly markers = new Markers<Outcome>();
-  /** Set when `write` stops early. Wait for it before going on. */
+  /** Set when a reader applies backpressure. Wait for it, then resume `write` where it stopped. */
   pending: Promise<unknown> | undefined = undefined;
 
   private readonly scanner: Scanner<Node>;
+  /** The rest of the body: everything but the fields that were cut, with markers in their place. */
   private readonly kept = new GrowingBuffer();
-  /** Three numbers for each cut: its place in the rest, and the bytes and units that it took away. */
+  /**
+   * Three numbers for each cut, for working out an error's offset: where its marker ends in `kept`,
+   * and how much shorter it made the text, in UTF-8 bytes and in UTF-16 code units.
+   */
   private readonly cuts: number[] = [];
+  /** The field that is being read, if there is one. */
   private open: { field: FieldReader<Outcome>; string: StringReader } | undefined = undefined;
-  /** Bytes of strings that were not made, and how many of those have been made up for. */
-  private spared = 0;
-  private madeUpFor = 0;
+  /** The bytes of strings that cutting has avoided so far. */
+  private stringBytesAvoided = 0;
+  /** How many of those bytes `makeUpForStrings` has reported. */
+  private stringBytesReported = 0;
 
   constructor(
     private readonly kernel: Kernel,
@@ -51,7 +70,7 @@ export class Cutter<Node extends Guide<Node>> {
     this.scanner = new Scanner(guide);
   }
 
-  /** Reads from `at` on, and returns where it stopped. */
+  /** Reads from `at`, and returns where it stopped: the chunk's end, unless `pending` is set. */
   write(chunk: Buffer, at: number): number {
     this.pending = undefined;
     while (at < chunk.length && this.pending === undefined) {
@@ -63,29 +82,35 @@ export class Cutter<Node extends Guide<Node>> {
       }
       const { field, string } = this.open;
       at = string.read(chunk, start);
-      if (string.flaw !== undefined) this.refuse(string, string.flaw);
+      if (string.invalidText !== undefined) this.throwSyntaxError(string, string.invalidText);
       field.takeRaw?.(chunk, start, string.isClosed ? at - 1 : at);
-      // It would have been in the body's string, and in its own, which kept text may yet become.
-      this.spared += (at - start) * (field.takeRaw ? 1 : 2);
+      // The field would have been part of the body's string, and also a string of its own. A reader
+      // with `takeRaw` keeps the text and may yet make that second string, so it counts once.
+      this.stringBytesAvoided += (at - start) * (field.takeRaw ? 1 : 2);
       if (string.isClosed) this.close(field, string);
       this.pending = field.flush?.();
     }
     return at;
   }
 
-  /** Call it only once the body cannot be parsed again, which would make the strings after all. */
+  /**
+   * Tells memory/young-collections.ts how many more bytes of strings have been avoided. V8 relies
+   * on such garbage to start its young collections, so that module may allocate some in their
+   * place. Call this only once the body cannot be parsed again, since that would make the strings
+   * after all.
+   */
   makeUpForStrings(): void {
-    makeUpForStrings(this.spared - this.madeUpFor, this.spared);
-    this.madeUpFor = this.spared;
+    makeUpForStrings(this.stringBytesAvoided - this.stringBytesReported, this.stringBytesAvoided);
+    this.stringBytesReported = this.stringBytesAvoided;
   }
 
-  /** The body so far, with markers for its fields. Call it at the end. */
+  /** Ends the body, and returns its text with markers. Throws if it ended inside a cut field. */
   finish(): Buffer {
-    if (this.open !== undefined) this.refuse(this.open.string, this.open.string.held);
+    if (this.open !== undefined) this.throwSyntaxError(this.open.string, this.open.string.held);
     return this.kept.bytes;
   }
 
-  /** Parses what `finish` returned. An error's offset counts the fields too. */
+  /** Parses what `finish` returned. An error's offset counts the bytes of the cut fields too. */
   parse(rest: Buffer): unknown {
     return parseUtf8(rest, (bytes, units) => {
       const { cuts } = this;
@@ -98,7 +123,7 @@ export class Cutter<Node extends Guide<Node>> {
     });
   }
 
-  /** Returns where the next field to cut starts, or the end of the chunk. */
+  /** Opens the next field to cut. Returns where its contents start, or else the chunk's length. */
   private openNext(chunk: Buffer, start: number): number {
     const { scanner } = this;
     for (let at = start; (at = scanner.nextField(chunk, at)) >= 0;) {
@@ -118,22 +143,27 @@ export class Cutter<Node extends Guide<Node>> {
     return chunk.length;
   }
 
-  private putInPlace(string: StringReader, marker: string): void {
+  /** Appends `marker` in place of what `string` has read, and records the difference in length. */
+  private appendPlaceholder(string: StringReader, marker: string): void {
     const { length } = marker;
     this.kept.appendString(marker, 'latin1');
     this.cuts.push(this.kept.length, string.bytes - length, string.units - length);
   }
 
   private close(field: FieldReader<Outcome>, string: StringReader): void {
-    this.putInPlace(string, this.markers.add(field.finish()));
+    this.appendPlaceholder(string, this.markers.add(field.finish()));
     this.kept.appendString('"', 'latin1');
     this.open = undefined;
   }
 
-  /** The engine is shown the bad part of the field, so that it finds the body's first fault. */
-  private refuse(string: StringReader, flaw: Buffer): never {
-    this.putInPlace(string, 'A');
-    this.kept.append(flaw, 0, flaw.length);
+  /**
+   * Throws for a field that is unterminated or is not a valid JSON string. `JSON.parse` is given
+   * the body so far, with "A" for the field's valid start and then the invalid text. That way the
+   * error is for the body's first mistake, which may come before this field.
+   */
+  private throwSyntaxError(string: StringReader, invalidText: Buffer): never {
+    this.appendPlaceholder(string, 'A');
+    this.kept.append(invalidText, 0, invalidText.length);
     this.parse(this.kept.bytes);
     throw invalidBody('JSON');
   }

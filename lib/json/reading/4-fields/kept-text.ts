@@ -1,4 +1,10 @@
-// A field that may or may not prove to be binary. It is kept as the body wrote it, until that is known.
+// Keeps a long JSON string as the body's own bytes, so that it can later be either decoded as
+// Base64 or made into a string. `sextet/json` needs this for a path with a `when` callback, which
+// decides whether a field is binary only once the whole body is parsed. The Fastify adapter uses it
+// because it needs both the string and the bytes.
+//
+// A field is "cut" when it is taken out of the JSON text before `JSON.parse` runs. A `Kernel` is
+// the codec that does bulk work, which here is undoing JSON's escapes.
 import { Buffer } from 'node:buffer';
 import type { Characters } from '../../../base/bytes.js';
 import type { Kernel } from '../../../codecs/kernel.js';
@@ -10,19 +16,25 @@ import { stringOf } from '../utf8.js';
 import { SHORTEST_CUT, type Decoded, type FieldReader } from './field-reader.js';
 import { LONGEST_PIECE, QUOTE, StringReader, unescaped } from './strings.js';
 
-/** A field that was decoded, or its text for later. */
+/** What reading a cut field gives: its decoded value, or its text, as bytes or as a string. */
 export type Outcome = Decoded | KeptText | string;
 
-/** How much of a string `when` is shown. */
+/** How many of a string's first characters a `when` callback is given. */
 export const START_LENGTH = 64;
 
-// An accessor turns an array into a dictionary, at several times the memory for each item.
+/**
+ * In a longer array, a kept field becomes a real string instead of an accessor. An accessor makes
+ * V8 store the array as a dictionary, at several times the memory for each item.
+ */
 const LONGEST_ARRAY_WITH_ACCESSORS = 1024;
 
 /** Adds `chunk[start, end)` to `pieces`, in memory that will not change. */
 export type Keep = (chunk: Buffer, start: number, end: number, pieces: Buffer[]) => void;
 
-/** Extends the last piece where it can, so that a body that trickles in makes few. */
+/**
+ * Keeps a view of the chunk with no copy, so the chunk must not change. It extends the last piece
+ * if the bytes directly follow it, so that a body that trickles in makes few pieces.
+ */
 export const keepInPlace: Keep = (chunk, start, end, pieces) => {
   const last = pieces.at(-1);
   const follows =
@@ -31,9 +43,12 @@ export const keepInPlace: Keep = (chunk, start, end, pieces) => {
   pieces.push(chunk.subarray(follows ? start - last.length : start, end));
 };
 
-/** Copies pieces one after another into spare chunks. */
+/** Keeps the fields of a streamed body by copying them, one after another, into pooled chunks. */
 export class Spool {
-  /** Only a few, so that the others can be collected as their fields are decoded. */
+  /**
+   * The chunks to return to the pool. Only as many as the pool holds are listed, so that the others
+   * can be garbage collected as their fields are decoded.
+   */
   private readonly borrowed: Buffer[] = [];
   private chunk: Buffer | undefined = undefined;
   private filled = CHUNK_SIZE;
@@ -51,14 +66,17 @@ export class Spool {
     }
   }
 
-  /** Only once nothing can read a piece again. */
+  /** Returns the chunks to the pool. Call it only once nothing can read a kept piece again. */
   giveBack(): void {
     this.borrowed.splice(0).forEach(giveBackChunk);
   }
 }
 
-/** In short pieces, which the engine joins only if someone reads them. One long string costs page faults. */
-function joined(string: string, ascii: Buffer): string {
+/**
+ * Appends `ascii` to `string` in short pieces, which V8 joins only if someone reads the result.
+ * Making one long string would cost page faults.
+ */
+function appendAscii(string: string, ascii: Buffer): string {
   for (let at = 0; at < ascii.length; at += LONGEST_PIECE) {
     const piece = ascii.subarray(at, at + LONGEST_PIECE);
     string += latin1Of(piece, piece.length);
@@ -66,13 +84,18 @@ function joined(string: string, ascii: Buffer): string {
   return string;
 }
 
+/** The text of one cut field, kept as the body wrote it, escapes included. */
 export class KeptText implements FieldReader<Outcome> {
+  /** The first `START_LENGTH` characters, with their escapes undone. */
   start = '';
-  /** In characters, once its escapes are undone, and without its padding. */
+  /** The length in characters, with the escapes undone and without any Base64 padding. */
   unpadded = 0;
+  /** The length in characters, with the escapes undone. */
   private length = 0;
   private pieces: Buffer[] = [];
+  /** The length in bytes, as the body wrote it. */
   private size = 0;
+  /** The result of `toString`, once it has been made. */
   private string: string | undefined = undefined;
 
   constructor(
@@ -95,45 +118,54 @@ export class KeptText implements FieldReader<Outcome> {
     this.keep(chunk, start, end, this.pieces);
   }
 
+  /** Returns a short field as a string, which costs less than keeping its bytes. */
   finish(): this | string {
     return this.size < SHORTEST_CUT ? this.toString() : this;
   }
 
-  /** What `JSON.parse` gives for it. */
+  /** Returns the string that `JSON.parse` would have made for this field. */
   toString(): string {
     if (this.string !== undefined) return this.string;
     const { pieces } = this;
     // Only ASCII with no escape has as many characters as bytes.
-    if (this.size === this.length) return (this.string = pieces.reduce(joined, ''));
+    if (this.size === this.length) return (this.string = pieces.reduce(appendAscii, ''));
     return (this.string = unescaped(stringOf(Buffer.concat(pieces))) as string);
   }
 
-  /** Gives the characters to another reader, with no string made. */
+  /** Feeds the characters to another reader, without making the string, and returns its result. */
   readInto<Result>(field: FieldReader<Result>): Result {
     const reader = new StringReader(this.kernel, (text, length) => field.take(text, length));
-    // The quote makes the reader give up what it holds back at the end of a piece.
+    // The closing quote makes the reader pass on any bytes that it held back from the last piece.
     for (const piece of [...this.pieces, Buffer.of(QUOTE)]) {
       for (let at = 0; at < piece.length;) at = reader.read(piece, at);
     }
     return field.finish();
   }
 
-  /** Stands at `holder[key]` as its string, which is made only if someone looks. */
-  standAt(holder: Holder, key: string | number): void {
+  /**
+   * Makes `holder[key]` read as this field's string, through an accessor that makes the string only
+   * if someone reads it. A `when` callback can then look at a field's siblings as usual.
+   */
+  defineLazyString(holder: Holder, key: string | number): void {
     if (Array.isArray(holder) && holder.length > LONGEST_ARRAY_WITH_ACCESSORS) {
       return setPlain(holder, key, this.toString());
     }
     let assigned: [unknown] | undefined;
     const get = (): unknown => (assigned ? assigned[0] : this.toString());
     function set(this: Holder, value: unknown): void {
-      // A holder that was sealed meanwhile must keep its accessors.
+      // If the holder has since been sealed, the accessor cannot be replaced, so it stores the
+      // value.
       if (Object.isSealed(this)) assigned = [value];
       else setPlain(this, key, value);
     }
     Object.defineProperty(holder, key, { get, set, configurable: true, enumerable: true });
   }
 
-  /** V8 keeps accessors in its old generation, from where they would keep a body until a full collection. */
+  /**
+   * Lets go of the text, once the field has its final value. V8 keeps accessors in its old
+   * generation, so the one from `defineLazyString` would otherwise keep the body alive until a full
+   * collection.
+   */
   drop(): void {
     this.pieces = [];
     this.keep = keepInPlace;

@@ -1,15 +1,20 @@
-// Applies the limit on nesting to a body that goes to the engine uncut, and so meets no `Scanner`.
+// Applies the limit on nesting to a body that goes to `JSON.parse` whole. A body whose long fields
+// are taken out first needs no such check, because the `Scanner` that finds them enforces the
+// limit.
 //
-// A scan would slow every such body. But a body cannot be deeper than it has opening brackets, which are
-// far quicker to count. So it is scanned only if it has more of them than the limit allows levels.
+// Scanning would slow every such body. But a body cannot be deeper than its number of opening
+// brackets, which are far quicker to count. So it is scanned only if it has more of them than the
+// limit allows levels.
 import { Buffer } from 'node:buffer';
 import type { Guide } from '../../guide.js';
 import { MOST_LEVELS, Scanner } from './scanner.js';
 
-const BLOCK = 64 * 1024;
+/** How many bytes, or characters of a string, are counted or scanned at a time. */
+const SLICE_LENGTH = 64 * 1024;
 const OPENERS = ['[', '{'];
 
 type NoFields = Guide<NoFields>;
+/** Tells a `Scanner` that there are no fields to find, so that it only tracks the depth. */
 const NO_FIELDS: NoFields = {
   isField: false,
   hasChildren: false,
@@ -17,29 +22,36 @@ const NO_FIELDS: NoFields = {
   childOf: () => undefined,
 };
 
-/** Counts `[` and `{`, in strings too, four bytes at a time. It takes up to three last bytes for brackets. */
-function mostOpenersIn(block: Buffer): number {
-  if (!OPENERS.some((opener) => block.includes(opener))) return 0;
-  const words = new DataView(block.buffer, block.byteOffset, block.length);
-  let count = block.length % 4;
-  for (let at = 0, last = block.length - 4; at <= last; at += 4) {
-    // The two brackets differ only in the bit 0x20, so this makes a zero byte of each, and of nothing else.
+/**
+ * Returns an upper bound on the opening brackets in `bytes`. It counts `[` and `{` four bytes at a
+ * time, even inside strings, and assumes that the one to three bytes left over are brackets.
+ */
+function mostOpenersIn(bytes: Buffer): number {
+  if (!OPENERS.some((opener) => bytes.includes(opener))) return 0;
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let count = bytes.length % 4;
+  for (let at = 0, last = bytes.length - 4; at <= last; at += 4) {
+    // The two brackets differ only in the bit 0x20, so this turns each of them, and nothing else,
+    // into a zero byte.
     const word = (words.getInt32(at, true) | 0x20202020) ^ 0x7b7b7b7b;
-    // This has a 1 in each byte that was zero, and the product has their sum in its top byte.
+    // `zeros` has a 1 in each byte that was zero. The multiplication sums those into the top byte.
     const zeros = (~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word) >>> 7) & 0x01010101;
     count += Math.imul(zeros, 0x01010101) >>> 24;
   }
   return count;
 }
 
-/** Checks a body of bytes as its chunks arrive. */
+/** Checks the depth of a body of bytes as its chunks arrive. */
 export class NestingCheck {
   private openers = 0;
   private chunksCounted = 0;
   private chunksScanned = 0;
   private scanner: Scanner<NoFields> | undefined = undefined;
 
-  /** Throws if the body is too deep. `chunks` is all of it so far, so each call's list extends the last. */
+  /**
+   * Throws if the body is too deep. `chunks` is the whole body so far, so each call's list must
+   * extend the last one's.
+   */
   check(chunks: readonly Buffer[]): void {
     while (this.chunksCounted < chunks.length) this.count(chunks[this.chunksCounted++]);
     if (this.openers <= MOST_LEVELS) return;
@@ -51,8 +63,8 @@ export class NestingCheck {
   }
 
   private count(chunk: Buffer): void {
-    for (let at = 0; at < chunk.length && this.openers <= MOST_LEVELS; at += BLOCK) {
-      this.openers += mostOpenersIn(chunk.subarray(at, at + BLOCK));
+    for (let at = 0; at < chunk.length && this.openers <= MOST_LEVELS; at += SLICE_LENGTH) {
+      this.openers += mostOpenersIn(chunk.subarray(at, at + SLICE_LENGTH));
     }
   }
 }
@@ -71,7 +83,7 @@ function hasManyOpeners(text: string): boolean {
 export function checkNesting(text: string): void {
   if (text.length <= MOST_LEVELS || !hasManyOpeners(text)) return;
   const scanner = new Scanner(NO_FIELDS);
-  for (let at = 0; at < text.length; at += BLOCK) {
-    scanner.nextField(Buffer.from(text.slice(at, at + BLOCK)), 0);
+  for (let at = 0; at < text.length; at += SLICE_LENGTH) {
+    scanner.nextField(Buffer.from(text.slice(at, at + SLICE_LENGTH)), 0);
   }
 }

@@ -1,4 +1,7 @@
-// The reader for each kind of path.
+// Chooses the reader that decodes a long field taken out of a JSON body: a `Collector` for a path
+// in the `bytes` option, or the `DataUrlReader` below for one in `dataUrls`. A reader takes the
+// field's characters a piece at a time. A `Format` holds the rules and the codec for one variant of
+// Base64.
 import { Buffer } from 'node:buffer';
 import { endsInHighSurrogate, type Characters } from '../../../base/bytes.js';
 import { latin1Of } from '../../../codecs/node-slices.js';
@@ -11,15 +14,25 @@ import type { Pattern } from '../paths/tree.js';
 import { Collector } from './collector.js';
 import { SHORTEST_CUT, type Decoded, type FieldReader } from './field-reader.js';
 
-/** A Base64 URL is decoded as it arrives. Any other is gathered, to be read whole. */
+/**
+ * Reads a field that should be a `data:` URL. It gathers the first `SHORTEST_CUT` characters, and
+ * if they hold a Base64 header, decodes the data as it arrives. Any other URL, and a shorter one,
+ * is gathered and returned as a string for the caller to read whole.
+ */
 class DataUrlReader implements FieldReader<Decoded | string> {
-  /** As UTF-16, because a piece may end in half a surrogate pair. */
+  /**
+   * The characters so far, at two bytes each. They are kept as UTF-16 because a piece may end in
+   * half a surrogate pair.
+   */
   private readonly gathered = new GrowingBuffer();
-  private hasLooked = false;
+  /** Whether the one attempt to read the header has been made. */
+  private hasTriedHeader = false;
+  /** Whether a comma, which ends the header, has been seen. */
   private hasComma = false;
+  /** Set once the header has proved to be Base64, and the data is being decoded. */
   private streaming: { mediaType: string; body: UrlBody; collector: Collector } | undefined;
-  /** Such a half, once the body has begun. */
-  private half = '';
+  /** The first half of a surrogate pair that ended the last piece of data, or empty. */
+  private highSurrogate = '';
 
   constructor(
     private readonly format: Format,
@@ -28,15 +41,16 @@ class DataUrlReader implements FieldReader<Decoded | string> {
 
   take(text: Characters, length: number): void {
     if (this.streaming !== undefined) return this.streaming.body.write(this.utf8Of(text, length));
-    const count = this.hasLooked ? length : Math.min(length, SHORTEST_CUT);
+    const count = this.hasTriedHeader ? length : Math.min(length, SHORTEST_CUT);
     const start = typeof text === 'string' ? text.slice(0, count) : latin1Of(text, count);
-    // Past that, all that matters is whether the header ever ends.
+    // A header that is already too long will be an error. All that matters then is whether a comma
+    // ever ends it, which decides which error, so no other character is kept.
     const isOverlong = !this.hasComma && this.gathered.length > LONGEST_HEADER * 2;
     if (isOverlong) return this.gathered.appendString(start.includes(',') ? ',' : '', 'utf16le');
     this.hasComma ||= start.includes(',');
     this.gathered.appendString(start, 'utf16le');
-    if (this.hasLooked || this.gathered.length < SHORTEST_CUT * 2) return;
-    this.hasLooked = true;
+    if (this.hasTriedHeader || this.gathered.length < SHORTEST_CUT * 2) return;
+    this.hasTriedHeader = true;
     this.startBody(this.gathered.bytes.toString('utf16le'));
     this.take(typeof text === 'string' ? text.slice(count) : text.subarray(count), length - count);
   }
@@ -44,12 +58,16 @@ class DataUrlReader implements FieldReader<Decoded | string> {
   finish(): Decoded | string {
     if (this.streaming === undefined) return this.gathered.bytes.toString('utf16le');
     const { mediaType, body, collector } = this.streaming;
-    body.write(Buffer.from(this.half));
+    body.write(Buffer.from(this.highSurrogate));
     body.finish();
     const decoded = collector.finish();
     return decoded.fault ? decoded : { value: { mediaType, data: decoded.value } };
   }
 
+  /**
+   * Starts to decode if `start`, the URL's first characters, has a Base64 header. A URL that begins
+   * "data:/" is left to be read whole, because a URL parser resolves dot segments in its data.
+   */
   private startBody(start: string): void {
     const header = readHeader(start);
     if (!header?.isBase64 || header.isPath) return;
@@ -60,15 +78,21 @@ class DataUrlReader implements FieldReader<Decoded | string> {
     this.take(start.slice(header.length), 0);
   }
 
+  /** Returns a piece as UTF-8, holding back a final high surrogate until the next piece. */
   private utf8Of(text: Characters, length: number): Buffer {
-    if (typeof text !== 'string' && this.half === '') return (text as Buffer).subarray(0, length);
-    const piece = this.half + (typeof text === 'string' ? text : latin1Of(text, length));
+    if (typeof text !== 'string' && this.highSurrogate === '')
+      return (text as Buffer).subarray(0, length);
+    const piece = this.highSurrogate + (typeof text === 'string' ? text : latin1Of(text, length));
     const end = piece.length - Number(endsInHighSurrogate(piece, piece.length));
-    this.half = piece.slice(end);
+    this.highSurrogate = piece.slice(end);
     return Buffer.from(piece.slice(0, end));
   }
 }
 
+/**
+ * Returns the reader for a field at a path of this `kind`. `mostCharacters` is an upper bound on
+ * the field's length without padding, if one is known, and lets the result be allocated up front.
+ */
 export function readerFor(
   kind: Pattern['kind'],
   format: Format,

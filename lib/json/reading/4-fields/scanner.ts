@@ -1,5 +1,10 @@
-// Follows brackets, keys and commas just far enough to know which strings are fields.
-// It judges only the depth: on bad JSON its answers do not matter, because the engine refuses the body.
+// Finds the Base64 fields in JSON text as its chunks arrive, for cutter.ts. It follows brackets,
+// keys and commas just far enough to know the path of each string, and asks a "guide" whether that
+// string is a field. The guide is a tree of nodes, built from the caller's paths or a Fastify
+// schema.
+//
+// The scanner checks nothing but the depth of nesting. On invalid JSON its answers may be wrong,
+// which does not matter, because `JSON.parse` rejects the body afterwards.
 import type { Guide, Keys } from '../../guide.js';
 import { overLimit } from '../faults.js';
 import { stringOf } from '../utf8.js';
@@ -13,49 +18,63 @@ const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 
 /**
- * The most keys and indexes that may lead to an array or an object. Two bytes of body make a level, for
- * which the engine takes many times that of heap, and it ends the process if it runs out.
+ * The deepest that an array or an object may be, counted in the keys and indexes that lead to it.
+ * Two bytes of body make a level, for which `JSON.parse` takes many times as much heap, and V8 ends
+ * the process if the heap runs out.
  */
 export const MOST_LEVELS = 1_000_000;
 
-// Making a string costs more than all the rest, and the same few keys come again and again.
+/**
+ * The number of slots in the cache of keys. Making a key's string costs more than all the rest of
+ * the scan, and most bodies repeat the same few keys.
+ */
 const REMEMBERED_KEYS = 64;
 
+/** Scans one body. It keeps its state between chunks, which may end anywhere. */
 export class Scanner<Node extends Guide<Node>> {
-  /** What the guide says of the value that comes next. */
+  /** The guide's node for the value that comes next, or undefined if that leads to no field. */
   node: Node | undefined;
-  /** The keys and indexes that lead to it. */
+  /** The keys and indexes that lead to that value. The array changes as the scan goes on. */
   readonly keys: Keys = [];
 
-  /** The open containers that the guide leads into. */
+  /** The guide's nodes for the open objects and arrays that may hold fields, outermost first. */
   private readonly parents: Node[] = [];
-  /** How many others are open inside them. */
-  private idleDepth = 0;
+  /**
+   * How many more objects and arrays are open inside those. They hold no field, so are only
+   * counted.
+   */
+  private ignoredDepth = 0;
   private expectsKey = false;
+  /** Whether the last chunk ended inside a string that is not a field. */
   private isInString = false;
+  /** Whether that chunk ended just after the backslash of an escape. */
   private isInEscape = false;
-  /** What earlier chunks held of the key that is being read. */
+  /** The start of the key that is being read, if it began in an earlier chunk. */
   private readonly keySoFar = new GrowingBuffer();
+  /** Recent keys, indexed by a hash of their length and their first and last bytes. */
   private readonly knownKeys: (string | undefined)[] = [];
 
   constructor(guide: Node) {
     this.node = guide;
   }
 
-  /** Returns the place after the quote that opens a field, or -1. Resume after the field's end. */
+  /**
+   * Scans from `start`, and returns the index after the opening quote of the next field, or -1 at
+   * the end of the chunk. The caller reads the field, and then resumes after its closing quote.
+   */
   nextField(chunk: Buffer, start: number): number {
     let at = start;
     if (this.isInString) {
       this.isInString = false;
-      at = this.passString(chunk, start, this.isInEscape ? start + 1 : start);
+      at = this.skipString(chunk, start, this.isInEscape ? start + 1 : start);
     }
     for (const { length } = chunk; at < length;) {
       const character = chunk[at++];
       if (character === QUOTE) {
         if (this.node?.isField) return at;
-        at = this.passString(chunk, at, at);
+        at = this.skipString(chunk, at, at);
       } else if (character === COMMA) {
-        if (this.idleDepth === 0) this.nextMember();
+        if (this.ignoredDepth === 0) this.nextMember();
       } else if (character === OPEN_OBJECT || character === OPEN_ARRAY) {
         this.open(character === OPEN_ARRAY);
       } else if (character === CLOSE_OBJECT || character === CLOSE_ARRAY) {
@@ -66,16 +85,17 @@ export class Scanner<Node extends Guide<Node>> {
   }
 
   private open(isArray: boolean): void {
-    if (this.parents.length + this.idleDepth > MOST_LEVELS) {
+    if (this.parents.length + this.ignoredDepth > MOST_LEVELS) {
       throw overLimit(`The body is nested more than ${MOST_LEVELS} levels deep`);
     }
     const { node } = this;
     this.node = undefined;
     if (!node?.hasChildren) {
-      this.idleDepth++;
+      this.ignoredDepth++;
       return;
     }
     this.parents.push(node);
+    // Until the first member, the entry's type records whether this is an array or an object.
     this.keys.push(isArray ? -1 : '');
     this.nextMember();
   }
@@ -83,14 +103,15 @@ export class Scanner<Node extends Guide<Node>> {
   private close(): void {
     this.node = undefined;
     this.expectsKey = false;
-    if (this.idleDepth > 0) {
-      this.idleDepth--;
+    if (this.ignoredDepth > 0) {
+      this.ignoredDepth--;
     } else {
       this.parents.pop();
       this.keys.pop();
     }
   }
 
+  /** Moves on to an array's next index, or prepares to read an object's next key. */
   private nextMember(): void {
     const key = this.keys[this.keys.length - 1];
     this.node = undefined;
@@ -105,8 +126,12 @@ export class Scanner<Node extends Guide<Node>> {
     this.expectsKey = false;
   }
 
-  /** Returns the place after the string, or the end of the chunk. No escape is open at `from`. */
-  private passString(chunk: Buffer, start: number, from: number): number {
+  /**
+   * Skips a string that is not a field, and enters it if it is a key. Returns the index after its
+   * closing quote, or the chunk's length. Its contents in this chunk begin at `start`. The search
+   * for the quote begins at `from`, which must not directly follow the backslash of an escape.
+   */
+  private skipString(chunk: Buffer, start: number, from: number): number {
     const quote = closingQuote(chunk, from);
     if (quote < 0) {
       this.isInString = true;
@@ -118,6 +143,7 @@ export class Scanner<Node extends Guide<Node>> {
     return quote + 1;
   }
 
+  /** Returns the key that ends with `chunk[start, end)`, with its escapes undone. */
   private keyIn(chunk: Buffer, start: number, end: number): string {
     const slot = (chunk[start] * 7 + chunk[end - 1] * 3 + end - start) % REMEMBERED_KEYS;
     const known = this.knownKeys[slot];
@@ -130,7 +156,7 @@ export class Scanner<Node extends Guide<Node>> {
     if (keySoFar.length > 0) keySoFar.append(chunk, start, end);
     const written = keySoFar.length > 0 ? stringOf(keySoFar.bytes) : stringOf(chunk, start, end);
     keySoFar.length = 0;
-    // Only printable ASCII with no escape reads as it is written.
+    // The cache compares characters with bytes, so it holds only printable ASCII with no escape.
     if (/^[ -[\]-~]*$/.test(written)) return (this.knownKeys[slot] = written);
     return written.includes('\\') ? (unescaped(written) ?? '') : written;
   }

@@ -1,4 +1,6 @@
-// A field whose bytes go to the caller's stream.
+// Implements the `sink` option of `readJson`, which sends a Base64 field's bytes to the caller's
+// stream as they are decoded. An `Outlet` wraps that stream, of whatever kind, in one interface
+// with backpressure. The `Transfer` tracks the call, and destroys the stream if the call fails.
 import type { Characters } from '../../../base/bytes.js';
 import type { Format } from '../../../format/format.js';
 import { openOutlet } from '../../../io/destinations/open.js';
@@ -6,17 +8,24 @@ import type { Destination, Outlet } from '../../../io/destinations/outlet.js';
 import type { Transfer } from '../../../io/transfer.js';
 import type { Keys } from '../../guide.js';
 import { atField, overLimit } from '../faults.js';
-import { describe } from '../paths/options.js';
+import { describePattern } from '../paths/options.js';
 import type { Pattern } from '../paths/tree.js';
 import { Collector } from './collector.js';
 import type { Decoded, FieldReader } from './field-reader.js';
 
+/** Given the path of a field, returns the stream for its bytes, or nothing to get a Buffer. */
 export type Sink = (path: Keys) => Destination | null | undefined | void;
 
-// Each field's path is an array of its own, so with no limit a body would cost the square of its depth.
+/**
+ * The most keys and indexes that may lead to a field for a sink. Each call gets its own copy of the
+ * path, so with no limit a body could cost the square of its depth.
+ */
 const DEEPEST_FIELD = 1000;
 
-/** What `sink` returns for the field at `keys`. */
+/**
+ * Calls `sink` with a copy of `keys`, and returns its stream, if any. Throws if the field is too
+ * deep.
+ */
 export function askSink(sink: Sink, keys: Keys): Destination | undefined {
   if (keys.length > DEEPEST_FIELD) {
     throw overLimit(`A field for a sink is nested more than ${DEEPEST_FIELD} levels deep.`);
@@ -24,6 +33,10 @@ export function askSink(sink: Sink, keys: Keys): Destination | undefined {
   return sink(keys.slice()) ?? undefined;
 }
 
+/**
+ * Decodes one field into the caller's stream. In the parsed value, the field becomes its byte
+ * count.
+ */
 export class SinkField implements FieldReader<Decoded> {
   private readonly collector: Collector;
   private readonly outlet: Outlet;
@@ -50,11 +63,15 @@ export class SinkField implements FieldReader<Decoded> {
     return { value: this.collector.decoder.total };
   }
 
+  /**
+   * Writes the bytes decoded so far, and ends the stream if the field has ended. Bad Base64 throws
+   * here, without waiting for the rest of the body.
+   */
   async flush(): Promise<void> {
     try {
       this.collector.decoder.throwIfFaulty();
     } catch (error) {
-      throw atField(error, describe(this.pattern), this.keys);
+      throw atField(error, describePattern(this.pattern), this.keys);
     }
     for (const filled of this.collector.takeFilled()) {
       this.transfer.throwIfFailed();

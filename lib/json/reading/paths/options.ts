@@ -1,4 +1,7 @@
-// Reads the options that name binary fields.
+// Checks and compiles the `bytes` and `dataUrls` options, whose paths name the binary fields of a
+// JSON body. `sextet/json` and the Express adapter call `compilePaths`. Each path becomes a
+// `Pattern`, and tree.ts combines the patterns into one tree that is followed key by key as a body
+// is read.
 import { checkOptionNames } from '../../../base/arguments.js';
 import { wrongType, wrongValue } from '../../../base/errors.js';
 import { RecentResults } from '../../../base/recent.js';
@@ -18,21 +21,27 @@ export type When = (parent: any, start: string) => unknown;
 /** A path, or a path to a field that is only sometimes binary. */
 export type FieldPath = Path | { readonly path: Path; readonly when: When };
 
+/** The compiled form of one call's `bytes` and `dataUrls` options. */
 export interface Paths {
+  /** The tree's node for the top of a body. */
   readonly root: PathNode;
   readonly patterns: readonly Pattern[];
-  /** By a pattern's `test`. They are apart from the tree, so that a new closure needs no new tree. */
+  /**
+   * The `when` callbacks, indexed by a pattern's `test`. They are kept out of the tree, so that a
+   * cached tree still serves a caller that passes a fresh closure each time.
+   */
   readonly tests: readonly When[];
 }
 
 type Kind = Pattern['kind'];
 
+/** Parses a dotted path. `[]` or `[*]` in it throws an error that gives the correct spelling. */
 function readDotted(kind: Kind, path: string): Pattern['steps'] {
   if (/\[\*?\]/.test(path)) {
-    const right = path.replace(/\.?\[\*?\]/g, '.*').replace(/^\./, '');
+    const corrected = path.replace(/\.?\[\*?\]/g, '.*').replace(/^\./, '');
     const whole = path === '[]' ? ', or an empty array for the whole body' : '';
     throw wrongValue(
-      `The ${kind} path ${JSON.stringify(path)} has brackets. Write ${JSON.stringify(right)}${whole}`,
+      `The ${kind} path ${JSON.stringify(path)} has brackets. Write ${JSON.stringify(corrected)}${whole}`,
     );
   }
   warnOfIndexIn(kind, path);
@@ -49,6 +58,7 @@ function readSteps(kind: Kind, path: unknown): Pattern['steps'] {
   });
 }
 
+/** Parses the entries of one option, and adds their `when` callbacks to `tests`. */
 function readPatterns(kind: Kind, tests: When[], entries: unknown = []): Pattern[] {
   if (!Array.isArray(entries)) throw wrongType(kind, 'an array of paths', entries);
   return Array.from(entries, (entry: unknown): Pattern => {
@@ -62,26 +72,29 @@ function readPatterns(kind: Kind, tests: When[], entries: unknown = []): Pattern
   });
 }
 
-export function describe({ kind, steps }: Pattern): string {
+/** Names a pattern for an error message or the debug log, as in `bytes path "file.content"`. */
+export function describePattern({ kind, steps }: Pattern): string {
   const keys = steps.map((step) => (step === ANY_KEY ? '*' : step === ANY_DEPTH ? '**' : step));
   return `${kind} path ${JSON.stringify(keys.length > 0 ? keys.join('.') : [])}`;
 }
 
-function checkApart(patterns: Pattern[]): Pattern[] {
+/** Throws if the same path is in both `bytes` and `dataUrls`, with no `when` on either. */
+function checkNoPathInBoth(patterns: Pattern[]): Pattern[] {
   const kinds = new Map<string, Kind>();
   for (const pattern of patterns.filter(({ test }) => test === undefined)) {
     const key = JSON.stringify(pattern.steps);
     if (kinds.get(key) === 'bytes' && pattern.kind !== 'bytes') {
-      throw wrongValue(`The ${describe(pattern)} is in bytes too`);
+      throw wrongValue(`The ${describePattern(pattern)} is in bytes too`);
     }
     kinds.set(key, pattern.kind);
   }
   return patterns;
 }
 
-// A server passes the same few paths with every request.
+// A server passes the same few paths with every request, so recent trees are cached. Where every
+// path is a string, the whole result is cached too, and the paths are not parsed again.
 const trees = new RecentResults<PathNode>();
-const plainPaths = new RecentResults<Paths>();
+const compiledStringPaths = new RecentResults<Paths>();
 
 function compile(bytes: unknown, dataUrls: unknown): Paths {
   const tests: When[] = [];
@@ -89,14 +102,17 @@ function compile(bytes: unknown, dataUrls: unknown): Paths {
     ...readPatterns('bytes', tests, bytes),
     ...readPatterns('dataUrls', tests, dataUrls),
   ];
-  const root = trees.get(JSON.stringify(patterns), () => treeOf(checkApart(patterns)));
+  const root = trees.get(JSON.stringify(patterns), () => treeOf(checkNoPathInBoth(patterns)));
   return { root, patterns, tests };
 }
 
 const isStrings = (paths: unknown = []): boolean =>
   Array.isArray(paths) && paths.every((path) => typeof path === 'string');
 
+/**
+ * Compiles the two options, either of which may be undefined. Throws a TypeError if one is invalid.
+ */
 export function compilePaths(bytes: unknown, dataUrls: unknown): Paths {
   if (!isStrings(bytes) || !isStrings(dataUrls)) return compile(bytes, dataUrls);
-  return plainPaths.get(JSON.stringify([bytes, dataUrls]), () => compile(bytes, dataUrls));
+  return compiledStringPaths.get(JSON.stringify([bytes, dataUrls]), () => compile(bytes, dataUrls));
 }

@@ -1,37 +1,55 @@
-// Several paths, followed at once. A node is the set of places that they have reached, and is made
-// when a body first leads to it. So a step costs the same at any depth, however many `**` there are.
+// Matches all of a caller's paths at once against the keys of a JSON body. options.ts parses each
+// path into a `Pattern`, and the code that reads a body follows the tree from `treeOf`, key by key.
+//
+// The tree is a state machine that is built on demand. A node is the set of positions that the
+// patterns have reached, and is made when a body first leads to it. So a step costs the same at any
+// depth, however many `**` there are. A path may have a `when` callback, which decides whether each
+// string that it matches is binary.
 import type { Guide } from '../../guide.js';
 
+/** The step for `*`, which matches one key or index. Its value is also its rank in `vagueness`. */
 export const ANY_KEY = 1;
+/** The step for `**`, which matches any number of keys and indexes, or none. It ranks after `*`. */
 export const ANY_DEPTH = 2;
 
 type Step = string | typeof ANY_KEY | typeof ANY_DEPTH;
 
+/** One parsed path. */
 export interface Pattern {
+  /** The option that the path was given in. */
   readonly kind: 'bytes' | 'dataUrls';
   readonly steps: readonly Step[];
-  /** Which `when` it has, if any. */
+  /** The index of the path's `when` callback in `Paths.tests`, or undefined if it has none. */
   readonly test: number | undefined;
 }
 
-/** A pattern, and its next step. A pattern's places are numbered in a row. */
-interface Place {
+/**
+ * A position in a pattern. `step` is the next step to match, or undefined at the pattern's end. A
+ * pattern's positions are numbered consecutively, so matching a step moves from `at` to `at + 1`.
+ */
+interface Position {
   readonly pattern: Pattern;
   readonly step: Step | undefined;
 }
 
-// Paths such as `**.a.*.*.*` have a node for each set of depths at which `a` was seen.
+/**
+ * The most nodes that a tree caches. Further ones are made each time that they are needed. A body
+ * could otherwise fill memory, because a path such as `**.a.*.*.*` has a node for each set of
+ * depths at which `a` was seen.
+ */
 const MOST_KEPT_NODES = 1024;
 
+/** The positions of all the patterns, and the cache of the nodes made from them. */
 class Tree {
   private readonly nodes = new Map<string, PathNode>();
 
-  constructor(readonly places: readonly Place[]) {}
+  constructor(readonly positions: readonly Position[]) {}
 
+  /** Returns the node for a set of positions, given as indexes into `positions`. */
   nodeAt(reached: number[]): PathNode {
     const all = new Set(reached);
-    // `**` may stand for nothing.
-    for (const at of all) if (this.places[at].step === ANY_DEPTH) all.add(at + 1);
+    // `**` may match no key at all, so the position after it is reached too.
+    for (const at of all) if (this.positions[at].step === ANY_DEPTH) all.add(at + 1);
     const sorted = [...all].sort((a, b) => a - b);
     const key = sorted.join();
     let node = this.nodes.get(key);
@@ -43,36 +61,47 @@ class Tree {
   }
 }
 
+/** What the paths say about one place in a body: whether it is a field, and which keys lead on. */
 export class PathNode implements Guide<PathNode> {
   /** The paths that end here. */
   readonly endings: readonly Pattern[];
-  /** The one with no `when` that wins, if there is one. */
+  /**
+   * The most precise of the endings that have no `when`. It applies unless a `when` accepts the
+   * field.
+   */
   readonly field: Pattern | undefined;
-  /** Those with one, in the order in which they are asked. */
-  readonly candidates: readonly Pattern[];
+  /** The endings that have a `when`, in the order in which they are asked. */
+  readonly conditionalPatterns: readonly Pattern[];
+  /**
+   * Whether a field here may go to the `sink` of `readJson`: it is in `bytes`, and has no `when`.
+   */
   readonly takesSink: boolean;
   readonly isField: boolean;
   readonly hasChildren: boolean;
   readonly onlyKeys: readonly string[] | undefined;
 
+  /** The child for each key that a path names here, or undefined until that child is cached. */
   private readonly named = new Map<string, PathNode | undefined>();
+  /** Whether a `*` or `**` lets any other key lead on. */
   private readonly takesOthers: boolean;
+  /** The child for all those other keys, once it is cached. */
   private others: PathNode | undefined = undefined;
 
   constructor(
     private readonly tree: Tree,
     private readonly reached: readonly number[],
+    /** Whether the tree caches this node. If not, its parent must not hold on to it either. */
     readonly isKept: boolean,
   ) {
-    const places = reached.map((at) => tree.places[at]);
-    this.endings = places.filter(({ step }) => step === undefined).map(({ pattern }) => pattern);
+    const positions = reached.map((at) => tree.positions[at]);
+    this.endings = positions.filter(({ step }) => step === undefined).map(({ pattern }) => pattern);
     this.field = this.endings.find(({ test }) => test === undefined);
-    this.candidates = this.endings.filter(({ test }) => test !== undefined);
-    for (const { step } of places) if (typeof step === 'string') this.named.set(step, undefined);
-    this.takesOthers = places.some(({ step }) => typeof step === 'number');
-    this.takesSink = this.candidates.length === 0 && this.field?.kind === 'bytes';
+    this.conditionalPatterns = this.endings.filter(({ test }) => test !== undefined);
+    for (const { step } of positions) if (typeof step === 'string') this.named.set(step, undefined);
+    this.takesOthers = positions.some(({ step }) => typeof step === 'number');
+    this.takesSink = this.conditionalPatterns.length === 0 && this.field?.kind === 'bytes';
     this.isField = this.endings.length > 0;
-    this.hasChildren = this.endings.length < places.length;
+    this.hasChildren = this.endings.length < positions.length;
     this.onlyKeys = this.named.size === 1 && !this.takesOthers ? [...this.named.keys()] : undefined;
   }
 
@@ -87,11 +116,13 @@ export class PathNode implements Guide<PathNode> {
     return this.others ?? (this.takesOthers ? this.follow(undefined) : undefined);
   }
 
-  /** Without a name, for any key that no path names here. */
+  /**
+   * Works out the child for the key `name`, or with no name, for any key that no path names here.
+   */
   private follow(name: string | undefined): PathNode {
     const child = this.tree.nodeAt(
       this.reached.flatMap((at) => {
-        const { step } = this.tree.places[at];
+        const { step } = this.tree.positions[at];
         if (step === ANY_DEPTH) return at;
         return step === ANY_KEY || (step !== undefined && step === name) ? at + 1 : [];
       }),
@@ -102,10 +133,16 @@ export class PathNode implements Guide<PathNode> {
   }
 }
 
+/**
+ * Ranks a step: a named key, then `*`, then `**`. A step that a shorter path lacks ranks as `*`.
+ */
 const vagueness = (step: Step | undefined): number =>
   typeof step === 'string' ? 0 : (step ?? ANY_KEY);
 
-/** From the last key backwards, a name wins over `*`, and `*` over `**`. */
+/**
+ * Sorts the more precise path first. From the last key backwards, a name wins over `*`, and `*`
+ * over `**`.
+ */
 function byPrecision({ steps: a }: Pattern, { steps: b }: Pattern): number {
   for (let back = 1; back <= Math.max(a.length, b.length); back++) {
     const difference = vagueness(a.at(-back)) - vagueness(b.at(-back));
@@ -114,18 +151,22 @@ function byPrecision({ steps: a }: Pattern, { steps: b }: Pattern): number {
   return 0;
 }
 
+/**
+ * Returns the root node for `patterns`. They are put in order of precedence: those with a `when`
+ * first, with `dataUrls` before `bytes`, and then the others by precision.
+ */
 export function treeOf(patterns: readonly Pattern[]): PathNode {
-  const asked = patterns.filter(({ test }) => test !== undefined);
+  const conditional = patterns.filter(({ test }) => test !== undefined);
   const inOrder = [
-    ...asked.filter(({ kind }) => kind === 'dataUrls'),
-    ...asked.filter(({ kind }) => kind === 'bytes'),
+    ...conditional.filter(({ kind }) => kind === 'dataUrls'),
+    ...conditional.filter(({ kind }) => kind === 'bytes'),
     ...patterns.filter(({ test }) => test === undefined).sort(byPrecision),
   ];
-  const places: Place[] = [];
+  const positions: Position[] = [];
   const starts = inOrder.map((pattern) => {
-    const start = places.length;
-    for (const step of [...pattern.steps, undefined]) places.push({ pattern, step });
+    const start = positions.length;
+    for (const step of [...pattern.steps, undefined]) positions.push({ pattern, step });
     return start;
   });
-  return new Tree(places).nodeAt(starts);
+  return new Tree(positions).nodeAt(starts);
 }
