@@ -1,3 +1,5 @@
+// The wrapper that marks binary data to be written in JSON as a `data:` URL, not as bare Base64.
+// `asDataUrl` creates it, and draft.ts unwraps it as the JSON is written.
 import { isBytes, readData, type Input } from '../../base/bytes.js';
 import { wrongValue } from '../../base/errors.js';
 import { writeHeader } from '../../data-url/header.js';
@@ -5,6 +7,7 @@ import { isStreamed, type Streamed } from '../../io/sources/kinds.js';
 
 /** What `asDataUrl` returns. */
 export class DataUrlField {
+  /** The start of the URL, up to and including its comma, such as `data:image/png;base64,`. */
   readonly header: string;
   readonly data: Input | Streamed;
 
@@ -13,7 +16,7 @@ export class DataUrlField {
     this.data = isBytes(data) || isStreamed(data) ? data : readData(data);
   }
 
-  /** `JSON.stringify` would otherwise write this object's insides, with no complaint. */
+  /** Throws, because `JSON.stringify` would otherwise silently write this object's properties. */
   toJSON(): never {
     throw wrongValue('The result of asDataUrl must be written by encodeJson or writeJson');
   }

@@ -1,5 +1,13 @@
-// A value made ready for a serialiser. Each binary field becomes its text, or a marker at which the
-// serialiser's output is split.
+// Prepares a value that has binary fields for a JSON serialiser, so that long fields need not
+// become Base64 strings. `sextet/json` and both framework adapters write JSON this way:
+// - A `Draft` copies the value, and leaves a gap at each long field.
+// - `fill` puts a "marker", a short placeholder string, in each gap, and the caller serialises the
+//   result.
+// - `split` divides the serialiser's output at the markers, into "parts": literal JSON text, and
+//   the fields to be encoded in between.
+//
+// A `Format` holds the settings and the codec for one variant of Base64. A `Node` describes one
+// place in a Fastify response schema; other callers have none.
 import { isUint8Array, lengthOf } from '../../base/bytes.js';
 import { wrongType, wrongValue } from '../../base/errors.js';
 import { dataUrlFormat } from '../../data-url/data-url.js';
@@ -10,19 +18,24 @@ import { checkField, isBlob, readSource, type Source } from '../../io/sources/ki
 import type { Holder } from '../guide.js';
 import { Markers } from '../markers.js';
 import { DataUrlField } from './data-url-field.js';
-import { Snapshot, WrittenItems, type Audience, type Place } from './snapshot.js';
+import { Snapshot, SerializedItems, type SnapshotOptions, type Place } from './snapshot.js';
 
-// A field up to this size costs less as a string.
+/** A field of up to this many bytes costs less as a Base64 string, so it gets no marker. */
 const MOST_INLINE_BYTES = 512;
 
+/** One binary value to be written in JSON: its bytes, Blob or stream, and how to encode it. */
 export class BinaryField implements Field {
   readonly source: Source;
   readonly format: Format;
+  /** Tells the encoder to escape any line breaks, quotes and backslashes in the Base64 text. */
   readonly isInJson = true;
-  /** What goes before its text. */
+  /** The text that goes before the Base64: the header of a `data:` URL, or nothing. */
   readonly prefix: string;
 
-  /** Each Blob and stream is added to `streams`. Without that set, it is an error. */
+  /**
+   * Adds a Blob or a stream to `streams`, so that the caller can close it after a failure. A caller
+   * that cannot wait for one passes no set, and then a Blob or a stream throws.
+   */
   constructor(binary: unknown, format: Format, streams?: Set<Source>) {
     const isUrl = binary instanceof DataUrlField;
     checkField(binary);
@@ -37,16 +50,21 @@ export class BinaryField implements Field {
     streams.add(source);
   }
 
+  /** The number of bytes, or Infinity for a Blob or a stream. */
   get size(): number {
     return isUint8Array(this.source) ? lengthOf(this.source) : Infinity;
   }
 
+  /** Returns the field as a string. The source must be bytes, not a Blob or a stream. */
   toText(): string {
     return this.prefix + encode(this.format, this.source as Uint8Array);
   }
 }
 
-/** Returns a BinaryField for what stands at a field, or the plain value to write there. */
+/**
+ * Decides what to write for `found`, an object that is binary or is where a schema has a Base64
+ * field. Returns a `BinaryField` to have it encoded, or else the ordinary value to write there.
+ */
 export type ReadField<Node extends Place<Node>> = (
   found: object,
   node: Node,
@@ -54,50 +72,64 @@ export type ReadField<Node extends Place<Node>> = (
   key: string | number,
 ) => unknown;
 
-type Slot = BinaryField | WrittenItems;
+/** What belongs in a gap: a binary field, or a run of array items that is already JSON text. */
+type Slot = BinaryField | SerializedItems;
 
+/**
+ * A copy of a value, with gaps for its long binary fields. The caller can look at `size` before it
+ * chooses between markers and Base64 strings for those gaps.
+ */
 export class Draft<Node extends Place<Node> = never> {
-  /** Of the fields that are still to be filled in, or Infinity if one is a Blob or a stream. */
+  /** The total bytes of the fields in the gaps, or Infinity if one is a Blob or a stream. */
   size = 0;
-  /** Whether a field stands where the serialiser could tell a marker from its text. */
+  /**
+   * Whether a long field became a Base64 string because the schema's serialiser could tell a marker
+   * from the real text, as when it validates that text. The debug log reports this.
+   */
   hasJudgedText = false;
+  /** Holds the copy under the key '', so that the whole value can be a gap like any other. */
   private readonly root: Holder = {};
   private readonly slots: [holder: Holder, key: string | number, slot: Slot][] = [];
   private readonly markers = new Markers<Slot>();
 
-  constructor(value: unknown, readField: ReadField<Node>, audience: Audience<Node>) {
-    const snapshot: Snapshot<Node> = new Snapshot(audience, (found, holder, key, node): unknown => {
-      const slot = found instanceof WrittenItems ? found : readField(found, node, snapshot, key);
+  constructor(value: unknown, readField: ReadField<Node>, options: SnapshotOptions<Node>) {
+    const snapshot: Snapshot<Node> = new Snapshot(options, (found, holder, key, node): unknown => {
+      const slot = found instanceof SerializedItems ? found : readField(found, node, snapshot, key);
       if (slot instanceof BinaryField) {
         if (slot.size <= MOST_INLINE_BYTES) return slot.toText();
         if (node?.takesMarker === false) return ((this.hasJudgedText = true), slot.toText());
         this.size += slot.size;
-      } else if (!(slot instanceof WrittenItems)) {
+      } else if (!(slot instanceof SerializedItems)) {
         return slot;
       }
+      // Returning undefined leaves the gap.
       return void this.slots.push([holder, key, slot]);
     });
-    this.root[''] = snapshot.visit(value, '', this.root, '', audience.guide);
+    this.root[''] = snapshot.visit(value, '', this.root, '', options.guide);
   }
 
-  /** The value to serialise. A Blob or a stream always gets a marker, since it has no text yet. */
-  fill(marksBytes: boolean): unknown {
+  /**
+   * Fills the gaps, and returns the value to serialise. Fields of bytes get markers if
+   * `usesMarkers` is true, and Base64 strings otherwise. A Blob or a stream always gets a marker,
+   * since its bytes have not been read yet.
+   */
+  fill(usesMarkers: boolean): unknown {
     for (const [holder, key, slot] of this.slots) {
-      if (slot instanceof WrittenItems) holder[key] = this.markers.add(slot);
-      else if (marksBytes || slot.size === Infinity)
+      if (slot instanceof SerializedItems) holder[key] = this.markers.add(slot);
+      else if (usesMarkers || slot.size === Infinity)
         holder[key] = slot.prefix + this.markers.add(slot);
       else holder[key] = slot.toText();
     }
     return this.root[''];
   }
 
-  /** Takes what the serialiser made of the filled value. */
+  /** Splits `json`, the serialiser's output for the result of `fill`, into text and fields. */
   split(json: string): Part[] {
     const parts = this.markers.split(json);
     for (let at = 1; at < parts.length; at += 2) {
       const slot = parts[at];
-      if (!(slot instanceof WrittenItems)) continue;
-      // They do not go inside the marker's quotes.
+      if (!(slot instanceof SerializedItems)) continue;
+      // The items are JSON text, not the contents of a string, so drop the marker's quotes.
       parts[at - 1] = (parts[at - 1] as string).slice(0, -1);
       parts[at] = slot.json;
       parts[at + 1] = (parts[at + 1] as string).slice(1);
@@ -106,7 +138,11 @@ export class Draft<Node extends Place<Node> = never> {
   }
 }
 
-/** What `JSON.stringify` writes for a value, with the binary fields that go between. */
+/**
+ * Serialises `value` with `JSON.stringify`, and returns the JSON text with the long binary fields,
+ * not yet encoded, in between. Blobs and streams are allowed only if `streams` is given, and are
+ * added to it.
+ */
 export function partsOf(value: unknown, format: Format, streams?: Set<Source>): Part[] {
   const readField = (found: object): BinaryField => new BinaryField(found, format, streams);
   const draft = new Draft(value, readField, { takesBatches: true });

@@ -1,3 +1,6 @@
+// Joins the parts of a JSON body into one string or one Buffer, for `sextet/json` and the adapters.
+// The "parts" come from draft.ts: literal JSON text, and binary fields that are encoded as Base64
+// here. `line` is the body's line in the debug log, and is undefined while the log is off.
 import { Buffer } from 'node:buffer';
 import { isUint8Array, lengthOf, type NewBuffer } from '../../base/bytes.js';
 import { inputChanged } from '../../base/errors.js';
@@ -7,7 +10,7 @@ import { encode } from '../../encoding/encode.js';
 import { FieldEncoder, needsEscapes } from '../../encoding/field.js';
 import type { Part } from '../../io/send.js';
 
-/** The size of the binary fields together, or Infinity if one is a Blob or a stream. */
+/** Returns the total bytes of the binary fields, or Infinity if one is a Blob or a stream. */
 export function bytesIn(parts: readonly Part[]): number {
   let size = 0;
   for (const part of parts) {
@@ -17,7 +20,7 @@ export function bytesIn(parts: readonly Part[]): number {
   return size;
 }
 
-/** The parts in one string. None of them may be streamed. It prints `line`. */
+/** Returns the whole body as a string, and prints `line`. No field may be a Blob or a stream. */
 export function joinPartsAsString(parts: readonly Part[], line: LogLine | undefined): string {
   const whole = parts.reduce<string>((json, part) => {
     if (typeof part === 'string') return json + part;
@@ -28,7 +31,10 @@ export function joinPartsAsString(parts: readonly Part[], line: LogLine | undefi
   return whole;
 }
 
-/** The parts in one Buffer. None of them may be streamed. It prints `line`. */
+/**
+ * Returns the whole body in a Buffer from `allocate`, and prints `line`. The parts are measured
+ * first, so that each field is encoded straight into its place. No field may be a Blob or a stream.
+ */
 export function joinParts(
   parts: readonly Part[],
   allocate: (size: number) => NewBuffer,
@@ -40,6 +46,7 @@ export function joinParts(
     if (typeof part === 'string') {
       const length = Buffer.byteLength(part);
       size += length;
+      // A string with as many UTF-8 bytes as characters is ASCII, which can be copied as Latin-1.
       const encoding = length === part.length ? 'latin1' : 'utf8';
       return (target, offset) =>
         offset + target.subarray(offset, offset + length).write(part, encoding);
@@ -52,7 +59,8 @@ export function joinParts(
     fieldsSize += length;
     return (target, offset) => encoder.finish(target, encoder.write(bytes, target, offset));
   });
-  // Each field would have been a string of its own, and a part of the body's.
+  // Report the strings that were avoided, because V8 relies on such garbage to start its young
+  // collections. Each field counts twice: as its own string, and as part of the body's string.
   makeUpForStrings(2 * fieldsSize);
   const json = allocate(size);
   if (writers.reduce((offset, write) => write(json, offset), 0) !== size) {

@@ -1,11 +1,17 @@
-// Finds the streams in a value that could not be written, so that none stays open or unheard.
+// Closes the streams inside a value that could not be written as JSON. Otherwise they would stay
+// open, with no listener for their errors. `writeJson`, `jsonResponse` and the Express adapter's
+// `sendJson` use this.
 import { types } from 'node:util';
 import { releaseSource } from '../../io/sources/open.js';
 import { isStreamed, type Source } from '../../io/sources/kinds.js';
 import { DataUrlField } from './data-url-field.js';
 
-/** What a `toJSON` hides is not a field, and no getter may run a second time. */
-function fieldsOf(value: object): unknown[] {
+/**
+ * Returns the members of `value` in which to look for streams. Getters are skipped, because none
+ * may run a second time. So is an object with a `toJSON`, whose own properties are not what gets
+ * written.
+ */
+function childrenOf(value: object): unknown[] {
   if (value instanceof DataUrlField) return [value.data];
   if (ArrayBuffer.isView(value) || 'toJSON' in value) return [];
   return Object.values(Object.getOwnPropertyDescriptors(value)).map((field) =>
@@ -13,21 +19,29 @@ function fieldsOf(value: object): unknown[] {
   );
 }
 
+/**
+ * Releases each stream in `values`, at any depth. `destination` is left alone even if the value
+ * refers to it, so that a server can still answer.
+ */
 function releaseStreamsIn(values: unknown[], destination: unknown, error: unknown): void {
-  // A Set's iterator goes on to what is added meanwhile.
+  // The Set is also the work queue, since its iterator visits items that are added during the loop.
   const found = new Set(values);
   for (const value of found) {
     if (typeof value !== 'object' || value === null || value === destination) continue;
     try {
       if (isStreamed(value)) releaseSource(value, error);
-      else if (!types.isProxy(value)) for (const field of fieldsOf(value)) found.add(field);
+      else if (!types.isProxy(value)) for (const field of childrenOf(value)) found.add(field);
     } catch {
       // The first error is the one to report, and the other streams must still be found.
     }
   }
 }
 
-/** `start` adds the streams that it meets to the set, since getters may have made them. */
+/**
+ * Calls `start`, which begins to write `value`. If that throws, releases every stream in `value`
+ * and rethrows. `start` must add the streams that it meets to the given set, because one that a
+ * getter returned cannot be found again.
+ */
 export function releasingOnError<T>(
   value: unknown,
   destination: unknown,

@@ -1,33 +1,51 @@
-// Copies a value as its serialiser would read it: each getter and `toJSON` runs once, in its order.
-// In the copy, something else may stand for each binary field.
+// Copies a value as its JSON serialiser would read it, and lets draft.ts put something else in
+// place of each binary field. Each getter and `toJSON` runs once, in the order in which the
+// serialiser would have run it. A replacer function for `JSON.stringify` cannot do this job,
+// because it sees a Buffer only after the Buffer's `toJSON` has turned it into an array of numbers.
 //
-// A replacer function cannot do this. It sees a Buffer only after `toJSON` has made an array of it.
+// The serialiser is either `JSON.stringify`, or one that Fastify compiled from a response schema.
+// With a schema there is a "guide": a tree of `Node`s that says where the Base64 fields are. A
+// "marker" is a short placeholder string that the serialiser is given instead of a field's Base64.
 import { types } from 'node:util';
 import { isStream, isStreamed, isStreamOrIterable } from '../../io/sources/kinds.js';
 import { shallowCopy, type Guide, type Holder, type Keys } from '../guide.js';
 import { DataUrlField } from './data-url-field.js';
 
-/** A place in a value, as a schema describes it. */
+/** A node of the guide: one place in a value, as a response schema describes it. */
 export interface Place<Node> extends Guide<Node> {
-  /** A copy that can be changed, and those of its keys that may lead to a field. */
+  /** Returns a copy of `object` that is safe to change, and its keys that may lead to a field. */
   standInFor(object: Holder): [copy: Holder, keys: Iterable<string>];
-  /** Whether the serialiser treats a marker there as it would the text. */
+  /** Whether the serialiser treats a marker at this place as it would the real Base64 text. */
   readonly takesMarker: boolean;
 }
 
-/** Who will read the copy. By default that is `JSON.stringify`, and a field may be anywhere. */
-export interface Audience<Node> {
-  /** A schema's serialiser. Only what leads to the schema's fields is visited. */
+/**
+ * Describes the code that will read the copy. By default that is `JSON.stringify`, and a binary
+ * field may be anywhere in the value.
+ */
+export interface SnapshotOptions<Node> {
+  /**
+   * Set for a schema's serialiser. Only the members that lead to the schema's fields are visited.
+   */
   readonly guide?: Node;
-  /** Other people's code, which must meet all that holds no field as it was. */
+  /**
+   * Set if other people's code, such as a replacer, will see the copy. Anything with no binary
+   * field inside is then passed on as the original, and the objects that are copied keep their
+   * class.
+   */
   readonly keepsOriginals?: boolean;
-  /** `JSON.stringify` with no other argument, which can be left to write part of an array early. */
+  /**
+   * Whether the items of a long array may be serialised early, in batches. That is correct only if
+   * the copy goes to `JSON.stringify` with no replacer and no indentation.
+   */
   readonly takesBatches?: boolean;
 }
 
 /**
- * Takes a view, a buffer, a Blob, a stream, a data: URL, WrittenItems, or any object at a guide's field.
- * It returns the value for `holder[key]`, or undefined to leave a gap there that it fills later.
+ * Chooses what goes at `holder[key]` in the copy, in place of `found`. That is a typed array or
+ * other view, an ArrayBuffer, a Blob, a stream, a `DataUrlField`, `SerializedItems`, or any object
+ * where the guide has a field. Returning undefined leaves a gap, for the callback's owner to fill
+ * later.
  */
 export type Substitute<Node> = (
   found: object,
@@ -36,25 +54,36 @@ export type Substitute<Node> = (
   node: Node,
 ) => unknown;
 
-/** Stands for several items of an array, as the engine has already written them. */
-export class WrittenItems {
+/** A run of array items that `JSON.stringify` has already written, without the brackets. */
+export class SerializedItems {
   constructor(readonly json: string) {}
 }
 
+/** Recognises the result of `JSON.rawJSON`, which is passed on uncopied. Older runtimes lack it. */
 const isRawJson = (JSON as { isRawJSON?: (value: unknown) => boolean }).isRawJSON;
 const { getPrototypeOf, prototype: objectPrototype } = Object;
 
-// Inherits nothing, so no key meets a setter or a frozen property, and no `toJSON` runs twice.
-const Bare = function () {} as unknown as { new (): Holder; prototype: unknown };
-Bare.prototype = Object.create(null);
+/**
+ * Makes the copies of objects. They inherit nothing, so assigning a key cannot hit a setter or a
+ * frozen property of `Object.prototype`, and no inherited `toJSON` runs a second time.
+ */
+const BareObject = function () {} as unknown as { new (): Holder; prototype: unknown };
+BareObject.prototype = Object.create(null);
 
-// Up to this depth, searching the ancestors for a cycle beats a Set by a tenth of the whole.
-const SHALLOW = 32;
+/**
+ * The depth up to which a cycle is found by searching the array of ancestors. Deeper ancestors go
+ * in a Set. At these depths, the search makes the whole job about a tenth faster than a Set does.
+ */
+const MOST_ANCESTORS_SEARCHED = 32;
 
-// The items of a long array are written this many at a time. Their copies then die young, where a
-// copy of the whole would cost the collector more than all the other work.
-const BATCH = 256;
+/**
+ * The items of a longer array are serialised this many at a time. Their copies are then freed by a
+ * young collection, whereas a copy of the whole array would cost the garbage collector more than
+ * all the other work.
+ */
+const BATCH_LENGTH = 256;
 
+/** Unwraps an object such as `new Number(1)`, as `JSON.stringify` does. */
 function unbox(boxed: object): unknown {
   if (types.isNumberObject(boxed)) return +boxed;
   if (types.isStringObject(boxed)) return String(boxed);
@@ -62,39 +91,52 @@ function unbox(boxed: object): unknown {
   return types.isSymbolObject(boxed) ? boxed : BigInt.prototype.valueOf.call(boxed);
 }
 
+/** Whether `value` can go into the copy as it is, with no `toJSON` to look for. */
 function isSimple(value: unknown): boolean {
   return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean';
 }
 
+/** Whether `value` is bytes in memory, or the result of `asDataUrl`. */
 function isEncodable(value: unknown): boolean {
   return (
     ArrayBuffer.isView(value) || value instanceof DataUrlField || types.isAnyArrayBuffer(value)
   );
 }
 
+/** Makes the copy of one value. Call `visit` with the whole value to start. */
 export class Snapshot<Node extends Place<Node>> {
-  /** How many of the value's ancestors came from a `toJSON`. */
+  /** How many of the value being copied and its ancestors are results of a `toJSON` call. */
   toJsonDepth = 0;
+  /** The objects and arrays that are being copied, outermost first. */
   private readonly ancestors: object[] = [];
+  /** The key at which each ancestor was found. */
   private readonly names: Keys = [];
   private deepAncestors: Set<object> | undefined = undefined;
-  /** Of a class whose instances have proved to be ordinary objects. */
+  /**
+   * The prototype of the last class whose instance proved ordinary, so that more skip the checks.
+   */
   private ordinaryPrototype: unknown = objectPrototype;
-  private fields = 0;
+  /** How many times `substitute` has been called. */
+  private substitutions = 0;
+  /** How many of those calls left a gap. */
   private gaps = 0;
+  /** Whether arrays inherit a `toJSON`, which must then be hidden on their copies. */
   private readonly arraysHaveToJson = 'toJSON' in [];
 
   constructor(
-    private readonly audience: Audience<Node>,
+    private readonly options: SnapshotOptions<Node>,
     private readonly substitute: Substitute<Node>,
   ) {}
 
-  /** The keys that lead to a member of the container in hand. */
+  /** Returns the full path of the member `key` of the object or array that is being copied. */
   pathTo(key: string | number): Keys {
     return [...this.names, key].slice(1);
   }
 
-  /** `value` had the key `name`, and its copy goes to `holder[key]`. */
+  /**
+   * Returns the copy of `value`, which the caller stores at `holder[key]`. `name` is the key that
+   * `value` had in the original. It differs from `key` in an array that is serialised in batches.
+   */
   visit(
     value: unknown,
     name: string | number,
@@ -103,24 +145,31 @@ export class Snapshot<Node extends Place<Node>> {
     node?: Node,
   ): unknown {
     if (value === null || value === undefined) return value;
-    const { fields } = this;
-    const result = node?.isField ? value : this.askToJson(value, name, node);
+    const { substitutions } = this;
+    const result = node?.isField ? value : this.applyToJson(value, name, node);
     if (result !== value) this.toJsonDepth++;
     const copy = this.copy(result, name, holder, key, node);
     if (result !== value) this.toJsonDepth--;
-    return this.audience.keepsOriginals && this.fields === fields ? value : copy;
+    return this.options.keepsOriginals && this.substitutions === substitutions ? value : copy;
   }
 
-  private askToJson(value: unknown, name: string | number, node: Node | undefined): unknown {
+  /**
+   * Returns the result of `value.toJSON` where the serialiser would call it, and otherwise `value`.
+   * The `toJSON` of a Buffer or a stream is never called, since that is binary data to encode.
+   */
+  private applyToJson(value: unknown, name: string | number, node: Node | undefined): unknown {
     if (ArrayBuffer.isView(value)) return value;
     const { toJSON } = value as { toJSON?: unknown };
     if (typeof toJSON !== 'function' || isEncodable(value)) return value;
     if (typeof value !== 'bigint' && Object(value) !== value) return value;
     if (node === undefined) return isStream(value) ? value : toJSON.call(value, String(name));
-    // A schema's serialiser asks only objects, gives them no key, and makes one of an empty answer.
+    // A schema's serialiser calls `toJSON` on objects but not arrays, and passes no key. It writes
+    // `{}` for a result of null or undefined, unless the schema is nullable. Here such a result is
+    // ignored, and the object itself is copied.
     return Array.isArray(value) ? value : (toJSON.call(value) ?? value);
   }
 
+  /** Does the rest of `visit`, for a value whose `toJSON` has been dealt with. */
   private copy(
     value: unknown,
     name: string | number,
@@ -130,28 +179,30 @@ export class Snapshot<Node extends Place<Node>> {
   ): unknown {
     if (typeof value !== 'object') return typeof value === 'function' && !node ? undefined : value;
     if (value === null) return null;
-    if (node?.isField) return this.standIn(value, holder, key, node);
+    if (node?.isField) return this.callSubstitute(value, holder, key, node);
     if (node !== undefined)
       return ArrayBuffer.isView(value) ? value : this.copyMembers(value, name, node);
     if (Array.isArray(value) || this.isOrdinary(value)) return this.copyMembers(value, name);
-    if (isEncodable(value) || isStreamed(value)) return this.standIn(value, holder, key);
+    if (isEncodable(value) || isStreamed(value)) return this.callSubstitute(value, holder, key);
     return types.isBoxedPrimitive(value) ? unbox(value) : value;
   }
 
+  /** Copies an object or an array, visiting its members. It does not call `value.toJSON`. */
   copyMembers(value: object, name: string | number, node?: Node): unknown {
-    const keepsClass = node !== undefined || this.audience.keepsOriginals;
+    const keepsClass = node !== undefined || this.options.keepsOriginals;
     if (!this.enter(value, name)) {
-      // Other code may have its own way with a cycle.
+      // Leave a cycle to the serialiser or replacer, which may have its own way to handle one.
       if (keepsClass) return value;
       throw new TypeError('Converting circular structure to JSON');
     }
     let copy;
-    if (keepsClass) copy = this.copyAsItIs(value as Holder, node);
+    if (keepsClass) copy = this.copyKeepingClass(value as Holder, node);
     else copy = Array.isArray(value) ? this.copyArray(value) : this.copyObject(value as Holder);
     this.leave();
     return copy;
   }
 
+  /** Whether `value` is an object to copy key by key: not binary, a stream, boxed, or raw JSON. */
   private isOrdinary(value: object): boolean {
     const prototype: unknown = getPrototypeOf(value);
     const isKnown = prototype === objectPrototype || prototype === this.ordinaryPrototype;
@@ -162,19 +213,24 @@ export class Snapshot<Node extends Place<Node>> {
     return true;
   }
 
-  private standIn(value: object, holder: Holder, key: string | number, node?: Node): unknown {
+  private callSubstitute(
+    value: object,
+    holder: Holder,
+    key: string | number,
+    node?: Node,
+  ): unknown {
     const result = this.substitute(value, holder, key, node as Node);
-    this.fields++;
+    this.substitutions++;
     if (result === undefined) this.gaps++;
     return result;
   }
 
-  /** Returns false for a cycle. */
+  /** Adds `value` to the ancestors. Returns false if it is one already, which means a cycle. */
   private enter(value: object, name: string | number): boolean {
     const { ancestors } = this;
-    const isDeep = ancestors.length >= SHALLOW;
+    const isDeep = ancestors.length >= MOST_ANCESTORS_SEARCHED;
     if (isDeep && (this.deepAncestors ??= new Set()).has(value)) return false;
-    for (let at = Math.min(ancestors.length, SHALLOW); at-- > 0;) {
+    for (let at = Math.min(ancestors.length, MOST_ANCESTORS_SEARCHED); at-- > 0;) {
       if (ancestors[at] === value) return false;
     }
     if (isDeep) this.deepAncestors?.add(value);
@@ -186,32 +242,33 @@ export class Snapshot<Node extends Place<Node>> {
   private leave(): void {
     const value = this.ancestors.pop() as object;
     this.names.pop();
-    if (this.ancestors.length >= SHALLOW) this.deepAncestors?.delete(value);
+    if (this.ancestors.length >= MOST_ANCESTORS_SEARCHED) this.deepAncestors?.delete(value);
   }
 
   private copyArray(array: unknown[]): unknown[] {
     const { length } = array;
-    const isBatched = length > BATCH && this.audience.takesBatches;
-    const copy = new Array<unknown>(length > BATCH ? 0 : length);
+    const isBatched = length > BATCH_LENGTH && this.options.takesBatches;
+    const copy = new Array<unknown>(length > BATCH_LENGTH ? 0 : length);
     const holder = copy as unknown as Holder;
     for (let index = 0, to = 0; index < length;) {
       const first = to;
       const { gaps } = this;
-      for (const end = Math.min(index + BATCH, length); index < end; index++, to++) {
+      for (const end = Math.min(index + BATCH_LENGTH, length); index < end; index++, to++) {
         const item = array[index];
         copy[to] = isSimple(item) ? item : this.visit(item, index, holder, to);
       }
+      // A batch with a gap in it cannot be serialised yet.
       if (!isBatched || this.gaps > gaps) continue;
       const items = copy.splice(first);
       const json = JSON.stringify(this.arraysHaveToJson ? withoutToJson(items) : items);
-      copy[first] = this.standIn(new WrittenItems(json.slice(1, -1)), holder, first);
+      copy[first] = this.callSubstitute(new SerializedItems(json.slice(1, -1)), holder, first);
       to = first + 1;
     }
     return this.arraysHaveToJson ? withoutToJson(copy) : copy;
   }
 
   private copyObject(object: Holder): Holder {
-    const copy = new Bare();
+    const copy = new BareObject();
     const keys = Object.keys(object);
     let hasIndexes = false;
     for (let at = 0; at < keys.length; at++) {
@@ -220,19 +277,21 @@ export class Snapshot<Node extends Place<Node>> {
       copy[key] = isSimple(item) ? item : this.visit(item, key, copy, key);
       hasIndexes ||= key.charCodeAt(0) <= 0x39;
     }
-    // An object lists keys that are indexes first, where a Proxy may list them anywhere.
+    // An ordinary object lists its integer keys first, whereas a Proxy may list them in any order.
+    // The copy of a Proxy that may have such keys must therefore be a Proxy too.
     return hasIndexes && types.isProxy(object) ? new Proxy(copy, { ownKeys: () => keys }) : copy;
   }
 
-  /** For code that may look at its class, and at what it inherits. */
-  private copyAsItIs(container: Holder, node: Node | undefined): Holder {
+  /** Copies an object or an array for code that may look at its class, and at what it inherits. */
+  private copyKeepingClass(container: Holder, node: Node | undefined): Holder {
     const isArray = Array.isArray(container);
     const [copy, keys] = node && !isArray ? node.standInFor(container) : [shallowCopy(container)];
     for (const key of keys ?? (isArray ? container.keys() : Object.keys(copy))) {
       const child = node?.childOf(key);
       if (node !== undefined && child === undefined) continue;
       const item = copy[key];
-      // Set in any case, so that a getter does not run again.
+      // With a guide, store even an unchanged value, so that its getter does not run again in the
+      // serialiser.
       if (typeof item === 'object') copy[key] = this.visit(item, key, copy, key, child);
       else if (node !== undefined && (item !== undefined || key in copy)) copy[key] = item;
     }
@@ -240,7 +299,7 @@ export class Snapshot<Node extends Place<Node>> {
   }
 }
 
-/** It has run once already, or is not to run at all. */
+/** Hides `toJSON` on a copy, because it has run once already or must not run at all. */
 function withoutToJson<T extends object>(copy: T): T {
   return Object.defineProperty(copy, 'toJSON', { value: undefined });
 }
