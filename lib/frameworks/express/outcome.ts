@@ -1,4 +1,8 @@
-// When `sendJson` settles. Middleware may end a response later than it was told to, and a mock never does.
+// Decides when the promise from `sendJson` settles, and when its AbortSignal may still interrupt
+// the response. send.ts calls this.
+//
+// Waiting for 'finish' is not enough: the client may leave, middleware may end a response later
+// than it was told to, and a mock response never finishes.
 import type { Socket } from 'node:net';
 import type { Response } from 'express';
 import { http } from '../../base/builtins.js';
@@ -6,61 +10,80 @@ import { destroy } from '../../io/destinations/ending.js';
 import { connectionOf, isConnected } from '../../io/http.js';
 import { Transfer } from '../../io/transfer.js';
 
-/** Whether the body has gone out, or the client has left. */
+/** Whether the whole body has gone out, or the client has left. */
 function isOver(response: Response): boolean {
   const hasLeft = response.destroyed === true || connectionOf(response)?.destroyed === true;
   return hasLeft || response.writableFinished === true;
 }
 
-/** Many a signal aborts when the response closes, and then it has cut nothing. */
-export async function heeding(
+/**
+ * Calls `send` with a signal that follows `signal` only until the response is over. Applications
+ * often abort a signal when the response closes. Such an abort interrupts nothing, so it must not
+ * reject the promise.
+ */
+export async function withSignalUntilOver(
   response: Response,
   signal: AbortSignal | undefined,
   send: (signal: AbortSignal | undefined) => Promise<void>,
 ): Promise<void> {
   if (signal === undefined) return send(undefined);
-  const cutting = new AbortController();
-  const abort = (): unknown => isOver(response) || cutting.abort(signal.reason);
+  const limited = new AbortController();
+  const abort = (): unknown => isOver(response) || limited.abort(signal.reason);
   signal.addEventListener('abort', abort);
   if (signal.aborted) abort();
   try {
-    await send(cutting.signal);
+    await send(limited.signal);
   } finally {
     signal.removeEventListener('abort', abort);
   }
 }
 
-/** An override may never end the reply. Middleware that has replaced `end` only puts it off. */
-function isKeptBack(response: Response): boolean {
+/**
+ * Whether an override of `json` or `send` has kept the reply back, so that waiting for its end
+ * could hang. If the headers are sent and middleware has replaced `end`, that middleware is taken
+ * to be only delaying the end.
+ */
+function mayNeverEnd(response: Response): boolean {
   if (response.headersSent !== true) return true;
   return !response.writableEnded && response.end === http().OutgoingMessage.prototype.end;
 }
 
-const queues = new WeakMap<Socket, Set<() => void>>();
+const closeCallbacks = new WeakMap<Socket, Set<() => void>>();
 
-/** What to call when a connection closes. One listener serves all, since Node warns of many. */
-function queueOf(connection: Socket): Set<() => void> {
-  const queue = queues.get(connection) ?? new Set();
-  if (!queues.has(connection)) connection.once('close', () => queue.forEach((call) => call()));
-  queues.set(connection, queue);
-  return queue;
+/**
+ * Returns the set of functions to call when `connection` closes. One 'close' listener serves them
+ * all, because Node warns of a leak when many pipelined responses each add their own.
+ */
+function closeCallbacksOf(connection: Socket): Set<() => void> {
+  const callbacks = closeCallbacks.get(connection) ?? new Set();
+  if (!closeCallbacks.has(connection))
+    connection.once('close', () => callbacks.forEach((call) => call()));
+  closeCallbacks.set(connection, callbacks);
+  return callbacks;
 }
 
+/** Resolves when the response finishes or closes, or at once if it may never do either. */
 function whenOver(response: Response): Promise<void> {
-  if (isOver(response) || !isConnected(response) || isKeptBack(response)) return Promise.resolve();
-  // A response that waits behind a pipelined one is not told when the connection closes.
-  const queue = response.socket === null ? queueOf(response.req.socket) : undefined;
+  if (isOver(response) || !isConnected(response) || mayNeverEnd(response)) return Promise.resolve();
+  // A response that waits behind a pipelined one has no socket yet, and gets no 'close' event when
+  // the connection closes. So the connection itself is watched.
+  const callbacks = response.socket === null ? closeCallbacksOf(response.req.socket) : undefined;
   return new Promise((resolve) => {
-    const settle = (): void => (queue?.delete(settle), resolve());
+    const settle = (): void => (callbacks?.delete(settle), resolve());
     response.once('finish', settle).once('close', settle);
-    queue?.add(settle);
+    callbacks?.add(settle);
   });
 }
 
-/** For a response that was given its whole body. An abort before then closes the connection. */
+/**
+ * Waits for a response that has been given its whole body to go out, or for the client to leave. If
+ * `signal` aborts before then, the connection is closed and the promise rejects.
+ */
 export function whenSent(response: Response, signal: AbortSignal | undefined): Promise<void> {
   if (signal === undefined) return whenOver(response);
   const transfer = new Transfer();
   transfer.onFailure((error) => destroy(response, error));
-  return heeding(response, signal, (cutting) => transfer.run(cutting, () => whenOver(response)));
+  return withSignalUntilOver(response, signal, (limited) =>
+    transfer.run(limited, () => whenOver(response)),
+  );
 }

@@ -1,20 +1,32 @@
-// Whether a response's methods are Express's own. Any doubt makes one an override, which then runs.
+// Tells whether a response's `json`, `send` and ETag function are the ones that Express ships.
+// send.ts may skip `response.json`, or reuse the body's memory, only if they are. In any doubt a
+// function counts as the application's override, and is called as usual.
+//
+// Express has no public way to ask this, so the functions are recognised by their source text, and
+// the ETag function is read from the undocumented 'etag fn' setting. `madeOf(needed, allowed)`
+// matches source that has all the property names and strings in `needed`, and no others but those
+// in `allowed`. Each '()' stands for one call of a variable, whose name a minifier may change.
+//
+// A `why...` function returns a `Reason`, which is a phrase for the debug log, or undefined if the
+// functions are Express's.
 import { response as expressResponse, type Response } from 'express';
 import { madeOf, recogniser } from '../../base/foreign.js';
 import type { Reason } from '../../base/log.js';
 
 type Methods = Pick<Response, 'json' | 'send'>;
 
-// Express 4 also takes a status among the arguments, and says that this is deprecated.
-const OF_EXPRESS_4 = ['length', 'number', 'statusCode', /^res\.(?:json|send)\(.* instead$/];
+/** Words in Express 4's methods, which also take a status argument and call that deprecated. */
+const EXPRESS_4_WORDS = ['length', 'number', 'statusCode', /^res\.(?:json|send)\(.* instead$/];
 
+/** Whether a function has the source of Express's `response.json`. */
 const looksLikeJson = recogniser(
   madeOf(
     ['app', 'get', 'json escape', 'json replacer', 'json spaces', '()', 'send'],
-    ['set', 'Content-Type', 'application/json', ...OF_EXPRESS_4],
+    ['set', 'Content-Type', 'application/json', ...EXPRESS_4_WORDS],
   ),
 );
 
+/** Whether a function has the source of Express's `response.send`. */
 const looksLikeSend = recogniser(
   madeOf(
     ['req', 'app', 'get', 'etag fn', '()', 'set', 'ETag', 'fresh', 'removeHeader', 'HEAD', 'end'],
@@ -32,14 +44,18 @@ const looksLikeSend = recogniser(
         'from',
         'byteLength',
       ],
-      ...['Content-Length', 'Transfer-Encoding', 'status', 'method', '0', '', ...OF_EXPRESS_4],
+      ...['Content-Length', 'Transfer-Encoding', 'status', 'method', '0', '', ...EXPRESS_4_WORDS],
     ],
   ),
 );
 
+/** Whether a function has the source of Express's ETag generator, weak or strong. */
 const looksLikeEtag = recogniser(madeOf(['isBuffer', 'from', '()']));
 
-/** What Express's own prototype had when we first saw it. A bundle may hold a second copy of Express. */
+/**
+ * The methods that Express's response prototype had when this file first saw it. They are kept for
+ * each prototype, because a bundle may hold a second copy of Express.
+ */
 const firstSeen = new WeakMap<object, Methods>();
 
 function methodsFirstSeenOn(prototype: Methods): Methods {
@@ -49,12 +65,17 @@ function methodsFirstSeenOn(prototype: Methods): Methods {
   return methods;
 }
 
+// Records the methods on loading, before later code can replace them.
 methodsFirstSeenOn(expressResponse);
 
 const REPLACED: Reason = 'because response.json or response.send was replaced';
 
-/** A copy of a method can have the same source, so where it stands counts too. */
-export function whyNotOwnMethods(response: Response): Reason | undefined {
+/**
+ * Returns a reason unless `response.json` and `response.send` are Express's. An override can be a
+ * copy with the same source, so each must also be the very function that was first seen on the
+ * deepest prototype with a `json`, which is Express's.
+ */
+export function whyNotExpressMethods(response: Response): Reason | undefined {
   let deepest: Methods = response;
   for (let at: unknown = response; at !== null; at = Object.getPrototypeOf(at)) {
     if (Object.hasOwn(at as object, 'json')) deepest = at as Methods;
@@ -66,8 +87,11 @@ export function whyNotOwnMethods(response: Response): Reason | undefined {
   return isKnown ? undefined : "because Express's json or send was not recognised";
 }
 
-/** An ETag function of the application's own may keep the body. */
-export function whyNotOwnEtag({ app }: Response): Reason | undefined {
+/**
+ * Returns a reason unless ETags are off or are made by Express's function. An application's ETag
+ * function may keep the body, whose memory then must not be reused.
+ */
+export function whyNotExpressEtag({ app }: Response): Reason | undefined {
   const create: unknown = app.get('etag fn');
   const isOwn =
     create === undefined || (typeof app.get('etag') !== 'function' && looksLikeEtag(create));

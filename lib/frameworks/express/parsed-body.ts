@@ -1,9 +1,18 @@
-// Stops body-parser from parsing a body that we have parsed, in a way that code which hooks it cannot tell.
+// Stops body-parser from parsing a body that parser.ts has already parsed, in a way that code which
+// hooks body-parser cannot detect.
 //
-// A firewall such as dd-trace's reads `request.body` when body-parser calls `next`. It must find no error
-// there, and the value that body-parser would have made. So we take the bytes out of body-parser's Buffer,
-// which leaves it an empty body to parse, and `request.body` is an accessor until `next` reaches us. The
-// accessor makes that value, with its Base64 strings, only if someone reads it.
+// A firewall such as dd-trace's reads `request.body` when body-parser calls `next`. It must find no
+// error there, and the value that body-parser would have made, with its Base64 strings. So:
+//
+// 1. In body-parser's `verify` hook, `holdParsedBody` moves the bytes out of body-parser's Buffer,
+//    which leaves it an empty body to parse, and makes `request.body` an accessor.
+// 2. The accessor ignores body-parser's result. If other code reads `request.body`, the accessor
+//    parses the held bytes then, so the Base64 strings are made only for code that looks.
+// 3. When `next` reaches parser.ts, `releaseParsedBody` puts the decoded value in `request.body`.
+//
+// This relies on behaviour that body-parser does not document. It goes on to parse the very Buffer
+// that it gave to `verify`, and that Buffer is its private copy. It accepts an empty body, and
+// assigns `request.body` exactly once between `verify` and `next`.
 import { Buffer } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import { StringDecoder } from 'node:string_decoder';
@@ -13,35 +22,43 @@ import { SMALL_BODY, type Reason } from '../../base/log.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { parseUtf8 } from '../../json/reading/3-text/parse.js';
 
-/** The log's reason where other code has a hand in `request.body`. */
-export const WATCHED: Reason = 'because other code reads the body as body-parser finishes';
+/** The debug log's reason when other code reads, replaces or locks `request.body`. */
+export const BODY_IS_WATCHED: Reason = 'because other code reads the body as body-parser finishes';
 
-interface Held {
-  /** The body as it was sent. */
+/** What is kept on a request between `holdParsedBody` and `releaseParsedBody`. */
+interface HeldBody {
+  /** The body's JSON text, as body-parser read it. */
   readonly bytes: Buffer;
-  /** Its value, with the fields decoded. */
+  /** The parsed body, with its Base64 fields decoded to bytes. */
   readonly decoded: object;
-  /** The property that the accessor has replaced, if the request had one of its own. */
+  /** The `body` property that the accessor has replaced, if the request had one of its own. */
   readonly replaced: PropertyDescriptor | undefined;
   /** Whether body-parser has assigned its value for the empty body. */
   hasParserAssigned: boolean;
 }
 
-// A property, because a WeakMap would not know the request when a hook has put a Proxy around it.
+/**
+ * The request's key for its `HeldBody`, or for 'touched' once the accessor is removed. A WeakMap
+ * would not find the request when a hook has put a Proxy around it.
+ */
 const HELD = Symbol('sextet.heldBody');
 
-/** A request, with the property in which a parser leaves its result. */
-export type Request = IncomingMessage & { body?: unknown; [HELD]?: Held | 'touched' };
+/** A request, with the `body` property in which a parser leaves its result. */
+export type Request = IncomingMessage & { body?: unknown; [HELD]?: HeldBody | 'touched' };
 
-function removeAccessor(request: Request, { replaced }: Held, body: unknown): void {
+/** Restores the `body` property that the request had before, and assigns `body` to it. */
+function removeAccessor(request: Request, { replaced }: HeldBody, body: unknown): void {
   request[HELD] = 'touched';
   if (replaced) Object.defineProperty(request, 'body', replaced);
   else delete request.body;
   request.body = body;
 }
 
-/** A body that is too long for one string has no such value, and the reader is shown the decoded one. */
-function valueWithStrings({ bytes, decoded }: Held): unknown {
+/**
+ * Returns the value that body-parser would have made. A body that is too long for one string has no
+ * such value, so the decoded one is returned instead.
+ */
+function valueWithStrings({ bytes, decoded }: HeldBody): unknown {
   try {
     return parseUtf8(bytes, IN_UTF8);
   } catch {
@@ -49,8 +66,13 @@ function valueWithStrings({ bytes, decoded }: Held): unknown {
   }
 }
 
-// All requests share these functions. V8 keeps accessors in its old generation, from where closures
-// would keep each body until a full collection.
+/**
+ * The temporary `request.body`. Reading it removes it, and so does any assignment after
+ * body-parser's.
+ *
+ * All requests share these two functions. V8 keeps accessors in its old generation, so closures
+ * would keep each body alive until a full garbage collection.
+ */
 const ACCESSOR: PropertyDescriptor & ThisType<Request> = {
   configurable: true,
   enumerable: true,
@@ -68,14 +90,17 @@ const ACCESSOR: PropertyDescriptor & ThisType<Request> = {
   },
 };
 
-/** Empties `body`, and returns its bytes in another Buffer, with no copy made. */
+/** Empties `body` by detaching its memory, and returns that memory in another Buffer, uncopied. */
 function moveBytes(body: Buffer): Buffer {
   const memory = body.buffer as ArrayBuffer & { transfer?(): ArrayBuffer };
-  // Node 20 has no `transfer`.
+  // Node 20 has no `ArrayBuffer.prototype.transfer`.
   return Buffer.from(memory.transfer?.() ?? structuredClone(memory, { transfer: [memory] }));
 }
 
-/** Whether body-parser's decoder takes an emptied Buffer for an empty one. Bun's throws. */
+/**
+ * Whether StringDecoder, with which body-parser decodes, reads a detached Buffer as an empty one.
+ * Node's does, and Bun's throws.
+ */
 const canEmptyBuffers = lazy(() => {
   try {
     const sample = Buffer.alloc(1);
@@ -86,17 +111,24 @@ const canEmptyBuffers = lazy(() => {
   }
 });
 
-/** Undefined if `holdParsedBody` can take this body. */
+/**
+ * Returns why `holdParsedBody` cannot take this body, as a phrase for the debug log, or undefined
+ * if it can. The Buffer must be one that can be emptied, and `request.body` an ordinary property or
+ * absent.
+ */
 export function whyNotHeld(request: Request, body: Buffer): Reason | undefined {
   // A small Buffer shares Node's pool with others, and cannot be emptied alone.
   if (body.length !== body.buffer.byteLength) return SMALL_BODY;
   if (!canEmptyBuffers()) return 'because the runtime is not Node';
   const own = Object.getOwnPropertyDescriptor(request, 'body');
   const isOrdinary = own ? own.configurable && own.writable : !('body' in request);
-  return isOrdinary && Object.isExtensible(request) ? undefined : WATCHED;
+  return isOrdinary && Object.isExtensible(request) ? undefined : BODY_IS_WATCHED;
 }
 
-/** For body-parser's `verify` hook. It empties `body`, so no other code may have that Buffer. */
+/**
+ * Keeps `decoded` on the request until `releaseParsedBody`. Call it from body-parser's `verify`
+ * hook. It empties `body`, so no other code may have that Buffer.
+ */
 export function holdParsedBody(request: Request, body: Buffer, decoded: object): void {
   const bytes = moveBytes(body);
   const replaced = Object.getOwnPropertyDescriptor(request, 'body');
@@ -105,8 +137,10 @@ export function holdParsedBody(request: Request, body: Buffer, decoded: object):
 }
 
 /**
- * For when `next` has reached us. Returns undefined if no body was held, and 'touched' if other code has
- * read or replaced it, so that what that code left is the body. Otherwise the decoded value is put there.
+ * Ends the hold, once body-parser's `next` has reached parser.ts. Returns:
+ * - 'decoded' if it has put the decoded value in `request.body`;
+ * - 'touched' if other code has read or replaced `request.body`, which stays as that code left it;
+ * - undefined if no body was held.
  */
 export function releaseParsedBody(request: Request): 'decoded' | 'touched' | undefined {
   const state = request[HELD];

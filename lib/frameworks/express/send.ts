@@ -1,5 +1,18 @@
-// `response.json` with binary fields. Where `json` and `send` are Express's own, we do the little that
-// `json` does, and give `send` the true body. Any other code is given the value with Base64 strings.
+// Does the work of `sendJson` in sextet/express: `response.json` for a value with binary fields,
+// which are written as Base64.
+//
+// If `response.json` and `response.send` are Express's, this file does the little that `json` does.
+// It stringifies a `Draft`: a copy of the value in which each large binary field is a marker, a
+// placeholder string. The JSON is split at the markers into `parts`, and each field is encoded
+// straight into the Buffer that `send` is given. An override, a replacer or a mock is instead given
+// the value with Base64 strings. A Blob or a stream has no such string, so a value with one always
+// uses markers, and is written to the response without `send`.
+//
+// So this file repeats steps from inside Express's `json` and `send`, which are not public.
+// own-methods.ts checks their source before `json` is skipped for a value without streams.
+//
+// A `why...` function returns a `Reason` or undefined. A reason is a phrase for the body's `line`
+// in the debug log. `line` is undefined while the log is off.
 import type { Response } from 'express';
 import { http } from '../../base/builtins.js';
 import type { NewBuffer } from '../../base/bytes.js';
@@ -14,69 +27,89 @@ import { MOST_BYTES_BEFORE_REUSE } from '../../json/thresholds.js';
 import { BinaryField, Draft } from '../../json/writing/draft.js';
 import { bytesIn, joinParts, joinPartsAsString } from '../../json/writing/join.js';
 import { JSON_TYPE } from '../../json/writing/response.js';
-import { heeding, whenSent } from './outcome.js';
-import { whyNotOwnEtag, whyNotOwnMethods } from './own-methods.js';
+import { withSignalUntilOver, whenSent } from './outcome.js';
+import { whyNotExpressEtag, whyNotExpressMethods } from './own-methods.js';
 
+/** The characters that Express's 'json escape' setting writes as Unicode escapes. */
 const ESCAPED = /[<>&]/g;
-/** One to which `send` would only add the charset, if it were given a string. */
-const PLAIN_TYPE = /^[a-z\d.+-]+\/[a-z\d.+-]+(?:; charset=utf-8)?$/;
+/** Matches a Content-Type that `send`, given a string, would change only by adding the charset. */
+const SIMPLE_CONTENT_TYPE = /^[a-z\d.+-]+\/[a-z\d.+-]+(?:; charset=utf-8)?$/;
 
-/** A mock may have no application. */
+/** Reads a setting of the application. A mock response may have no application. */
 function settingOf({ app }: Partial<Response>, name: string): never {
   return app?.get?.(name) as never;
 }
 
-function typeOf(response: Response): string {
+function contentTypeOf(response: Response): string {
   return String(response.getHeader('Content-Type') || JSON_TYPE);
 }
 
-function setType(response: Response): void {
-  const type = typeOf(response).replace(/;\s*charset=[^;]*/i, '');
+/** Sets the Content-Type with a UTF-8 charset, which `send` adds for a string but not a Buffer. */
+function setContentType(response: Response): void {
+  const type = contentTypeOf(response).replace(/;\s*charset=[^;]*/i, '');
   response.setHeader('Content-Type', `${type}; charset=utf-8`);
 }
 
-function escaped(character: string): string {
+function toUnicodeEscape(character: string): string {
   return `\\u00${character.charCodeAt(0).toString(16)}`;
 }
 
-/** Undefined if no other code is to be shown the value. */
-function whyNotPlain(response: Response, replacer: unknown): Reason | undefined {
-  const whyNot = whyNotOwnMethods(response);
+/**
+ * Returns a reason if the value must go through `response.json`: an override or a replacer has to
+ * see it, or `send` has to rewrite the Content-Type.
+ */
+function whyOtherCodeSeesValue(response: Response, replacer: unknown): Reason | undefined {
+  const whyNot = whyNotExpressMethods(response);
   if (whyNot !== undefined) return whyNot;
   if (replacer) return 'because the application has a json replacer';
-  return PLAIN_TYPE.test(typeOf(response)) ? undefined : 'because its Content-Type has parameters';
+  return SIMPLE_CONTENT_TYPE.test(contentTypeOf(response))
+    ? undefined
+    : 'because its Content-Type has parameters';
 }
 
+/**
+ * Returns a reason if 'json escape' would change characters of the Base64 alphabet in use. The
+ * fields must then be strings, because only the stringified JSON is escaped.
+ */
 function whyEscaped(escapes: boolean, { settings }: Format): Reason | undefined {
   const isEscaped = escapes && settings.alphabet.search(ESCAPED) >= 0;
   return isEscaped ? "because json escape changes the scheme's alphabet" : undefined;
 }
 
-/** Asks Node, since a mock or an override would notice the call. */
+/**
+ * Returns the Content-Length for the log, or NaN. It calls Node's `getHeader` directly, because a
+ * mock or an override would notice the call.
+ */
 function lengthSent(response: Response): number {
   const { OutgoingMessage } = http();
   if (!(response instanceof OutgoingMessage)) return NaN;
   return Number(OutgoingMessage.prototype.getHeader.call(response, 'Content-Length'));
 }
 
+/** Joins parts that hold no Blob or stream into one body, and gives that to `response.send`. */
 function sendWhole(
   response: Response,
   parts: Part[],
   format: Format,
   line: LogLine | undefined,
 ): void {
-  // A value such as `undefined` has no JSON.
+  // A value such as `undefined` has no JSON, and Express decides what to send for it.
   if (parts[0] === '' && parts.length === 1) return void response.json(undefined);
-  setType(response);
+  setContentType(response);
   if (bytesIn(parts) === 0) return void response.send(joinPartsAsString(parts, line));
-  const whySeen = whyNotOwnEtag(response);
-  if (whySeen) line?.inMemory(whySeen);
+  const whyBodyMayBeKept = whyNotExpressEtag(response);
+  if (whyBodyMayBeKept) line?.inMemory(whyBodyMayBeKept);
+  // `lendBody` gives memory that is reused after the response, unless other code could keep it.
   const allocate = (size: number): NewBuffer =>
-    (whySeen ? undefined : lendBody(response, size, line)) ?? format.kernel.allocate(size);
+    (whyBodyMayBeKept ? undefined : lendBody(response, size, line)) ?? format.kernel.allocate(size);
   response.send(joinParts(parts, allocate, line));
 }
 
-/** `send` takes no stream, so this does what it would about freshness and a status with no body. */
+/**
+ * Writes parts that include a Blob or a stream, at the pace of the client. `response.send` takes no
+ * stream, so this repeats what it does for a fresh request (304) and for a status with no body. A
+ * failure of the response itself, as when the client leaves, does not reject the promise.
+ */
 function sendWithStreams(
   response: Response,
   parts: Part[],
@@ -84,22 +117,28 @@ function sendWithStreams(
   signal: AbortSignal | undefined,
   line: LogLine | undefined,
 ): Promise<void> {
-  setType(response);
+  setContentType(response);
   if (response.req?.fresh) response.status(304);
-  const isBare = response.statusCode === 204 || response.statusCode === 304;
-  if (isBare) for (const name of ['Content-Type', 'Transfer-Encoding']) response.removeHeader(name);
+  const hasNoBody = response.statusCode === 204 || response.statusCode === 304;
+  if (hasNoBody)
+    for (const name of ['Content-Type', 'Transfer-Encoding']) response.removeHeader(name);
   if (response.getHeader('Content-Length') !== undefined) response.removeHeader('Content-Length');
   if (response.statusCode === 205) response.setHeader('Content-Length', '0');
-  // A replacer may have left some out.
+  // A replacer may have left some streams out of the JSON. Nothing will read those, so close them.
   const written = new Set(parts.map((part) => (part as Field).source));
   for (const source of streams) if (!written.has(source)) releaseSource(source, undefined);
-  return heeding(response, signal, (cutting) =>
-    sendParts(response, parts, undefined, cutting, line),
+  return withSignalUntilOver(response, signal, (limited) =>
+    sendParts(response, parts, undefined, limited, line),
   ).catch((error) => {
     if (!isDestinationFailure(error)) throw error;
   });
 }
 
+/**
+ * Sends `value` as JSON, with its binary fields in the Base64 variant `format`. The promise
+ * resolves once the body has gone out or the client has left. Each Blob and stream in the value is
+ * added to `streams`, so that the caller can close them if this throws.
+ */
 export function sendValue(
   response: Response,
   value: unknown,
@@ -110,11 +149,11 @@ export function sendValue(
   const replacer = settingOf(response, 'json replacer');
   const spaces = settingOf(response, 'json spaces');
   const escapes = Boolean(settingOf(response, 'json escape'));
-  const whyShown = whyNotPlain(response, replacer);
-  const isPlain = whyShown === undefined;
+  const whySeen = whyOtherCodeSeesValue(response, replacer);
+  const isUnseen = whySeen === undefined;
   const readField = (found: object): BinaryField => new BinaryField(found, format, streams);
   const draft = new Draft(value, readField, {
-    keepsOriginals: !isPlain,
+    keepsOriginals: !isUnseen,
     takesBatches: !spaces && !escapes,
   });
   if (signal?.aborted) {
@@ -122,16 +161,17 @@ export function sendValue(
     return whenSent(response, signal);
   }
   const line = startLine('out', 'sendJson', response);
-  const whyText = whyShown ?? whyEscaped(escapes, format);
-  if (isPlain || streams.size > 0) {
-    const filled = draft.fill(!whyText && draft.size > MOST_BYTES_BEFORE_REUSE);
+  const whyStrings = whySeen ?? whyEscaped(escapes, format);
+  if (isUnseen || streams.size > 0) {
+    // `fill(true)` puts in markers, and `fill(false)` Base64 strings, which cost less when small.
+    const filled = draft.fill(!whyStrings && draft.size > MOST_BYTES_BEFORE_REUSE);
     const json = (JSON.stringify(filled, replacer, spaces) as string | undefined) ?? '';
-    const parts = draft.split(escapes ? json.replace(ESCAPED, escaped) : json);
+    const parts = draft.split(escapes ? json.replace(ESCAPED, toUnicodeEscape) : json);
     if (streams.size > 0) return sendWithStreams(response, parts, streams, signal, line);
-    sendWhole(response, parts, format, line?.asStrings(whyText));
+    sendWhole(response, parts, format, line?.asStrings(whyStrings));
   } else {
     response.json(draft.fill(false));
-    line?.ofSize(lengthSent(response)).asStrings(whyText).print();
+    line?.ofSize(lengthSent(response)).asStrings(whyStrings).print();
   }
   return whenSent(response, signal);
 }
