@@ -1,9 +1,14 @@
-// A Fastify plugin: the fields that a route's schemas call Base64 are Buffers in its handler.
+// The entry point of sextet/fastify. Where a route's JSON Schemas declare a string as Base64, the
+// plugin gives the handler a Buffer, and accepts bytes in the reply. This file sees each route as
+// it is declared, and takes it through the three steps of `Route` (frameworks/fastify/route.ts).
+//
+// It relies on two things that Fastify does not document: an `onRoute` hook that is added while
+// those hooks are running still runs for the same route, and the 'plugin-meta' symbol.
 import type { FastifyPluginCallback, RouteOptions } from 'fastify';
 import { wrongType, wrongValue } from './base/errors.js';
 import { EarlyRoutes, type DeclaredRoute } from './frameworks/fastify/early-routes.js';
 import { logAsLeftOut } from './frameworks/fastify/left-out.js';
-import { isForeignSchema, responsesOf } from './frameworks/fastify/route-schemas.js';
+import { isZodSchema, responsesOf } from './frameworks/fastify/route-schemas.js';
 import { Route } from './frameworks/fastify/route.js';
 
 interface SextetOptions {
@@ -11,11 +16,14 @@ interface SextetOptions {
   routes?: ((route: DeclaredRoute) => unknown) | undefined;
 }
 
-const FOREIGN_SCHEMA =
+const ZOD_WARNING =
   'sextet/fastify does nothing for a zod schema: it finds Base64 fields only in JSON Schema. ' +
   'See "zod" in its docs/integrations.md';
 
-// The plugin may be registered again in an inner context.
+/**
+ * The routes that the plugin has adapted. It may be registered again in an inner context, and must
+ * not adapt a route twice.
+ */
 const taken = new WeakSet<RouteOptions>();
 
 const sextet: FastifyPluginCallback<SextetOptions> = (
@@ -24,44 +32,47 @@ const sextet: FastifyPluginCallback<SextetOptions> = (
   done,
 ) => {
   if (typeof routes !== 'function') return done(wrongType('routes', 'a function', routes));
-  const waiting: Route[] = [];
+  const unfinishedRoutes: Route[] = [];
   const earlyRoutes = new EarlyRoutes(app, routes);
   let hasWarned = false;
   app.addHook('onRoute', function (options) {
     const answer = !taken.has(options) && routes(options);
-    // It would pass for yes.
+    // A promise is truthy, so an async `routes` would accept every route.
     if (answer instanceof Promise)
       throw wrongValue('routes must answer at once, and not with a promise');
     const route = answer ? new Route(options, this) : undefined;
-    // Fastify goes on to a hook that is added meanwhile, so this one runs after all the others.
+    // Other plugins' `onRoute` hooks may still replace the handler. Fastify loops over its live
+    // array of hooks, so one that is added here runs for this route after all the others.
     this.addHook('onRoute', (each) => {
       if (each !== options) return;
-      earlyRoutes.note(options, route !== undefined);
-      route?.lend();
+      earlyRoutes.record(options, route !== undefined);
+      route?.wrapHandlerAndCompiler();
       // A registration in an inner context may have taken a route that this one turned down.
       if (!taken.has(options)) logAsLeftOut(options);
     });
     if (route === undefined) return;
     taken.add(options);
-    if (!hasWarned && [options.schema?.body, ...responsesOf(options)].some(isForeignSchema)) {
+    if (!hasWarned && [options.schema?.body, ...responsesOf(options)].some(isZodSchema)) {
       hasWarned = true;
-      app.log.warn(FOREIGN_SCHEMA);
+      app.log.warn(ZOD_WARNING);
     }
-    // With one parameter, it would swallow an earlier plugin's error.
+    // An `after` callback with one parameter would swallow an earlier plugin's error, so this one
+    // takes two, and passes the error on.
     const addHooks = (error: Error | null, goOn: (error: Error | null) => void): void => {
       route.addHooks();
       goOn(error);
     };
     this.after(addHooks as never);
-    waiting.push(route);
+    unfinishedRoutes.push(route);
   });
   app.addHook('onReady', () =>
-    Promise.resolve(waiting.splice(0).forEach((route) => route.finish())),
+    Promise.resolve(unfinishedRoutes.splice(0).forEach((route) => route.finish())),
   );
   done();
 };
 
-// What fastify-plugin would set: the hooks are for the context that registers the plugin.
+// These are the properties that fastify-plugin would set. 'skip-override' puts the hooks in the
+// context that registers the plugin, and 'plugin-meta' has Fastify check its own version.
 Object.assign(sextet, {
   default: sextet,
   [Symbol.for('skip-override')]: true,

@@ -1,4 +1,6 @@
-// Decodes a body's fields for the handler. Until then, hooks and the validator find their strings.
+// Decodes the Base64 strings ("fields") of a request's body into Buffers. route.ts calls this just
+// before the handler, so hooks and the validator still find the strings. A "guide" is the tree of
+// `SchemaNode`s that says where the body schema's fields are.
 import type { FastifyRequest } from 'fastify';
 import { ALPHABETS } from '../../base/alphabets.js';
 import { lazy } from '../../base/lazy.js';
@@ -13,25 +15,35 @@ import { atField, withStatus } from '../../json/reading/faults.js';
 import { mediaTypeOf } from './route-schemas.js';
 import { formatAt, type SchemaNode } from './schema.js';
 
-/** A string of the body, and what it decodes to. */
-export interface ReadyField {
+/** A field that parser.ts decoded as it parsed: its string, its Base64 variant and its bytes. */
+export interface PredecodedField {
   readonly text: string;
   readonly format: Format;
   readonly bytes: unknown;
 }
 
-/** From the last field to the first. One counts only if its string still stands, in its turn. */
-export const readyFields = new WeakMap<FastifyRequest, ReadyField[]>();
+/**
+ * The fields that parser.ts has decoded for each request, last first, so that `pop` gives the next.
+ * A hook may change the body, so an entry is used only if its turn has come and its string is still
+ * the one in the body.
+ */
+export const predecodedFields = new WeakMap<FastifyRequest, PredecodedField[]>();
 
-/** Form decoding turns a `+` that was not escaped into a space, so there a space is damage. */
+/**
+ * The Base64 variants for a form body, which skip white space other than the space itself. Form
+ * decoding turns an unescaped `+` into a space, so skipping it would silently damage the data.
+ */
 const formFormats = lazy(() => {
   const formatIn = (alphabet: string): Format =>
     createFormat({ ...STANDARD_SETTINGS, alphabet }, { values: valuesFor([alphabet], '\t\n\f\r') });
   return { base64: formatIn(ALPHABETS.standard), base64url: formatIn(ALPHABETS.url) };
 });
 
-/** As the schema has it, because a key that it does not declare is the sender's text. */
-function nameOf(path: Keys, guide: SchemaNode): string {
+/**
+ * Names a field for an error message, as in "field body/files/0/content". A key that the schema
+ * does not declare is the sender's text, which must not go into the message, so it is shown as `*`.
+ */
+function fieldNameOf(path: Keys, guide: SchemaNode): string {
   let node: SchemaNode | undefined = guide;
   const keys = path.map((key) => {
     const isDeclared = typeof key === 'number' || node?.named.has(key);
@@ -41,24 +53,28 @@ function nameOf(path: Keys, guide: SchemaNode): string {
   return `field ${['body', ...keys].join('/')}`;
 }
 
+/**
+ * Replaces each field of `request.body` with its bytes. Bad Base64 throws an error with status 400.
+ * A value that is not a string is left as it is.
+ */
 export function decodeFields(request: FastifyRequest, guide: SchemaNode): void {
   const isForm =
     mediaTypeOf(request.headers['content-type']) === 'application/x-www-form-urlencoded';
-  const ready = readyFields.get(request);
-  readyFields.delete(request);
+  const predecoded = predecodedFields.get(request);
+  predecodedFields.delete(request);
   const { value: body } = new Walk<SchemaNode>(request.body).forEachField(
     guide,
     (text, node, walk) => {
       if (typeof text !== 'string') return;
       const format = isForm ? formFormats()[node.encoding ?? 'base64'] : formatAt(node);
-      const next = ready?.at(-1);
-      if (next?.text === text && next.format === format) return walk.set(ready?.pop()?.bytes);
-      // With `attachValidation`, an invalid body is the handler's to answer.
+      const next = predecoded?.at(-1);
+      if (next?.text === text && next.format === format) return walk.set(predecoded?.pop()?.bytes);
+      // With `attachValidation`, the handler answers an invalid body itself, so the string stays.
       if (request.validationError && !isValid(format, text)) return;
       try {
         walk.set(decodeField(format, text));
       } catch (error) {
-        throw withStatus(atField(error, nameOf(walk.path, guide), walk.path));
+        throw withStatus(atField(error, fieldNameOf(walk.path, guide), walk.path));
       }
     },
   );

@@ -1,21 +1,34 @@
-// Warns of a route that was declared before the plugin loaded. No `onRoute` hook hears of one, and
-// only a request shows its schema.
+// Warns of an "early" route: one with a Base64 field that was declared before the plugin loaded,
+// and so is not adapted. The plugin's `onRoute` hook never hears of such a route, and only a
+// request shows its schema. So lib/fastify.ts records here each route that it does hear of, and the
+// first request to any other route is checked.
+//
+// This file relies on behaviour that Fastify does not document. `printRoutes` returns '(empty
+// tree)' when there are no routes. `request.routeOptions` has the URL as it was declared, and the
+// very schema object that `onRoute` was given.
 import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify';
 import { hasWarned, warnOnce } from '../../base/warnings.js';
 import { routeKeyOf } from './internals.js';
 import { byMediaType, mayHaveField, responsesOf } from './route-schemas.js';
 
+/** A route's options, as Fastify gives them to an `onRoute` hook. */
 export type DeclaredRoute = RouteOptions & { routePath: string; path: string; prefix: string };
 
 const CODE = 'SEXTET_ROUTE_BEFORE_PLUGIN';
 
-/** What a request will show of a route that came in time. */
+/** What `request.routeOptions` will show of a route that was declared after the plugin loaded. */
 type KnownRoute = Pick<RouteOptions, 'method' | 'url'> & { readonly schema: unknown };
 
-/** By an application's server, which all its contexts share. */
+/**
+ * The routes that any registration of the plugin has adapted. The key is the application's HTTP
+ * server, because all its contexts share that.
+ */
 const takenRoutes = new WeakMap<object, KnownRoute[]>();
 
-/** A prefix's own route answers with and without its slash, and is announced once. */
+/**
+ * Drops a trailing slash. The route '/' under a prefix answers both with and without the slash, but
+ * `onRoute` is called for it only once.
+ */
 const withoutSlash = (url: string): string => url.replace(/\/$/, '');
 
 function isSameRoute(known: KnownRoute, { method, url, schema }: RouteOptions): boolean {
@@ -27,17 +40,18 @@ function isSameRoute(known: KnownRoute, { method, url, schema }: RouteOptions): 
   );
 }
 
-/** Whether any route has been declared. Fastify tells that only by printing them. */
+/** Whether any route has been declared. Fastify tells that only by printing its routes. */
 function hasRoutes(app: FastifyInstance): boolean {
   try {
     return app.printRoutes() !== '(empty tree)';
   } catch {
-    // It could not print a route's constraint, such as a BigInt, so there is a route.
+    // `printRoutes` throws on a constraint that it cannot print, such as a BigInt. Only a route has
+    // a constraint, so there is a route.
     return true;
   }
 }
 
-/** As near as can be to what `onRoute` would have been given. */
+/** Rebuilds from a request, as nearly as it can, the options that `onRoute` would have got. */
 function routeOf({ routeOptions, server: { prefix } }: FastifyRequest): DeclaredRoute {
   const { url = '', config, schema, handler } = routeOptions;
   const routePath = url.slice(prefix.length);
@@ -49,9 +63,14 @@ function hasField(route: RouteOptions, app: FastifyInstance): boolean {
   return [...bodies, ...responsesOf(route)].some((schema) => mayHaveField(schema, app));
 }
 
+/**
+ * Watches for early routes on behalf of one registration of the plugin. `isWanted` is its `routes`
+ * option: a route which that would turn down gets no warning.
+ */
 export class EarlyRoutes {
   private readonly taken: KnownRoute[];
   private readonly turnedDown: KnownRoute[] = [];
+  /** The routes that a request has already been checked for. */
   private readonly checked = new WeakSet<object>();
 
   constructor(
@@ -68,10 +87,13 @@ export class EarlyRoutes {
   }
 
   /**
-   * For each route that came in time, once every `onRoute` hook has run. A hook may have changed its `url`,
-   * but a request shows the one that was declared, which an early route may have too. The schema tells them apart.
+   * Records a route that is not early. Call it once every other `onRoute` hook has run.
+   *
+   * A hook may have changed the route's `url`, but a request shows the declared one, so that is
+   * what is recorded. An early route may have the same declared URL, and the schema tells the two
+   * apart.
    */
-  note({ method, prefix, routePath, schema }: DeclaredRoute, isTaken: boolean): void {
+  record({ method, prefix, routePath, schema }: DeclaredRoute, isTaken: boolean): void {
     (isTaken ? this.taken : this.turnedDown).push({ method, url: prefix + routePath, schema });
   }
 
@@ -82,7 +104,8 @@ export class EarlyRoutes {
     try {
       this.check(routeOf(request), request.server);
     } catch {
-      // `routes` may need what only `onRoute` is given, and a warning must not fail a request.
+      // The user's `routes` function may need something that only `onRoute` is given, and a warning
+      // must not fail a request.
     }
   }
 

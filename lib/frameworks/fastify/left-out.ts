@@ -1,20 +1,22 @@
-// Gives the log its lines for a route that has a field, and that the `routes` option turned down. Bytes
-// in such a route's reply go out damaged, and nothing else would show why.
+// Writes lines in the debug log (NODE_DEBUG=sextet) for a route whose schemas declare a Base64
+// field, but which the plugin's `routes` option turned down. Bytes in such a route's reply go out
+// damaged, and nothing else would show why. lib/fastify.ts calls this.
 import type { FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
 import { startLine, type Reason } from '../../base/log.js';
-import { lineFor } from './parser.js';
+import { startBodyLine } from './parser.js';
 import { byMediaType, mayHaveField } from './route-schemas.js';
 
 const LEFT_OUT: Reason = 'because the routes option left the route out';
 
-// Several registrations of the plugin may turn one route down.
+/** The routes that have the hook. Several registrations of the plugin may turn one route down. */
 const logged = new WeakSet<RouteOptions>();
 
+/** Logs the request's body and the reply, each only if its schema may have a Base64 field. */
 function printLines(options: RouteOptions, request: FastifyRequest, reply: FastifyReply): void {
   const name = `${String(options.method)} ${options.url}`;
   const hasField = (declared: unknown): boolean =>
     byMediaType(declared).some(([, schema]) => mayHaveField(schema, request.server));
-  if (hasField(options.schema?.body)) lineFor(name, request)?.asStrings(LEFT_OUT).print();
+  if (hasField(options.schema?.body)) startBodyLine(name, request)?.asStrings(LEFT_OUT).print();
   const responses = Object(options.schema?.response) as Record<string, unknown>;
   const code = `${reply.statusCode}`;
   const keys = [code, `${code[0]}xx`, `${code[0]}XX`, 'default'];
@@ -24,8 +26,9 @@ function printLines(options: RouteOptions, request: FastifyRequest, reply: Fasti
 }
 
 /**
- * Call it once every `onRoute` hook has run. While the log is off, it leaves the route as it is. While it
- * is on, it adds an `onResponse` hook, since that kind can change neither a request nor its answer.
+ * Makes the route log that it was left out. Call it once every other `onRoute` hook has run. While
+ * the log is off, the route is unchanged. While it is on, the route gets an `onResponse` hook,
+ * because that kind of hook can change neither a request nor its reply.
  */
 export function logAsLeftOut(options: RouteOptions): void {
   const isLogOn = startLine('out', options.url) !== undefined;

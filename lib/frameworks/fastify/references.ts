@@ -1,16 +1,25 @@
-// Follows `$ref`, within a route's schema and into those that `addSchema` shared.
-
+// Resolves JSON Schema `$ref`s, within a route's schema and into the schemas that the application
+// shared with Fastify's `addSchema`. schema.ts follows them as it looks for Base64 fields. This
+// file also has `mapSchemas`, with which byte-format.ts rewrites a schema.
+/** A JSON Schema in object form, keyed by keyword. */
 export type Schema = Record<string, unknown>;
 
+/** Whether `value` is an object and not an array. The schemas `true` and `false` do not count. */
 export const isSchema = (value: unknown): value is Schema =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-const ROOT = 'schema://route/';
-// What stands under these is data, in which "$id" means nothing.
-const DATA = new Set(['const', 'enum', 'default', 'examples']);
+/** A made-up base URI for a schema with no `$id`, so that `URL` can resolve relative references. */
+const ROOT_URI = 'schema://route/';
+/** Keywords whose values are data and not schemas, so that an "$id" inside them means nothing. */
+const DATA_KEYWORDS = new Set(['const', 'enum', 'default', 'examples']);
 
-const holdsSchemas = (key: string, isName: boolean): boolean => isName || !DATA.has(key);
+/**
+ * Whether the value under `key` may contain schemas. `isName` says that `key` is a property's name
+ * under `properties`, where even "default" or "enum" holds a schema.
+ */
+const holdsSchemas = (key: string, isName: boolean): boolean => isName || !DATA_KEYWORDS.has(key);
 
+/** Resolves `reference` against `base` if it can, and drops an empty fragment. */
 function resolveUri(reference: string, base: string): string {
   return (URL.canParse(reference, base) ? new URL(reference, base).href : reference).replace(
     /#$/,
@@ -18,7 +27,10 @@ function resolveUri(reference: string, base: string): string {
   );
 }
 
-/** A deep copy, in which each schema is what `change` makes of it. */
+/**
+ * Returns a deep copy of `value`, in which each schema is replaced by what `change` returns for it.
+ * `holdsNames` says that `value` is a `properties` object, whose keys are not keywords.
+ */
 export function mapSchemas(
   value: unknown,
   change: (schema: Schema) => Schema,
@@ -35,13 +47,15 @@ export function mapSchemas(
   return Object.fromEntries(entries);
 }
 
-/** The schemas in some documents by their URIs, and the base URI of each. */
+/** An index of all the schemas in some documents, nested ones included. */
 export class SchemaIndex {
+  /** Each schema that has an `$id` or an `$anchor`, by its absolute URI. */
   readonly byUri = new Map<string, Schema>();
+  /** The base URI against which each schema's `$ref` is resolved. */
   readonly bases = new Map<object, string>();
 
   constructor(documents: readonly unknown[]) {
-    for (const document of documents) this.add(document, ROOT, false);
+    for (const document of documents) this.add(document, ROOT_URI, false);
   }
 
   private add(value: unknown, outerBase: string, holdsNames: boolean): void {
@@ -58,9 +72,14 @@ export class SchemaIndex {
   }
 }
 
+/**
+ * Resolves the `$ref`s that are reached from one schema, `root`. It looks in `root` first, and
+ * calls `shared` for the index of the shared schemas only if it needs that.
+ */
 export class References {
-  /** Whether a reference led nowhere, as one to a schema that is yet to be added does. */
+  /** Whether a reference has led nowhere, as one does if its schema is yet to be added. */
   hasUnresolved = false;
+  /** The index of `root`, which is built for the first `$ref`. */
   private own: SchemaIndex | undefined = undefined;
 
   constructor(
@@ -68,15 +87,17 @@ export class References {
     private readonly shared: () => SchemaIndex,
   ) {}
 
-  /** Undefined if the schema has no `$ref`, or it leads nowhere. */
+  /** Returns the schema that `schema.$ref` names, or undefined if there is none. */
   targetOf(schema: Schema): Schema | undefined {
     if (typeof schema.$ref !== 'string') return undefined;
     const own = (this.own ??= new SchemaIndex([this.root]));
-    const base = own.bases.get(schema) ?? this.shared().bases.get(schema) ?? ROOT;
+    const base = own.bases.get(schema) ?? this.shared().bases.get(schema) ?? ROOT_URI;
     const uri = resolveUri(schema.$ref, base);
+    // A fragment that starts with "/" is a JSON Pointer. Any other is an anchor, which the indexes
+    // hold as part of the URI.
     const [document, pointer = ''] = uri.split(/#(?=\/)/);
     let target: unknown =
-      document === ROOT
+      document === ROOT_URI
         ? this.root
         : (own.byUri.get(document) ?? this.shared().byUri.get(document));
     for (const step of pointer.split('/').slice(1)) {

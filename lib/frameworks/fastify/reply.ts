@@ -1,4 +1,21 @@
-// Wraps the serialisers that are compiled for a route's response schemas, so that they take bytes.
+// Lets a Fastify reply hold bytes where its response schema declares a Base64 string (a "field").
+// route.ts wraps each compiled serialiser with `wrapSerializer`, and calls `beforeSerializing` from
+// a `preSerialization` hook. A "guide" is the tree of `SchemaNode`s that says where the fields are.
+//
+// The serialiser is given a `Draft`, a copy of the payload with the bytes replaced. `fill(false)`
+// replaces them with Base64 strings. For a large reply, `fill(true)` puts in markers, which are
+// short placeholder strings. The serialiser's output is then split at the markers, and the bytes
+// are encoded straight into the body's Buffer. Only Fastify's built-in serialiser sees a marker.
+//
+// A `Reason` is a phrase for the reply's `line` in the debug log, which says why strings or fresh
+// memory were used. `line` is undefined while the log is off.
+//
+// This file relies on behaviour that Fastify does not document:
+// - It serialises synchronously when the last `preSerialization` hook calls back.
+// - It accepts a Buffer from a schema's serialiser, and with no `onSend` hook or trailer gives that
+//   Buffer only to the raw response.
+// - `reply.getSerializationFunction(status)` returns an object keyed by media type if the schema
+//   has `content`.
 import { Buffer } from 'node:buffer';
 import type { FastifyReply } from 'fastify';
 import { isBytes, type NewBuffer } from '../../base/bytes.js';
@@ -12,16 +29,23 @@ import { MOST_BYTES_AS_STRING, MOST_BYTES_BEFORE_REUSE } from '../../json/thresh
 import { DataUrlField } from '../../json/writing/data-url-field.js';
 import { BinaryField, Draft, type ReadField } from '../../json/writing/draft.js';
 import { joinParts } from '../../json/writing/join.js';
-import { ifOnSend, ifTrailers, whyNotBySchema } from './internals.js';
+import { whyOnSendSeesBody, whyTrailersNeedString, whyNotSchemaSerializer } from './internals.js';
 import { mediaTypeOf } from './route-schemas.js';
 import { formatAt, type SchemaNode } from './schema.js';
 
 type Serialize = (payload: unknown) => string;
 
-/** Of binary data, while an `onSend` hook still gets a string. Hooks rely on that, so it must not fall. */
+/**
+ * The most bytes of binary data for which an `onSend` hook still gets the body as a string, and not
+ * as a Buffer. The sizes are documented and hooks rely on them, so they must not be lowered.
+ * 773,934 bytes encode to 1,031,912 characters, the longest that Node keeps on V8's heap.
+ */
 const MOST_BYTES_SHOWN_AS_STRING = NODE_MAJOR >= 26 ? 773_934 : MOST_BYTES_AS_STRING;
 
-/** What a Buffer's `toJSON` gives, which is how a Mongoose document's own `toJSON` hands bytes over. */
+/**
+ * Turns `{ type: 'Buffer', data: [...] }`, which a Buffer's `toJSON` gives, back into a Buffer. A
+ * Mongoose document's `toJSON` hands bytes over in that form. Returns undefined for anything else.
+ */
 function bytesInJsonForm(value: unknown): Buffer | undefined {
   const { type, data } = Object(value) as Holder;
   const isBuffer =
@@ -29,21 +53,28 @@ function bytesInJsonForm(value: unknown): Buffer | undefined {
   return isBuffer ? Buffer.from(data as number[]) : undefined;
 }
 
+/**
+ * Decides what to write for an object that the payload has at a field. Bytes become a
+ * `BinaryField`, and so does an object whose `toJSON` gives bytes, such as BSON's `Binary`. Another
+ * object is left to the serialiser if the field's `type` allows it, or if it has a meaningful
+ * `toString`. Anything else throws.
+ */
 const readField: ReadField<SchemaNode> = (found, node, snapshot, key) => {
   const { toJSON } = found as { toJSON?: unknown };
-  const isAsked =
+  const callsToJson =
     typeof toJSON === 'function' &&
     !isBytes(found) &&
     !isStream(found) &&
     !(found instanceof DataUrlField);
-  let value: unknown = isAsked ? toJSON.call(found) : found;
-  if (isAsked || snapshot.toJsonDepth > 0) value = bytesInJsonForm(value) ?? value;
+  let value: unknown = callsToJson ? toJSON.call(found) : found;
+  if (callsToJson || snapshot.toJsonDepth > 0) value = bytesInJsonForm(value) ?? value;
   if (typeof value !== 'object' || value === null) return value;
   const data = value instanceof DataUrlField ? value.data : value;
   if (isBytes(data)) return new BinaryField(value, formatAt(node));
   if (node.takesContainers && !isStreamed(data))
     return node.hasChildren ? snapshot.copyMembers(value, key, node) : value;
-  // The serialiser would write "[object Object]", or numbers and commas.
+  // For a plain object the serialiser would write "[object Object]", and for an array its items
+  // with commas between.
   const hasText =
     !Array.isArray(value) &&
     (value.toString ?? null) !== null &&
@@ -54,22 +85,34 @@ const readField: ReadField<SchemaNode> = (found, node, snapshot, key) => {
   throw wrongValue(`The Base64 field ${name} takes bytes or text, and not ${kind}`);
 };
 
-function withText(payload: unknown, guide: SchemaNode): unknown {
+/**
+ * Returns the payload with Base64 strings in place of its bytes, for a serialiser that is not
+ * Fastify's built-in one. Objects that hold no field stay the originals.
+ */
+function withBase64Strings(payload: unknown, guide: SchemaNode): unknown {
   return new Draft(payload, readField, { guide, keepsOriginals: true }).fill(false);
 }
 
-/** Set while Fastify serialises this reply to send it. Anyone else who calls a serialiser gets a string. */
-let sending: [reply: FastifyReply, payload: unknown] | undefined;
+/**
+ * Set only while Fastify serialises this payload in order to send it. A serialiser is not told of
+ * the reply, and may return a Buffer only then. Any other caller gets a string.
+ */
+let replyBeingSent: [reply: FastifyReply, payload: unknown] | undefined;
 
-/** Set while a reply that already has a line is serialised, so that it gets no second one. */
+/** Set while a reply that already has a log line is serialised, so that it gets no second one. */
 let lineOfReply: LogLine | undefined;
 
-function whyFewMarkers({ hasJudgedText }: Draft<SchemaNode>): Reason {
+/**
+ * Returns the reason when too little data can take markers. A field that the serialiser validates
+ * by its text cannot take one, and does not count towards the draft's size.
+ */
+function whyTooFewBytes({ hasJudgedText }: Draft<SchemaNode>): Reason {
   return hasJudgedText ? 'because the serialiser validates the text' : SMALL_FIELDS;
 }
 
-function asText(json: string, reason: Reason, line: LogLine | undefined): string {
-  // A serialiser of the application's may return anything.
+/** Logs that the fields of `json` went through strings, and returns `json`. */
+function logAsStrings(json: string, reason: Reason, line: LogLine | undefined): string {
+  // An application's serialiser may return something other than a string.
   line
     ?.ofSize(typeof json === 'string' ? json : NaN)
     .asStrings(reason)
@@ -77,24 +120,28 @@ function asText(json: string, reason: Reason, line: LogLine | undefined): string
   return json;
 }
 
+/**
+ * Serialises with Fastify's built-in serialiser. Returns a Buffer, made through markers, if the
+ * reply is being sent, has enough binary data and has no trailer. Otherwise returns a string.
+ */
 function serializeFields(
   serialize: Serialize,
   guide: SchemaNode,
   payload: unknown,
   line: LogLine | undefined,
 ): string | Buffer {
-  const reply = sending?.[1] === payload ? sending?.[0] : undefined;
-  sending = undefined;
+  const reply = replyBeingSent?.[1] === payload ? replyBeingSent?.[0] : undefined;
+  replyBeingSent = undefined;
   const draft = new Draft(payload, readField, { guide });
   if (reply === undefined) {
     const reason = 'because it is an error, or other code called the serialiser';
-    return asText(serialize(draft.fill(false)), reason, line);
+    return logAsStrings(serialize(draft.fill(false)), reason, line);
   }
-  // An `onSend` hook may keep the body.
-  const whySeen = ifOnSend(reply);
+  // An `onSend` hook may keep the body, so it must not get memory that `lendBody` will reuse.
+  const whySeen = whyOnSendSeesBody(reply);
   const isSmall = draft.size <= (whySeen ? MOST_BYTES_SHOWN_AS_STRING : MOST_BYTES_BEFORE_REUSE);
-  const whyText = isSmall ? whyFewMarkers(draft) : ifTrailers(reply);
-  if (whyText) return asText(serialize(draft.fill(false)), whyText, line);
+  const whyStrings = isSmall ? whyTooFewBytes(draft) : whyTrailersNeedString(reply);
+  if (whyStrings) return logAsStrings(serialize(draft.fill(false)), whyStrings, line);
   if (whySeen) line?.inMemory(whySeen);
   const allocate = (size: number): NewBuffer =>
     (whySeen ? undefined : lendBody(reply.raw, size, line)) ??
@@ -102,26 +149,31 @@ function serializeFields(
   return joinParts(draft.split(serialize(draft.fill(true))), allocate, line);
 }
 
+/** The guide of each serialiser that `wrapSerializer` has returned. */
 const guides = new WeakMap<object, SchemaNode>();
 
-/** Only Fastify's own serialiser is ever shown a marker. `whyForeign` says that this is not it. */
-export function takingBytes(
+/**
+ * Wraps a compiled serialiser so that it accepts bytes in the fields of `guide`. `whyNotBuiltIn` is
+ * set if `serialize` is not known to be Fastify's, and it is then never shown a marker.
+ */
+export function wrapSerializer(
   serialize: Serialize,
   guide: SchemaNode,
   route: string,
-  whyForeign: Reason | undefined,
+  whyNotBuiltIn: Reason | undefined,
 ): Serialize {
   const wrapped: Serialize = (payload) => {
     const line = lineOfReply ?? startLine('out', route);
-    if (whyForeign) return asText(serialize(withText(payload, guide)), whyForeign, line);
+    if (whyNotBuiltIn)
+      return logAsStrings(serialize(withBase64Strings(payload, guide)), whyNotBuiltIn, line);
     return serializeFields(serialize, guide, payload, line) as string;
   };
   guides.set(wrapped, guide);
   return wrapped;
 }
 
-/** The guide of the schema that Fastify would choose. */
-function guideFor(reply: FastifyReply): SchemaNode | undefined {
+/** Returns the guide of the response schema that Fastify will choose, by status and media type. */
+function responseGuideFor(reply: FastifyReply): SchemaNode | undefined {
   const code = `${reply.statusCode}`;
   const serializers = [code, `${code[0]}xx`, 'default'].map((key) =>
     reply.getSerializationFunction(key),
@@ -132,8 +184,11 @@ function guideFor(reply: FastifyReply): SchemaNode | undefined {
 }
 
 /**
- * For a `preSerialization` hook. After the last one, `goOn` serialises at once. A reply serializer takes
- * the place of ours, so it is given the strings here.
+ * The body of the route's `preSerialization` hook, whose callback is `goOn`. If that hook is the
+ * last (`isLast`), `goOn` serialises at once, so the wrapped serialiser can be told of the reply.
+ *
+ * A serialiser from `reply.serializer` or `setReplySerializer` runs instead of the wrapped one, so
+ * for it the bytes are turned into Base64 strings here.
  */
 export function beforeSerializing(
   reply: FastifyReply,
@@ -142,20 +197,21 @@ export function beforeSerializing(
   isLast: boolean,
   goOn: (error: Error | null, payload?: unknown) => void,
 ): void {
-  const guide = guideFor(reply);
+  const guide = responseGuideFor(reply);
   if (guide === undefined) return goOn(null, payload);
-  const whyOther = whyNotBySchema(reply);
+  const whyOtherSerializer = whyNotSchemaSerializer(reply);
   try {
-    if (whyOther) payload = withText(payload, guide);
+    if (whyOtherSerializer) payload = withBase64Strings(payload, guide);
   } catch (error) {
     return goOn(error as Error);
   }
-  if (isLast && !whyOther) sending = [reply, payload];
-  const line = (lineOfReply = whyOther && startLine('out', route)?.asStrings(whyOther));
+  if (isLast && !whyOtherSerializer) replyBeingSent = [reply, payload];
+  const line = (lineOfReply =
+    whyOtherSerializer && startLine('out', route)?.asStrings(whyOtherSerializer));
   try {
     goOn(null, payload);
   } finally {
-    sending = lineOfReply = undefined;
+    replyBeingSent = lineOfReply = undefined;
   }
   line?.ofSize(Number(reply.getHeader('content-length'))).print();
 }

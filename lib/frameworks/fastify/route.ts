@@ -1,4 +1,13 @@
-// Fits the plugin to one route.
+// Adapts one Fastify route, so that its handler gets a Buffer for each Base64 string ("field") that
+// the body schema declares, and may return bytes for those of a response schema. A "guide" is the
+// tree of `SchemaNode`s that says where a schema's fields are.
+//
+// lib/fastify.ts calls `wrapHandlerAndCompiler`, `addHooks` and `finish`, in that order. There are
+// three steps because of when Fastify reads a route's options, which it does not document:
+// - Straight after the `onRoute` hooks, it takes `handler`, and the `serializerCompiler` that
+//   `reply.serializeInput` will use.
+// - As it gets ready, before any `onReady` hook, it reads the same options object again: for the
+//   route's hooks, its schemas, and the `serializerCompiler` for its response schemas.
 import type {
   FastifyInstance,
   FastifyRequest,
@@ -9,16 +18,20 @@ import type {
 import { wrongValue } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
 import { decodeFields } from './body.js';
-import { fitValidator, knowingOurFormat, withOurFormat } from './byte-format.js';
+import {
+  replaceByteFormatInValidator,
+  withAliasDefined,
+  withByteFormatAliased,
+} from './byte-format.js';
 import {
   compilerOf,
   OTHER_SERIALIZER,
-  ownSerializerOf,
-  ownValidatorOptionsOf,
+  builtInSerializerOf,
+  builtInValidatorOptionsOf,
   type Compiler,
 } from './internals.js';
 import { speedUpParsing } from './parser.js';
-import { beforeSerializing, takingBytes } from './reply.js';
+import { beforeSerializing, wrapSerializer } from './reply.js';
 import {
   byMediaType,
   mayHaveByteFormat,
@@ -32,18 +45,25 @@ import type { SchemaNode } from './schema.js';
 type Handler = RouteOptions['handler'];
 type Hook = 'preParsing' | 'preSerialization';
 
+/** The plugin's state for one route, and the steps that change that route's options. */
 export class Route {
+  /** The method and URL, for errors and the debug log. */
   private readonly name: string;
-  private bodies = new Map<string | undefined, SchemaNode | undefined>();
+  /** The body's guide for each media type, or under `undefined` if one schema serves all. */
+  private bodyGuides = new Map<string | undefined, SchemaNode | undefined>();
+  /** The hooks that `addHooks` has added to the route. */
   private readonly hooks = new Map<Hook, unknown>();
-  /** Those of our hooks that proved to be the last of their kind. */
+  /** The kinds of hook for which ours proved to be the route's last. */
   private readonly lastHooks = new Set<Hook>();
-  private compiler: Compiler | undefined = undefined;
-  private lentHandler: Handler | undefined = undefined;
-  private ownHandler: Handler | undefined = undefined;
-  private lentCompiler: Compiler | undefined = undefined;
-  private ownCompiler: Compiler | undefined = undefined;
-  private fault: Error | undefined = undefined;
+  /** The wrapper that `addHooks` leaves in the options if a response may have a field. */
+  private responseCompiler: Compiler | undefined = undefined;
+  private wrappedHandler: Handler | undefined = undefined;
+  private originalHandler: Handler | undefined = undefined;
+  /** The wrapper that is in the options only until `addHooks`, for `reply.serializeInput`. */
+  private temporaryCompiler: Compiler | undefined = undefined;
+  private originalCompiler: Compiler | undefined = undefined;
+  /** The first error from looking for fields in a response schema. `finish` throws it. */
+  private schemaError: Error | undefined = undefined;
 
   constructor(
     private readonly options: RouteOptions,
@@ -53,44 +73,51 @@ export class Route {
   }
 
   /**
-   * For when every `onRoute` hook has run. Fastify takes the handler then, which alone is sure to run
-   * after every hook, and the compiler for `reply.serializeInput`.
+   * Step 1, once every other `onRoute` hook has run, just before Fastify takes the handler and the
+   * serialiser compiler. The body's fields are decoded in a wrapper of the handler, because only
+   * the handler is sure to run after every hook, and hooks must see the strings.
    */
-  lend(): void {
+  wrapHandlerAndCompiler(): void {
     const { options } = this;
     const { handler, serializerCompiler } = options;
-    options.serializerCompiler = this.lentCompiler = this.wrapCompiler(serializerCompiler);
-    this.ownCompiler = serializerCompiler;
-    // Fastify keeps the schema object and reads it as it gets ready, so the body may yet gain a field.
+    options.serializerCompiler = this.temporaryCompiler = this.wrapCompiler(serializerCompiler);
+    this.originalCompiler = serializerCompiler;
+    // Any route with a schema is wrapped, even if it has no field yet. Fastify keeps the schema
+    // object and reads it as it gets ready, so other code may still add a field to the body.
     if (!options.schema) return;
-    const guideFor = this.guideFor.bind(this);
+    const bodyGuideFor = this.bodyGuideFor.bind(this);
     const wrapped: typeof handler = function (...args) {
-      const guide = guideFor(args[0]);
+      const guide = bodyGuideFor(args[0]);
       if (guide !== undefined) decodeFields(args[0], guide);
       return handler.apply(this, args);
     };
     options.handler = Object.defineProperty(wrapped, 'name', { value: handler.name });
-    [this.lentHandler, this.ownHandler] = [wrapped, handler];
+    [this.wrappedHandler, this.originalHandler] = [wrapped, handler];
   }
 
-  /** For when the route has been declared. Fastify reads these as it gets ready. */
+  /**
+   * Step 2, once the route has been declared. Takes step 1's wrappers back out of the options where
+   * they are not needed. If the schemas may have fields, it adds the hooks and the serialiser
+   * compiler that Fastify will read as it gets ready.
+   */
   addHooks(): void {
     const { options, app } = this;
-    if (this.lentCompiler && options.serializerCompiler === this.lentCompiler) {
-      if (this.ownCompiler) options.serializerCompiler = this.ownCompiler;
+    if (this.temporaryCompiler && options.serializerCompiler === this.temporaryCompiler) {
+      if (this.originalCompiler) options.serializerCompiler = this.originalCompiler;
       else delete options.serializerCompiler;
     }
-    const validatorOptions = this.bodyMayHave(mayHaveByteFormat) && ownValidatorOptionsOf(app);
-    if (validatorOptions) fitValidator(validatorOptions);
+    const validatorOptions = this.bodyMayHave(mayHaveByteFormat) && builtInValidatorOptionsOf(app);
+    if (validatorOptions) replaceByteFormatInValidator(validatorOptions);
     if (this.bodyMayHave(mayHaveField)) {
       this.addHook('preParsing', ((request, reply, payload, done) => {
-        const guide = this.guideFor(request);
+        const guide = this.bodyGuideFor(request);
         if (guide === undefined) return done();
         speedUpParsing(reply, payload, guide, this.name, this.lastHooks.has('preParsing'), done);
       }) satisfies preParsingHookHandler);
-    } else if (this.ownHandler && options.handler === this.lentHandler) {
-      // Fastify has taken the wrapper by now. Other code that has the options finds them as it left them.
-      options.handler = this.ownHandler;
+    } else if (this.originalHandler && options.handler === this.wrappedHandler) {
+      // Fastify has already taken the wrapper. The original is put back so that other code which
+      // holds the options finds them as it left them.
+      options.handler = this.originalHandler;
     }
     if (!responsesOf(options).some((schema) => mayHaveField(schema, app))) return;
     this.addHook('preSerialization', ((_request, reply, payload, done) =>
@@ -101,22 +128,28 @@ export class Route {
         this.lastHooks.has('preSerialization'),
         done,
       )) satisfies preSerializationHookHandler);
-    options.serializerCompiler = this.compiler = this.wrapCompiler(options.serializerCompiler);
+    options.serializerCompiler = this.responseCompiler = this.wrapCompiler(
+      options.serializerCompiler,
+    );
   }
 
-  /** For when all schemas are known, and the route is final. */
+  /**
+   * Step 3, in `onReady`, when all schemas are known and the route is final. Builds the body's
+   * guides. It throws, which fails start-up, if a schema has a field in a place that cannot be
+   * followed, or if other code has replaced our serialiser compiler.
+   */
   finish(): void {
-    const { options, app, name, compiler } = this;
-    if (this.fault) throw this.fault;
+    const { options, app, name, responseCompiler } = this;
+    if (this.schemaError) throw this.schemaError;
     const read = (schema: unknown): SchemaNode | undefined =>
       readSchema(schema, app, `the body of ${name}`);
-    this.bodies = new Map(
+    this.bodyGuides = new Map(
       byMediaType(options.schema?.body).map(([type, schema]) => [type, read(schema)]),
     );
     for (const [kind, hook] of this.hooks) {
       if ([options[kind]].flat().at(-1) === hook) this.lastHooks.add(kind);
     }
-    if (compiler !== undefined && options.serializerCompiler !== compiler) {
+    if (responseCompiler !== undefined && options.serializerCompiler !== responseCompiler) {
       throw wrongValue(
         `The serializerCompiler of ${name} was replaced after the route was declared. Set it in ` +
           "an onRoute hook, or leave the route out with sextet's `routes` option.",
@@ -128,39 +161,47 @@ export class Route {
     return byMediaType(this.options.schema?.body).some(([, schema]) => test(schema, this.app));
   }
 
-  private guideFor({ headers }: FastifyRequest): SchemaNode | undefined {
-    const { bodies } = this;
-    return bodies.has(undefined)
-      ? bodies.get(undefined)
-      : bodies.get(mediaTypeOf(headers['content-type']));
+  /** Returns the guide for the request's Content-Type, or undefined if its body has no field. */
+  private bodyGuideFor({ headers }: FastifyRequest): SchemaNode | undefined {
+    const { bodyGuides } = this;
+    return bodyGuides.has(undefined)
+      ? bodyGuides.get(undefined)
+      : bodyGuides.get(mediaTypeOf(headers['content-type']));
   }
 
+  /** Appends `hook` to the route's hooks of that kind, which may be none, one or an array. */
   private addHook(kind: Hook, hook: unknown): void {
     this.hooks.set(kind, hook);
     Object.assign(this.options, { [kind]: [this.options[kind] ?? [], hook].flat() });
   }
 
-  private wrapCompiler(ofRoute: Compiler | undefined): Compiler {
+  /**
+   * Returns a serialiser compiler whose serialisers accept bytes in their fields. It compiles with
+   * `routeCompiler`, or with the application's compiler if the route has none.
+   */
+  private wrapCompiler(routeCompiler: Compiler | undefined): Compiler {
     const { app } = this;
-    const chosen = lazy(() => ofRoute ?? compilerOf(app));
+    const usualCompiler = lazy(() => routeCompiler ?? compilerOf(app));
     return (definition) => {
-      const own = ofRoute ? OTHER_SERIALIZER : ownSerializerOf(app);
+      const builtIn = routeCompiler ? OTHER_SERIALIZER : builtInSerializerOf(app);
       const { schema } = definition;
+      // Fastify's built-in serialiser validates a value to choose between schemas. If the schema
+      // may use `format: 'byte'`, it is built with our check of that format, which takes any size.
       const serialize =
-        typeof own === 'object' && mayHaveByteFormat(schema, app)
-          ? own.build(
-              withOurFormat(app.getSchemas()),
-              knowingOurFormat(own.options),
-            )({ ...definition, schema: withOurFormat(schema) })
-          : chosen()(definition);
+        typeof builtIn === 'object' && mayHaveByteFormat(schema, app)
+          ? builtIn.build(
+              withByteFormatAliased(app.getSchemas()),
+              withAliasDefined(builtIn.options),
+            )({ ...definition, schema: withByteFormatAliased(schema) })
+          : usualCompiler()(definition);
       try {
         const where = `the ${definition.httpStatus} response of ${this.name}`;
         const guide = readSchema(schema, app, where);
-        const whyForeign = typeof own === 'string' ? own : undefined;
-        return guide ? takingBytes(serialize, guide, this.name, whyForeign) : serialize;
+        const whyNotBuiltIn = typeof builtIn === 'string' ? builtIn : undefined;
+        return guide ? wrapSerializer(serialize, guide, this.name, whyNotBuiltIn) : serialize;
       } catch (error) {
-        // Thrown from here, it would become an error of Fastify's.
-        this.fault ??= error as Error;
+        // If it were thrown here, Fastify would replace the error with one of its own.
+        this.schemaError ??= error as Error;
         return serialize;
       }
     };

@@ -1,4 +1,12 @@
-// Finds the Base64 fields in a JSON Schema. A node stands for all the schemas that apply at one place.
+// Finds the Base64 fields in a JSON Schema. A "field" is a string with a `contentEncoding` of
+// base64 or base64url, or with `format: 'byte'`. route-schemas.ts calls this to turn a schema into
+// a tree of `SchemaNode`s, which the other files call a "guide" and follow through a body or a
+// reply. One node stands for all the schemas that apply at one place in the value.
+//
+// In a large reply, the serialiser is given a marker, a short Base64 placeholder, instead of a
+// field's text. A node says whether that is safe, which relies on undocumented behaviour of
+// Fastify's serialiser, fast-json-stringify. It validates a value only to choose between schemas,
+// and it reads declared and required keys even if they are inherited.
 import { wrongValue } from '../../base/errors.js';
 import type { Format } from '../../format/format.js';
 import type { Holder } from '../../json/guide.js';
@@ -10,7 +18,9 @@ import { standInFor } from './stand-in.js';
 
 type Encoding = 'base64' | 'base64url';
 
+/** Keywords that offer a choice. One is followed only if all its branches but one are `null`. */
 const CHOICES = ['anyOf', 'oneOf'];
+/** Keywords whose schemas apply whatever the data is, so that fields under them can be found. */
 const FOLLOWED = [
   'allOf',
   'properties',
@@ -19,55 +29,69 @@ const FOLLOWED = [
   'items',
   'prefixItems',
 ];
-// Under these, whether a string is a field depends on the data.
+/** Keywords under which a field is an error, since whether it applies depends on the data. */
 const NOT_FOLLOWED = [
   ...['if', 'then', 'else', 'not', 'contains', 'additionalItems'],
   ...['dependencies', 'dependentSchemas', 'unevaluatedItems', 'unevaluatedProperties'],
 ];
+/** Matches the keywords whose value maps names or patterns to schemas. */
 const HOLDS_NAMES = /^(?:properties|patternProperties|dependencies|dependentSchemas)$/;
-/** Keywords that judge no field by its characters. */
-const BLIND = new Set([
+/** Keywords that never look at a string's characters, and so treat a marker as they would text. */
+const KEYWORDS_THAT_IGNORE_TEXT = new Set([
   ...[...CHOICES, ...FOLLOWED, 'type', 'nullable', 'required', 'definitions', 'default'],
   ...['$id', '$ref', '$defs', 'title', 'description', 'example', 'examples'],
   ...['contentEncoding', 'contentMediaType'],
 ]);
 
-/** How much the serialiser validates at a place. It does so only to choose between schemas. */
+/**
+ * How closely the serialiser validates the value at a place, to choose between schemas:
+ * - 'none': it does not validate there;
+ * - 'blind': it validates, but with no keyword that could tell a marker from the field's text;
+ * - 'reads text': it may apply such a keyword, for example `maxLength`.
+ */
 type Scrutiny = 'none' | 'blind' | 'reads text';
 
 const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 
+/** Returns the Base64 variant of a node's field: URL-safe for base64url, and otherwise standard. */
 export function formatAt({ encoding }: SchemaNode): Format {
   return formatOf(encoding === 'base64url' ? url : standard);
 }
 
+/** Returns the encoding that a schema declares, or undefined if it does not declare a field. */
 function encodingOf({ contentEncoding, format }: Schema): Encoding | undefined {
   const name = typeof contentEncoding === 'string' ? contentEncoding.toLowerCase() : undefined;
   if (name === 'base64' || name === 'base64url') return name;
   return format === 'byte' ? 'base64' : undefined;
 }
 
+/** Returns the schemas directly under `keyword`, whether it holds one, a list or a map of them. */
 function schemasUnder(schema: Schema, keyword: string): Schema[] {
   const value = schema[keyword];
   const holdsNames = isSchema(value) && HOLDS_NAMES.test(keyword);
   return (holdsNames ? Object.values(value) : [value].flat()).filter(isSchema);
 }
 
-function isBlind(schema: Schema): boolean {
+/** Whether no keyword of `schema` could tell a marker from text. A marker is a valid `byte`. */
+function ignoresText(schema: Schema): boolean {
   return Object.keys(schema).every(
-    (key) => BLIND.has(key) || (key === 'format' && schema[key] === 'byte'),
+    (key) => KEYWORDS_THAT_IGNORE_TEXT.has(key) || (key === 'format' && schema[key] === 'byte'),
   );
 }
 
-/** Whether one of the schemas, or one that they lead to, is a field that `passes`. */
+/**
+ * Whether any of `schemas`, or a schema that they contain or refer to, is a field that `matches`.
+ * It also looks under the keywords that are not followed, so that a field there can be reported.
+ */
 export function hasField(
   schemas: Schema[],
   references: References,
-  passes: (field: Schema) => boolean = () => true,
+  matches: (field: Schema) => boolean = () => true,
 ): boolean {
   const found = new Set(schemas);
+  // The loop also visits what is added to the Set, each schema once, so a cycle ends.
   for (const schema of found) {
-    if (encodingOf(schema) !== undefined && passes(schema)) return true;
+    if (encodingOf(schema) !== undefined && matches(schema)) return true;
     const inner = [...CHOICES, ...FOLLOWED, ...NOT_FOLLOWED].map((key) =>
       schemasUnder(schema, key),
     );
@@ -76,27 +100,40 @@ export function hasField(
   return false;
 }
 
+/**
+ * One place in a value, which is a field or leads to one. `SchemaReader` fills it in. A child that
+ * leads to no field is undefined.
+ */
 export class SchemaNode implements Place<SchemaNode> {
   encoding: Encoding | undefined = undefined;
   isField = false;
+  /** Whether there is a field anywhere below this place. */
   hasChildren = false;
+  /** Whether the serialiser may be given a marker here instead of the field's text. */
   takesMarker = false;
+  /** Whether a schema here has `format: 'byte'`, which the validator will check. */
   hasByteFormat = false;
-  /** Whether the field may be an object or an array instead. */
+  /** Whether the schemas allow an object or an array here. */
   takesContainers = false;
+  /** The keys that lead to a field, or undefined if a key that is not declared may do so too. */
   onlyKeys: readonly string[] | undefined = undefined;
-  /** Keys that the serialiser reads even where they are inherited. */
+  /** The keys in `properties` and `required`. The serialiser reads them even if inherited. */
   declaredKeys: readonly string[] = [];
 
+  /** The child for each key of `properties`. */
   readonly named = new Map<string, SchemaNode | undefined>();
+  /** The child for each pattern of `patternProperties`. */
   patterns: [RegExp, SchemaNode | undefined][] = [];
-  /** For a key that is not named, and matches no pattern. */
+  /** The child for a key that is not named and matches no pattern: `additionalProperties`. */
   others: SchemaNode | undefined = undefined;
+  /** The children for an array's first items, from `prefixItems` or a list in `items`. */
   tuple: (SchemaNode | undefined)[] = [];
+  /** The child for every array item after the tuple. */
   items: SchemaNode | undefined = undefined;
 
   constructor(public scrutiny: Scrutiny) {}
 
+  /** Returns the node for an object's key or an array's index, if that leads to a field. */
   childOf(key: string | number): SchemaNode | undefined {
     if (typeof key === 'number') return key < this.tuple.length ? this.tuple[key] : this.items;
     if (this.named.has(key)) return this.named.get(key);
@@ -104,31 +141,37 @@ export class SchemaNode implements Place<SchemaNode> {
     return match ? match[1] : this.others;
   }
 
+  /** Returns a copy of `object` that may be changed, and its keys that may lead to a field. */
   standInFor(object: Holder): [copy: Holder, keys: Iterable<string>] {
     const copy = standInFor(object, this.declaredKeys);
     return [copy, this.onlyKeys ?? new Set([...this.declaredKeys, ...Object.keys(copy)])];
   }
 }
 
+/** Builds the `SchemaNode`s for one body or response schema. */
 export class SchemaReader {
+  /** The nodes built so far, keyed by their scrutiny and the ids of their schemas. */
   private readonly nodes = new Map<string, SchemaNode>();
-  private readonly numbers = new Map<Schema, number>();
+  private readonly schemaIds = new Map<Schema, number>();
 
-  /** `where` names the schema in an error. */
+  /** `where` names the schema in an error, as in "the body of POST /scans". */
   constructor(
     private readonly references: References,
     private readonly where: string,
   ) {}
 
-  /** Undefined if the schemas lead to no field. */
+  /**
+   * Returns the node for a place at which all of `schemas` apply, or undefined if they lead to no
+   * field. `scrutiny` is inherited from the parent. Throws for a field that cannot be followed.
+   */
   nodeFor(schemas: Schema[], scrutiny: Scrutiny = 'none'): SchemaNode | undefined {
     if (!hasField(schemas, this.references)) return undefined;
-    const { numbers } = this;
-    for (const schema of schemas) numbers.set(schema, numbers.get(schema) ?? numbers.size);
-    const key = [scrutiny, ...new Set(schemas.map((schema) => numbers.get(schema)))].join();
+    const { schemaIds } = this;
+    for (const schema of schemas) schemaIds.set(schema, schemaIds.get(schema) ?? schemaIds.size);
+    const key = [scrutiny, ...new Set(schemas.map((schema) => schemaIds.get(schema)))].join();
     let node = this.nodes.get(key);
     if (node !== undefined) return node;
-    // Kept before it is filled, since a schema may refer to itself.
+    // The node is stored before it is filled in, because a schema may refer to itself.
     this.nodes.set(key, (node = new SchemaNode(scrutiny)));
     const all = this.allThatApply(schemas, node);
     this.readField(all, node);
@@ -139,11 +182,17 @@ export class SchemaReader {
     return node;
   }
 
+  /** Whether `schema` allows only `null`. */
   private isNull(schema: Schema): boolean {
     const { type, const: constant, enum: values } = this.references.targetOf(schema) ?? schema;
     return String(type) === 'null' || constant === null || JSON.stringify(values) === '[null]';
   }
 
+  /**
+   * Returns `schemas` with all the others that apply at the same place: through `$ref`, `allOf`,
+   * and a choice between one schema and `null`. It also raises `node.scrutiny` where the serialiser
+   * will validate, and throws if a field is under any other choice or condition.
+   */
   private allThatApply(schemas: Schema[], node: SchemaNode): Schema[] {
     const all = new Set(schemas);
     for (const schema of all) {
@@ -159,7 +208,7 @@ export class SchemaReader {
         else if (node.scrutiny === 'none') node.scrutiny = 'blind';
       }
     }
-    if (node.scrutiny === 'blind' && ![...all].every(isBlind)) node.scrutiny = 'reads text';
+    if (node.scrutiny === 'blind' && ![...all].every(ignoresText)) node.scrutiny = 'reads text';
     return [...all];
   }
 
@@ -171,6 +220,7 @@ export class SchemaReader {
     );
   }
 
+  /** Fills in what `node` says of the value at its own place. */
   private readField(all: Schema[], node: SchemaNode): void {
     const encodings = all.map(encodingOf);
     node.encoding = encodings.includes('base64url') ? 'base64url' : encodings.find(Boolean);
@@ -179,11 +229,15 @@ export class SchemaReader {
     const admits = (name: string): boolean =>
       all.every(({ type = name }) => [type].flat().includes(name));
     node.takesContainers = admits('object') || admits('array');
-    // `format: 'byte'` refuses the url alphabet, and a marker would hide that.
-    const isJudged = node.scrutiny !== 'none' && new Set(encodings.filter(Boolean)).size > 1;
-    node.takesMarker = admits('string') && !isJudged && node.scrutiny !== 'reads text';
+    // If a base64url field also has `format: 'byte'`, validation refuses its `-` and `_`. A marker
+    // has neither, and would hide that.
+    const validatesMixedEncodings =
+      node.scrutiny !== 'none' && new Set(encodings.filter(Boolean)).size > 1;
+    node.takesMarker =
+      admits('string') && !validatesMixedEncodings && node.scrutiny !== 'reads text';
   }
 
+  /** Fills in the children that `node` has as an object. */
   private readProperties(all: Schema[], node: SchemaNode): void {
     const entriesOf = (keyword: string): [string, unknown][] =>
       all.flatMap((schema) => Object.entries(Object(schema[keyword]) as Schema));
@@ -195,7 +249,8 @@ export class SchemaReader {
       node.named.set(key, nodeOf([...declared.filter(([name]) => name === key), ...matching]));
     }
     node.patterns = patterns.map((entry) => [new RegExp(entry[0], 'u'), nodeOf([entry])]);
-    // Every pattern that a key matches applies to it, so those with a field go first.
+    // Every pattern that a key matches applies to it, but `childOf` takes the first. So the
+    // patterns that lead to a field go first.
     node.patterns.sort(([, a], [, b]) => Number(!a) - Number(!b));
     const additional = all.flatMap((schema) => schemasUnder(schema, 'additionalProperties'));
     node.others = this.nodeFor(additional, node.scrutiny);
@@ -207,6 +262,7 @@ export class SchemaReader {
       : [...node.named.keys()].filter((key) => node.named.get(key));
   }
 
+  /** Fills in the children that `node` has as an array. */
   private readItems(all: Schema[], node: SchemaNode): void {
     const tuples = all.map(
       ({ prefixItems, items }): unknown[] => [prefixItems, items].find(isList) ?? [],
