@@ -1,36 +1,60 @@
-// Blocks of Base64 between BEGIN and END lines: PEM (RFC 7468 and 1421), which certutil also writes,
-// OpenPGP (RFC 4880) and SSH2 keys (RFC 4716). Those of `uuencode -m` are found here too, and read in
-// uuencode.ts. Text outside the blocks is ignored.
+// Lets `sextet -d` decode "armour": blocks of Base64 between BEGIN and END lines, which are called
+// boundaries here. decode-file.ts calls `detectArmour`, and then `decodeBlocks`. Text outside the
+// blocks is ignored.
+//
+// This file reads PEM (RFC 7468 and 1421), which certutil also writes, OpenPGP (RFC 4880) and SSH2
+// keys (RFC 4716). It also finds the blocks of `uuencode -m`, which uuencode.ts then reads.
 import { Buffer } from 'node:buffer';
 import type { Format } from '../../format/format.js';
 import type { Output } from '../output.js';
-import { Body } from './body.js';
+import { BodyDecoder } from './body.js';
 import { crc24, CRC24_START } from './crc24.js';
 import { skipHeaders } from './headers.js';
 import type { TextReader } from './text-reader.js';
 import { decodeUuencoded, hasEndLine, uuencodeBeginsIn } from './uuencode.js';
 
+/**
+ * The most characters that are examined for one boundary or checksum line. A search stops this far
+ * from the end of the buffered text, so that it never sees only half of such a line.
+ */
 const LONGEST_LINE = 4096;
+/** How many characters at the start of the input are searched for the first block. */
 const FIRST_BLOCK_WITHIN = 64 * 1024;
 
 const DASHES = '----';
+/** Matches the start of a boundary. The fifth character is "-" in PEM and a space in SSH2. */
 const OPENING = /^----([- ])(BEGIN|END) /;
+/** Matches a whole boundary, and captures its label: in group 1 for PEM, and 2 for SSH2. */
 const BOUNDARY = /^-----(?:BEGIN|END) ([ -~]*?)-----|^---- (?:BEGIN|END) ([ -~]*?) ----/;
+/** Matches OpenPGP's checksum at the end of a block: "=" and a CRC-24 in Base64. */
 const CHECKSUM = /(?<=\s)=([A-Za-z0-9+/]{4})\s*$/;
 
-// It opens readable text, and has no END. The signature that follows is a block of its own.
-const CLEAR_TEXT = 'PGP SIGNED MESSAGE';
+/**
+ * The label of a BEGIN line that is ignored, because it opens readable text and has no END. The
+ * signature that follows the text is a block of its own.
+ */
+const CLEAR_TEXT_LABEL = 'PGP SIGNED MESSAGE';
 
+/** A BEGIN or END line, or something that starts as one does. */
 interface Boundary {
+  /** The index of its first character in the text that was searched. */
   readonly at: number;
   readonly isBegin: boolean;
+  /** OpenPGP writes its boundaries in the "pem" style. */
   readonly style: 'pem' | 'ssh2' | 'uuencode';
-  /** Undefined if the line is damaged. */
+  /**
+   * The words after BEGIN or END, such as "CERTIFICATE". The label is undefined if the line is
+   * damaged, and empty for uuencode.
+   */
   readonly label: string | undefined;
+  /** Its length up to the last dash. The length is 0 for a damaged line, and for uuencode. */
   readonly length: number;
 }
 
-/** Everything in `text` that opens as a BEGIN or END line does, and starts before `limit`. */
+/**
+ * Yields each PEM or SSH2 boundary that starts in `text` before `limit`, including those that are
+ * damaged or in the middle of a line.
+ */
 function* boundariesIn(text: Buffer, limit: number): Generator<Boundary> {
   for (let at = text.indexOf(DASHES); at >= 0 && at < limit; at = text.indexOf(DASHES, at + 1)) {
     const opening = OPENING.exec(text.toString('latin1', at, at + '-----BEGIN '.length));
@@ -42,12 +66,17 @@ function* boundariesIn(text: Buffer, limit: number): Generator<Boundary> {
   }
 }
 
+/** Yields a boundary for each "begin-base64" that starts in `text` before `limit`. */
 function* uuencodeBoundariesIn(text: Buffer, limit: number): Generator<Boundary> {
   for (const at of uuencodeBeginsIn(text, limit))
     yield { at, isBegin: true, style: 'uuencode', label: '', length: 0 };
 }
 
-/** Outside a block, a boundary in the middle of a line is only a mention. `before` precedes `text`. */
+/**
+ * Returns the first of `boundaries` that starts its line, apart from indentation. Outside a block,
+ * a boundary in the middle of a line is taken for prose that mentions one. `before` is the input
+ * that precedes `text`, where the line may have begun.
+ */
 function firstOnItsLine(
   boundaries: Iterable<Boundary>,
   before: string,
@@ -60,39 +89,48 @@ function firstOnItsLine(
     );
     const prefix = left.slice(Math.max(left.lastIndexOf('\n'), left.lastIndexOf('\r')) + 1);
     const endsLine = /^[ \t]*[\r\n]/.test(text.toString('latin1', at + length, at + length + 80));
-    // Files joined with no final newline put a BEGIN right after other text.
+    // The exception is a whole BEGIN boundary that ends its line and follows other text with no
+    // space. Concatenating files gives that when the first has no final newline.
     const isJoined = isBegin && label !== undefined && endsLine && !/\s$/.test(prefix);
-    if (label !== CLEAR_TEXT && (prefix.trim() === '' || isJoined)) return boundary;
+    if (label !== CLEAR_TEXT_LABEL && (prefix.trim() === '' || isJoined)) return boundary;
   }
   return undefined;
 }
 
+/** Returns the first boundary line of any style that starts in `text` before `limit`. */
 function firstBoundaryLine(before: string, text: Buffer, limit: number): Boundary | undefined {
   const dashed = firstOnItsLine(boundariesIn(text, limit), before, text);
   return firstOnItsLine(uuencodeBoundariesIn(text, dashed?.at ?? limit), before, text) ?? dashed;
 }
 
-/** The style of the first block of armour, if one starts in the first 64 KiB. */
-export async function armourIn(reader: TextReader): Promise<Boundary['style'] | undefined> {
+/**
+ * Returns the style of the first boundary line in the next 64 KiB, or undefined if there is none.
+ * Consumes nothing.
+ */
+export async function detectArmour(reader: TextReader): Promise<Boundary['style'] | undefined> {
   await reader.fill(FIRST_BLOCK_WITHIN + LONGEST_LINE);
-  return firstBoundaryLine('', reader.inHand, FIRST_BLOCK_WITHIN)?.style;
+  return firstBoundaryLine('', reader.buffered, FIRST_BLOCK_WITHIN)?.style;
 }
 
-/** Skips to the next BEGIN line, if there is one. It calls `onStrayEnd` if it passes a "====" line. */
-async function nextBlock(
+/**
+ * Skips to the next BEGIN line and returns it, or returns undefined at the end of the input. Calls
+ * `onStrayEnd` if the skipped text has a "====" line, which is how a uuencode block ends.
+ */
+async function skipToNextBlock(
   reader: TextReader,
   onStrayEnd: () => void,
 ): Promise<Boundary | undefined> {
   for (let before = ''; ;) {
     const hasMore = await reader.fill(2 * LONGEST_LINE);
-    const { inHand } = reader;
-    const limit = inHand.length - (hasMore ? LONGEST_LINE : 0);
-    const found = firstBoundaryLine(before, inHand, limit);
-    if (hasEndLine(before, inHand, found?.at ?? limit)) onStrayEnd();
-    before = inHand.toString('latin1', Math.max(limit - LONGEST_LINE, 0), limit);
+    const { buffered } = reader;
+    const limit = buffered.length - (hasMore ? LONGEST_LINE : 0);
+    const found = firstBoundaryLine(before, buffered, limit);
+    if (hasEndLine(before, buffered, found?.at ?? limit)) onStrayEnd();
+    before = buffered.toString('latin1', Math.max(limit - LONGEST_LINE, 0), limit);
     reader.skip(found?.at ?? limit);
     if (found === undefined && hasMore) continue;
-    // To ignore it would lose a block in silence.
+    // An END with no BEGIN, or a damaged BEGIN, is an error. Ignoring it would silently lose a
+    // block.
     if (found && (!found.isBegin || found.label === undefined)) {
       throw reader.invalid(
         'expected a whole BEGIN line',
@@ -103,6 +141,10 @@ async function nextBlock(
   }
 }
 
+/**
+ * Decodes the PEM, OpenPGP or SSH2 block whose `begin` line is next in `reader`, and consumes its
+ * END boundary. Throws if the END is missing or does not match, or if an OpenPGP checksum is wrong.
+ */
 async function decodeBlock(
   begin: Boundary,
   format: Format,
@@ -117,24 +159,25 @@ async function decodeBlock(
   }
   reader.skip(begin.length);
   await skipHeaders(reader, format.settings.alphabet, begin.style === 'ssh2');
-  const body = new Body(format, reader, { write });
+  const body = new BodyDecoder(format, reader, { write });
 
   let end: Boundary | undefined;
   for (;;) {
     const hasMore = await reader.fill(3 * LONGEST_LINE);
     const limit = reader.available - (hasMore ? LONGEST_LINE : 0);
-    [end] = boundariesIn(reader.inHand, limit);
+    [end] = boundariesIn(reader.buffered, limit);
     if (end !== undefined || !hasMore) break;
-    // What is held back may prove to be the checksum.
-    body.take(limit - LONGEST_LINE);
+    // The last stretch of the searched text is held back, because it may prove to be the OpenPGP
+    // checksum, which must not be decoded as data.
+    body.decodeNext(limit - LONGEST_LINE);
   }
   const length = end?.at ?? reader.available;
   const tailStart = Math.max(length - LONGEST_LINE, 0);
   const checksum = isPgp
-    ? CHECKSUM.exec(reader.inHand.toString('latin1', tailStart, length))
+    ? CHECKSUM.exec(reader.buffered.toString('latin1', tailStart, length))
     : null;
   const checksumLength = checksum?.[0].length ?? 0;
-  body.take(length - checksumLength, true);
+  body.decodeNext(length - checksumLength, true);
   if (checksum && Buffer.from(checksum[1], 'base64').readUIntBE(0, 3) !== sum) {
     throw reader.invalid(
       'an OpenPGP checksum that does not match',
@@ -153,6 +196,7 @@ async function decodeBlock(
   reader.skip(end.length);
 }
 
+/** Decodes every block in the rest of the input, and writes their bytes one after another. */
 export async function decodeBlocks(
   format: Format,
   reader: TextReader,
@@ -160,9 +204,10 @@ export async function decodeBlocks(
 ): Promise<void> {
   let [hasUuencode, hasStrayEnd] = [false, false];
   for (;;) {
-    const begin = await nextBlock(reader, () => (hasStrayEnd = true));
+    const begin = await skipToNextBlock(reader, () => (hasStrayEnd = true));
     hasUuencode ||= begin?.style === 'uuencode';
-    // Beside PEM alone, such a line only underlines a heading.
+    // In a file with uuencode blocks, a "====" line outside them suggests a block whose begin line
+    // was damaged. In any other file, such a line only underlines a heading.
     if (hasUuencode && hasStrayEnd) {
       throw reader.invalid(
         'a "====" line that ends no block, in the text that stops',
@@ -171,7 +216,7 @@ export async function decodeBlocks(
     }
     if (begin === undefined) return;
     await (begin.style === 'uuencode'
-      ? decodeUuencoded(reader, () => new Body(format, reader, output))
+      ? decodeUuencoded(reader, () => new BodyDecoder(format, reader, output))
       : decodeBlock(begin, format, reader, output));
   }
 }

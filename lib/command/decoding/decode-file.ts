@@ -1,13 +1,17 @@
+// The decoding half of the `sextet` command (-d). This file works out from the start of the input
+// what surrounds the Base64, and hands the input to the file of this folder that reads that kind.
+// "Armour" means blocks between BEGIN and END lines, as in PEM. A `Format` is the settings worked
+// out into the rules and tables that a decoder needs.
 import { ALPHABETS } from '../../base/alphabets.js';
 import { createFormat, type Format } from '../../format/format.js';
 import type { Settings } from '../../format/options.js';
 import { ASCII_WHITESPACE, valuesFor } from '../../format/rules.js';
 import type { Arguments } from '../arguments.js';
-import { report } from '../failure.js';
+import { printDiagnostic } from '../failure.js';
 import type { Input } from '../input.js';
 import type { Output } from '../output.js';
-import { armourIn, decodeBlocks } from './armour.js';
-import { Body } from './body.js';
+import { detectArmour, decodeBlocks } from './armour.js';
+import { BodyDecoder } from './body.js';
 import { decodeMailPart, isMimeHead, mailHeadIn } from './mail.js';
 import { decodeUrl } from './saved-url.js';
 import { SpaceWatcher } from './spaces.js';
@@ -22,13 +26,16 @@ async function skipWhitespace(reader: TextReader): Promise<void> {
 }
 
 function warnOfSpace(offset: number): void {
-  report(
+  printDiagnostic(
     `warning: a space between two symbols at offset ${offset} was skipped. ` +
       'If it was a "+" that form decoding turned into a space, the output is wrong.',
   );
 }
 
-/** Without -w, strict text is one line or has the default width. */
+/**
+ * Chooses the line length that --strict demands. Without -w or --mime, the text may be one long
+ * line or be wrapped at the default width. A line break at that width shows which it is.
+ */
 async function strictSettings(
   settings: Settings,
   args: Arguments,
@@ -39,12 +46,21 @@ async function strictSettings(
   return isWrapped ? settings : { ...settings, lineLength: 0 };
 }
 
-/** GNU base64 decodes joined parts whole, and with -i still minds the padding. */
+/**
+ * Makes the format for decoding without --strict, which follows GNU base64 in two ways. Decoding
+ * goes on after padding, so that concatenated texts decode in full. And -i skips every character
+ * outside the alphabet but "=", so padding is still checked.
+ */
 function lenientFormat(settings: Settings, args: Arguments): Format {
   const skipping = args['ignore-garbage'] ? { values: valuesFor([settings.alphabet]) } : {};
   return createFormat(settings, { afterPadding: 'decoded', ...skipping });
 }
 
+/**
+ * Decodes all of `input` to `output`. Under --strict the input must be Base64 alone. Otherwise it
+ * may also be armour, a data: URL, a vCard or a saved mail part. Invalid input makes the call
+ * reject, after the bytes that came before the problem have been written.
+ */
 export async function decodeFile(
   settings: Settings,
   args: Arguments,
@@ -54,36 +70,48 @@ export async function decodeFile(
   const reader = new TextReader(input);
   if (args.strict) {
     const format = createFormat(await strictSettings(settings, args, reader));
-    return new Body(format, reader, output).takeAll(settings.lineEnding);
+    return new BodyDecoder(format, reader, output).decodeRest(settings.lineEnding);
   }
   const format = lenientFormat(settings, args);
   await reader.followByteOrderMark();
   await skipWhitespace(reader);
   const [armour, isUrl] = [
-    await armourIn(reader),
+    await detectArmour(reader),
     /^data:/i.test(await reader.peek('data:'.length)),
   ];
-  // A YAML file of certificates may start with "data:", but a URL may hold a script that calls uudecode.
+  // An input can both start with "data:" and hold armour. Armour wins, because a YAML file of
+  // certificates may start that way. The exception is a uuencode block, because a data: URL may
+  // hold a script that calls uudecode.
   if (armour && !(isUrl && armour === 'uuencode')) return decodeBlocks(format, reader, output);
 
-  function createBody(bodyFormat = format): Body {
+  /** Makes a decoder that warns of a space that may have been a "+", unless -i is given. */
+  function createBody(bodyFormat = format): BodyDecoder {
     const warn = (offset: number): void => warnOfSpace(reader.fileOffsetOf(offset));
-    const watches = bodyFormat.settings.alphabet.includes('+') && !args['ignore-garbage'];
-    const spaces = watches ? new SpaceWatcher(bodyFormat.rules.values, warn) : undefined;
-    return new Body(bodyFormat, reader, output, spaces);
+    const warnsOfSpaces = bodyFormat.settings.alphabet.includes('+') && !args['ignore-garbage'];
+    const spaces = warnsOfSpaces ? new SpaceWatcher(bodyFormat.rules.values, warn) : undefined;
+    return new BodyDecoder(bodyFormat, reader, output, spaces);
   }
-  // In an alphabet that has ":", some plain texts start as a URL or a header does.
-  if (settings.alphabet.includes(':')) return createBody().takeAll();
+  // If the alphabet has ":", plain Base64 can look like a data: URL, a mail header or a vCard's
+  // property, so none of those is looked for.
+  if (settings.alphabet.includes(':')) return createBody().decodeRest();
   if (isUrl) {
+    // `isInUrl` changes only the likely cause that an error message names.
     const inUrl = { ...format, rules: { ...format.rules, isInUrl: true } };
     return decodeUrl(reader, output, () => createBody(inUrl));
   }
-  // Not in `mime` mode, which would decode the letters of a footer or of the next message as data.
-  const part: Settings = { ...settings, alphabet: ALPHABETS.standard, decoding: 'forgiving' };
-  const createPart = (): Body => createBody(lenientFormat(part, args));
+  // Mail parts and vCards always use the standard alphabet. They are not decoded in `mime` mode,
+  // even under --mime: that mode skips any foreign character, so it would decode the letters of a
+  // footer or of the next message as data.
+  const partSettings: Settings = {
+    ...settings,
+    alphabet: ALPHABETS.standard,
+    decoding: 'forgiving',
+  };
+  const createPart = (): BodyDecoder => createBody(lenientFormat(partSettings, args));
   const head = await mailHeadIn(reader);
-  // A vCard in a MIME message may be only a signature, beside the attachment that is wanted.
+  // A MIME message is read as mail even if it holds a vCard, because the card may be only the
+  // sender's signature, beside the attachment that is wanted.
   if (!(head && isMimeHead(head)) && (await hasVcard(reader)))
     return decodeVcard(reader, createPart);
-  return head ? decodeMailPart(head, reader, createPart) : createBody().takeAll();
+  return head ? decodeMailPart(head, reader, createPart) : createBody().decodeRest();
 }

@@ -1,10 +1,15 @@
-// The "Name: value" lines that may open a block of armour.
+// Skips the "Name: value" header lines that may follow the BEGIN line of a PEM, OpenPGP or SSH2
+// block, so that `sextet -d` does not decode them. armour.ts calls `skipHeaders`. The readers of
+// vCards and of uuencode share `skipLine`.
 import type { TextReader } from './text-reader.js';
 
-// Enough to tell what kind of line it is.
+/** The number of characters examined at a time, which is enough to tell a line's kind. */
 const LOOK_AHEAD = 256;
 
-/** Skips to the start of the next line. Returns whether this one ended in a backslash. */
+/**
+ * Consumes the rest of the current line, however long, and its LF, CRLF or CR. Returns whether the
+ * line ended in a backslash.
+ */
 export async function skipLine(reader: TextReader): Promise<boolean> {
   for (let last = ''; ;) {
     const ahead = await reader.peek(LOOK_AHEAD);
@@ -17,14 +22,20 @@ export async function skipLine(reader: TextReader): Promise<boolean> {
   }
 }
 
-/** Starts right after the BEGIN line's dashes. A header goes on after a backslash in RFC 4716, and on indented lines in RFC 1421. */
+/**
+ * Consumes the rest of a BEGIN line and any headers after it. The reader must be just past that
+ * line's closing dashes. A header continues on the next line after a backslash in SSH2 (RFC 4716),
+ * and otherwise on lines that are indented further than it is (RFC 1421).
+ */
 export async function skipHeaders(
   reader: TextReader,
   alphabet: string,
   isSsh2: boolean,
 ): Promise<void> {
-  // Where ":" is a symbol, only the space after it marks a header.
+  // If the alphabet has ":", Base64 can look like "Name:", so a header needs a space after that.
   const header = alphabet.includes(':') ? /^[!-9;-~]+: / : /^[!-9;-~]+:/;
+  // If text follows on the BEGIN line, the block's line breaks were lost, and no headers are
+  // sought.
   if (!/^[ \t]*[\r\n]/.test(await reader.peek(LOOK_AHEAD))) return;
   await skipLine(reader);
   let headerIndent = Infinity;
@@ -38,7 +49,8 @@ export async function skipHeaders(
     } else if (header.test(content)) {
       [headerIndent, wasContinued] = [indent, false];
     } else if (wasContinued) {
-      // Those lines may have been indented data.
+      // The lines that were skipped as the rest of a header may have been indented Base64. With no
+      // blank line after the headers, there is no way to tell.
       throw reader.invalid('expected a blank line after the headers', 'armour that was edited');
     } else {
       return;

@@ -1,16 +1,22 @@
-// A file that holds a data: URL, read as `fromDataUrl` reads a string.
+// Lets `sextet -d` decode a file that holds a data: URL. The result is the same as that of the
+// library's `fromDataUrl`, but the URL is streamed. decode-file.ts calls `decodeUrl` when the input
+// starts with "data:".
 import { Buffer } from 'node:buffer';
 import { UrlBody } from '../../data-url/body.js';
 import { headerTooLong, LONGEST_HEADER, readHeader } from '../../data-url/header.js';
 import { OpenHeader } from '../../data-url/loose-header.js';
 import { CHUNK_SIZE } from '../input.js';
 import type { Output } from '../output.js';
-import type { Body } from './body.js';
+import type { BodyDecoder } from './body.js';
 import type { TextReader } from './text-reader.js';
 
-type UrlOutput = Pick<Body, 'write' | 'flush'>;
+/** Receives the URL's body once its percent escapes have been decoded. */
+type UrlOutput = Pick<BodyDecoder, 'write' | 'flush'>;
 
-/** For a URL that is only percent-encoded. */
+/**
+ * Makes the receiver for a URL that is only percent-encoded, and not Base64. The bytes that it is
+ * given are already the result, so it only gathers them into larger writes.
+ */
 function plainOutput(output: Pick<Output, 'write'>): UrlOutput {
   const bytes = Buffer.allocUnsafeSlow(CHUNK_SIZE);
   let length = 0;
@@ -29,10 +35,15 @@ function plainOutput(output: Pick<Output, 'write'>): UrlOutput {
   };
 }
 
+/**
+ * Decodes the rest of the input as one data: URL. A Base64 body goes to a decoder from
+ * `createBody`, and any other body to `output`. A URL that starts with "data:/" is refused: a URL
+ * parser would resolve the "." and ".." segments in its body, which takes the whole URL.
+ */
 export async function decodeUrl(
   reader: TextReader,
   output: Pick<Output, 'write'>,
-  createBody: () => Body,
+  createBody: () => BodyDecoder,
 ): Promise<void> {
   const start = await reader.peek(LONGEST_HEADER + 1);
   if (start.length > LONGEST_HEADER && !start.includes(','))
@@ -47,15 +58,18 @@ export async function decodeUrl(
   reader.skip(header.length);
   const out = header.isBase64 ? createBody() : plainOutput(output);
   const body = new UrlBody(header.isBase64, reader.offset, (...run) => out.write(...run));
-  const open = header.isOpen ? new OpenHeader() : undefined;
+  // If `isOpen` is set, the first comma may be part of a header that runs past the limit on its
+  // length. The rest of the input is then watched for the end of such a header, which is an error.
+  const openHeader = header.isOpen ? new OpenHeader() : undefined;
   for (; await reader.fill(1); reader.skip(reader.available)) {
-    if (open?.endsIn(reader.inHand.toString('latin1'))) throw headerTooLong();
-    // The reader keeps one byte of each character, which would be the wrong bytes for these.
-    const wide =
-      reader.isUtf16 && !header.isBase64 ? reader.inHand.findIndex((byte) => byte > 0x7f) : -1;
-    if (wide >= 0)
-      throw reader.invalid('a data: URL that is not ASCII', 'a file saved as UTF-16', wide);
-    body.write(reader.inHand);
+    if (openHeader?.endsIn(reader.buffered.toString('latin1'))) throw headerTooLong();
+    // In a body that is not Base64, a character outside ASCII stands for its UTF-8 bytes. The
+    // reader narrows each UTF-16 character to one byte, which would give the wrong output.
+    const nonAsciiAt =
+      reader.isUtf16 && !header.isBase64 ? reader.buffered.findIndex((byte) => byte > 0x7f) : -1;
+    if (nonAsciiAt >= 0)
+      throw reader.invalid('a data: URL that is not ASCII', 'a file saved as UTF-16', nonAsciiAt);
+    body.write(reader.buffered);
     out.flush();
   }
   body.finish();
