@@ -1,4 +1,8 @@
-// sextet --bench: decides what to measure, and writes the report.
+// `sextet --bench`: decides what to measure, and writes the report. command.ts calls `runBench`.
+//
+// The benchmark has two parts. codecs.ts times each codec (an implementation of Base64, such as the
+// one for AVX2) from one buffer to another. calls.ts times "whole calls": `encode` and `decode` as
+// a program uses them, with strings, allocation and garbage collection.
 import { Buffer } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
 import { availableParallelism, cpus } from 'node:os';
@@ -17,13 +21,19 @@ import { measureCodecs } from './codecs.js';
 import { tabulate, type Report } from './report.js';
 import { readSize, sizeName } from './sizes.js';
 
-/** In the CPU's cache, and out of it. */
+/** The default sizes in bytes for codecs: 64 KiB fits in the CPU's cache, and 64 MiB does not. */
 const CODEC_SIZES = [2 ** 16, 2 ** 26];
 
-/** On each side of 1 MB, where Node starts to make strings outside the heap. */
+/**
+ * The default sizes in bytes for whole calls. They lie on each side of 1 MB, where Node starts to
+ * make strings outside V8's heap.
+ */
 const CALL_SIZES = [2 ** 18, 2 ** 22];
 
-/** With -d, the file holds text, and the data is what that decodes to. */
+/**
+ * Reads the whole of FILE, as the binary data to measure. With -d the file holds Base64, and the
+ * data is what that decodes to.
+ */
 async function readData(args: Arguments, settings: Settings): Promise<Buffer> {
   const input = openInput(pathOf(args, 'file'));
   const pieces: Buffer[] = [];
@@ -37,17 +47,23 @@ async function readData(args: Arguments, settings: Settings): Promise<Buffer> {
   return data;
 }
 
+/** Makes a callback that shows how much of `what` is done, given a share from 0 to 1. */
 const showProgress = (what: string) => (share: number) =>
   showStatus(`measuring ${what} (${Math.floor(share * 100)}%)`);
 
+/**
+ * Runs both parts of the benchmark. The codecs run on `file` if there is one, and whole calls
+ * always run on random bytes.
+ */
 function measure(args: Arguments, settings: Settings, file: Buffer | undefined): Report {
-  const chosen = file ? [file.length] : args.size && [...new Set(args.size.map(readSize))];
-  // The JSON has always had a row for Buffer. The tables compare Buffer by whole calls, which is fair to it.
+  const chosenSizes = file ? [file.length] : args.size && [...new Set(args.size.map(readSize))];
+  // Only the JSON lists Buffer beside the codecs, for programs that expect that row. The text
+  // compares Buffer by whole calls alone, which is fair to it, because it must allocate a string.
   const rows = {
     codecs: settings.codec ? [settings.codec] : availableCodecs(),
     withBuffer: args.json === true,
   };
-  const sizes = (chosen ?? CODEC_SIZES).map((bytes) =>
+  const sizes = (chosenSizes ?? CODEC_SIZES).map((bytes) =>
     measureCodecs(
       file ?? randomBytes(bytes),
       settings,
@@ -69,15 +85,15 @@ function measure(args: Arguments, settings: Settings, file: Buffer | undefined):
     unit: 'GB/s',
     format: { alphabet: name ?? alphabet, padding, lineLength, lineEnding, decoding },
     ...sizes[0],
-    outOfCache: chosen ? undefined : sizes[1],
+    outOfCache: chosenSizes ? undefined : sizes[1],
     sizes,
-    ...measureCalls(chosen ?? CALL_SIZES, settings, showProgress('whole calls')),
+    ...measureCalls(chosenSizes ?? CALL_SIZES, settings, showProgress('whole calls')),
   };
 }
 
 /** Measures the codecs and whole calls, and writes the report as text or JSON. */
 export async function runBench(args: Arguments, given: Settings): Promise<void> {
-  // Only a width that was asked for counts here.
+  // The command wraps at 76 columns by default, but the benchmark wraps only under -w or --mime.
   const settings = args.wrap === undefined && !args.mime ? { ...given, lineLength: 0 } : given;
   const report = measure(
     args,

@@ -1,5 +1,7 @@
-// Measures whole calls, as a program makes them, beside Node's own. Each maker of calls runs in a
-// process of its own, so that none pays for another's garbage.
+// The part of `sextet --bench` that measures "whole calls": sextet's `encode` and `decode` as a
+// program uses them, beside Node's own Base64 calls. bench.ts calls `measureCalls`. Each
+// implementation runs in child processes of its own (run-job.ts), so that none pays to collect
+// another's garbage. A "cell" is one direction, encode or decode, at one size.
 import { constants } from 'node:buffer';
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
@@ -15,43 +17,56 @@ import type { Cell, Direction, HeapSize, Job, Maker, Sample } from './job.js';
 const HEAPS = ['small', 'large'] as const;
 const DIRECTIONS = ['encode', 'decode'] as const;
 
-// Two processes that run the same code can differ by far more than two samples from one of them.
+/**
+ * How many processes repeat each measurement. Two processes that run the same code can differ by
+ * far more than two samples from one process.
+ */
 const ROUNDS = 3;
 
-/** The medians for one way to make a call. */
+/** The median speeds of one implementation, which make one row of a `CallTable`. */
 export interface CallResult {
   name: string;
-  /** Whether it is one of Node's own calls. */
+  /** Whether the row is for one of Node's own calls. */
   builtIn: boolean;
-  /** GB/s by the clock. */
+  /** Gigabytes of binary data for each second of wall-clock time. */
   speed: number;
-  /** GB for each second of CPU, on all threads. */
+  /** Gigabytes of binary data for each second of CPU time, summed over all threads. */
   perCpuSecond: number;
   spread: { speed: Spread; perCpuSecond: Spread };
 }
 
-/** The results for one call, size and heap. It has none for a process that failed. */
+/**
+ * The results for one direction, size and heap. An implementation whose process failed has no row.
+ */
 export interface CallTable extends Cell {
   heap: HeapSize;
   results: CallResult[];
 }
 
+/** An implementation in the comparison, with the cells that it is measured on. */
 interface Entrant {
+  /** Whose functions are called. "engine" means V8's `toBase64` and `fromBase64`. */
   readonly maker: Maker;
+  /** The name of its row in the report, for each direction. */
   readonly names: Partial<Record<Direction, string>>;
   readonly cells: Cell[];
+  /** Extra environment variables for its processes. */
   readonly env?: NodeJS.ProcessEnv;
 }
 
-/** The most threads that a program would use for one call, in this environment. */
+/** Returns the most threads that sextet would use for one call, in this environment. */
 export function threadsInUse(settings: Settings): number {
   return codecFor(settings.codec) === 'js'
     ? 1
     : Math.max(threadsFor(process.env.SEXTET_THREADS), 1);
 }
 
+/**
+ * Lists the implementations to compare on `cells`. Where sextet would use several threads, it is
+ * also measured on one.
+ */
 function entrantsFor(cells: Cell[], settings: Settings): Entrant[] {
-  // Decoding a string never uses threads.
+  // Only encoding is measured again on one thread, because decoding a string never uses threads.
   const threaded = cells.filter(
     ({ direction, bytes }) =>
       direction === 'encode' && bytes >= THREADED_FROM_BYTES && threadsInUse(settings) > 1,
@@ -74,8 +89,12 @@ function entrantsFor(cells: Cell[], settings: Settings): Entrant[] {
   return entrants.filter((entrant) => entrant.cells.length > 0);
 }
 
-/** Throws if the process cannot start or does not finish, as in a container with too little memory. */
-function run(job: Job, env: NodeJS.ProcessEnv | undefined): Sample[] {
+/**
+ * Runs `job` in a child process, and returns a sample for each of its cells. bench-job.cjs is the
+ * build of run-job.ts. Throws if the process cannot start or does not finish, as in a container
+ * with too little memory.
+ */
+function runInChildProcess(job: Job, env: NodeJS.ProcessEnv | undefined): Sample[] {
   const flags = IS_NODE ? [...process.execArgv, '--expose-gc'] : [];
   const args = [...flags, join(__dirname, 'bench-job.cjs'), JSON.stringify(job)];
   const { error, status, signal, stdout, stderr } = spawnSync(process.execPath, args, {
@@ -85,10 +104,11 @@ function run(job: Job, env: NodeJS.ProcessEnv | undefined): Sample[] {
   if (error) throw error;
   if (status !== 0)
     throw new Error(/^.*error:.*/im.exec(stderr)?.[0] ?? `it ended with ${signal ?? status}`);
-  // A module that the flags preload may have printed lines before it.
+  // The result is the last line. A module that Node's flags preload may have printed before it.
   return JSON.parse(stdout.trimEnd().split('\n').at(-1) as string) as Sample[];
 }
 
+/** Sums up one entrant's samples for one cell, of which each round gave one. */
 function resultOf({ maker, names }: Entrant, { direction }: Cell, samples: Sample[]): CallResult {
   const [speed, cpu] = [0, 1].map((at) => figureOf(samples.map((sample) => sample[at])));
   return {
@@ -100,7 +120,11 @@ function resultOf({ maker, names }: Entrant, { direction }: Cell, samples: Sampl
   };
 }
 
-/** `skipped` has a sentence for each thing that could not be measured. `onProgress` takes 0 to 1. */
+/**
+ * Measures every implementation at each of `sizes` (in bytes), in a small heap and in a large one.
+ * `skipped` has a sentence for each thing that could not be measured. `onProgress` is given the
+ * share of the work that is done, from 0 to 1.
+ */
 export function measureCalls(
   sizes: number[],
   settings: Settings,
@@ -115,7 +139,8 @@ export function measureCalls(
     );
     return [];
   });
-  // Each size has its own processes, because memory that is left from one size slows the next for a while.
+  // Each size has its own processes, because the memory left over from one size slows the next for
+  // a while.
   const entrants = cellsBySize.flatMap((cells) => entrantsFor(cells, settings));
   const runs = HEAPS.flatMap((heap) =>
     entrants.map((entrant) => ({ heap, entrant, rounds: [] as Sample[][] })),
@@ -123,10 +148,14 @@ export function measureCalls(
   for (let round = 0; round < ROUNDS; round++) {
     for (const [at, { heap, entrant, rounds }] of runs.entries()) {
       onProgress((round + at / runs.length) / ROUNDS);
+      // A run that failed in an earlier round is not tried again.
       if (rounds.length < round) continue;
       try {
         rounds.push(
-          run({ maker: entrant.maker, heap, settings, cells: entrant.cells }, entrant.env),
+          runInChildProcess(
+            { maker: entrant.maker, heap, settings, cells: entrant.cells },
+            entrant.env,
+          ),
         );
       } catch (error) {
         const name = entrant.names.encode as string;

@@ -1,4 +1,6 @@
-// Measures each codec from one buffer to another, so that no allocation is counted.
+// The part of `sextet --bench` that compares codecs, the implementations of Base64 that this
+// machine can run. bench.ts calls `measureCodecs`. Each codec works from one existing buffer to
+// another, so that no allocation is counted.
 import { Buffer, constants } from 'node:buffer';
 import type { CodecName } from '../../codecs/kernel.js';
 import type { Settings } from '../../format/options.js';
@@ -7,32 +9,41 @@ import { figureOf, type Spread } from './figures.js';
 import { nearestBuiltIn } from './nearest-format.js';
 import { gigabytesPerSecond } from './timing.js';
 
+/** The least time for which one sample runs. */
 const ROUND_MILLISECONDS = 5;
+/** From this size in bytes, each call is slow enough that fewer rounds are run. */
 const LONG_CALLS_FROM = 2 ** 22;
 
-/** The median speeds of a codec, or of what it is compared with, in GB/s. */
+/** The median speeds of a codec, or of memcpy or Buffer, in GB/s of binary data. */
 export interface CodecResult {
   name: string;
   encode: number;
   decode: number;
   spread: { encode: Spread; decode: Spread };
-  /** Set for Buffer, which cannot encode without making a string. It is no match for the other rows. */
+  /**
+   * Marks the row for Buffer, which cannot encode without allocating a string. Its speeds are
+   * therefore not comparable with those of the other rows.
+   */
   allocates?: true;
 }
 
-/** The results for one size of data. */
+/** The results for one size of data, which is `bytes` long. */
 export interface CodecTable {
   bytes: number;
   results: CodecResult[];
 }
 
+/** Something to time. Each of its functions processes the whole of the data once. */
 interface Subject {
   readonly name: string;
   readonly encode: () => unknown;
   readonly decode: () => unknown;
 }
 
-/** The subjects take turns, so that a noisy moment hits them all. */
+/**
+ * Times the subjects on `size` bytes. They take turns in each round, so that a moment when the
+ * machine is busy slows them all alike.
+ */
 function measure(
   subjects: Subject[],
   size: number,
@@ -52,7 +63,10 @@ function measure(
   });
 }
 
-/** Measured by itself and last, so that no codec pays for the garbage that it leaves. */
+/**
+ * Times Node's Buffer. It runs by itself and after the codecs, so that no codec pays to collect the
+ * strings that it leaves.
+ */
 function measureBuffer(data: Buffer, settings: Settings, target: Buffer): CodecResult {
   const { encoding, scheme } = nearestBuiltIn(settings);
   const string = scheme.encode(data);
@@ -64,7 +78,10 @@ function measureBuffer(data: Buffer, settings: Settings, target: Buffer): CodecR
   return { ...measure([subject], data.length)[0], allocates: true };
 }
 
-/** `onProgress` is given the share that is done, from 0 to 1. */
+/**
+ * Times each of `codecs` on `data`, beside a plain memory copy and, if `withBuffer` is set, Node's
+ * Buffer. `onProgress` is given the share of the work that is done, from 0 to 1.
+ */
 export function measureCodecs(
   data: Buffer,
   settings: Settings,
@@ -81,7 +98,8 @@ export function measureCodecs(
       decode: () => decodeInto(text, target),
     };
   });
-  // Source and target are aligned alike, which is memcpy's fastest case.
+  // The copy goes from one half of a buffer to the other. At round sizes, such as the defaults,
+  // source and target are then aligned alike, which is memcpy's fastest case.
   const halves = Buffer.concat([data, data]);
   const copy = (): unknown => halves.copyWithin(data.length, 0);
   subjects.push({ name: 'memcpy', encode: copy, decode: copy });

@@ -1,6 +1,7 @@
-// Sums up repeated measurements, and judges whether two of them can be ranked.
+// The statistics of `sextet --bench`. This file sums up repeated measurements as a median and a
+// spread, and finds the results that are too close to be ranked.
 
-/** The least and the most of a measurement, without its outliers. */
+/** The lowest and the highest sample of a measurement, once its outliers are dropped. */
 export type Spread = [low: number, high: number];
 
 /** The median of some samples, and their spread. */
@@ -9,10 +10,14 @@ export interface Figure {
   readonly spread: Spread;
 }
 
+/** Rounds to two decimal places, or to two significant digits for a value below 1. */
 const rounded = (value: number): number =>
   Number(value < 1 ? value.toPrecision(2) : value.toFixed(2));
 
-/** The spread is that of the middle half of the samples, or of them all if there are under four. */
+/**
+ * Returns the median and the spread of `samples`, rounded. The spread covers the middle half of the
+ * samples, or all of them if there are fewer than four.
+ */
 export function figureOf(samples: readonly number[]): Figure {
   const sorted = samples.map(rounded).sort((a, b) => a - b);
   const outliers = sorted.length >> 2;
@@ -22,7 +27,11 @@ export function figureOf(samples: readonly number[]): Figure {
   };
 }
 
-/** The names in each stretch of the ranking where every spread overlaps the next, the fastest first. */
+/**
+ * Finds the rows whose order may be due to noise. The rows are sorted by median, fastest first, and
+ * neighbours whose spreads overlap are put in one group. Returns the names in each group of two or
+ * more.
+ */
 export function unrankedGroups(rows: readonly (readonly [string, Figure])[]): string[][] {
   const groups: string[][] = [];
   let lowAbove = Infinity;

@@ -1,21 +1,33 @@
-// What the command tells a process that measures whole calls, and what it hears back.
+// The messages between `sextet --bench` (calls.ts) and its child processes (run-job.ts), which time
+// calls that encode to a string or decode from one. The parent sends a `Job`, and the child answers
+// with a `Sample` for each of the job's cells.
 import type { Settings } from '../../format/options.js';
 
+/** Which call is timed: bytes to a Base64 string, or a string to bytes. */
 export type Direction = 'encode' | 'decode';
 
-/** A large heap holds a million live records. */
+/**
+ * How full the child's heap is. A large heap holds a million live records, which makes each full
+ * garbage collection costly. A small heap holds none.
+ */
 export type HeapSize = 'small' | 'large';
 
-/** Whose calls a process makes. The engine's are `toBase64` and `Uint8Array.fromBase64`. */
+/**
+ * Whose functions a child calls. "engine" means V8's `Uint8Array.prototype.toBase64` and
+ * `Uint8Array.fromBase64`.
+ */
 export type Maker = 'sextet' | 'Buffer' | 'engine';
 
-/** One thing to measure. */
+/** One thing to measure: a direction, and a size of binary data in bytes. */
 export interface Cell {
   readonly direction: Direction;
   readonly bytes: number;
 }
 
-/** The work of one process. It is sent as JSON, which has no way to write a `maxBytes` of Infinity. */
+/**
+ * The work of one child process. The job is sent as JSON, which cannot hold Infinity, so the child
+ * sets `maxBytes` to that itself.
+ */
 export interface Job {
   readonly maker: Maker;
   readonly heap: HeapSize;
@@ -23,5 +35,8 @@ export interface Job {
   readonly cells: readonly Cell[];
 }
 
-/** Gigabytes of binary data for each second on the clock, and for each second of CPU on all threads. */
+/**
+ * One measurement of a cell, in gigabytes of binary data: for each second of wall-clock time, and
+ * for each second of CPU time summed over all threads.
+ */
 export type Sample = [speed: number, perCpuSecond: number];

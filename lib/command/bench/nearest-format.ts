@@ -1,10 +1,13 @@
+// Lets `sextet --bench` compare sextet with Node's own Base64 calls, even when the command line
+// asks for a format that those calls do not support.
 import { ALPHABETS } from '../../base/alphabets.js';
 import type { Settings } from '../../format/options.js';
 import { createScheme, type Scheme } from '../../scheme/scheme.js';
 
 /**
- * The nearest that Node's own calls come to a format: they know two alphabets, write no line breaks,
- * and skip those that they read. `scheme` writes the text for them to decode.
+ * Returns the encoding of Node's that comes nearest to `settings`. Node's calls know only the
+ * standard and URL alphabets, write no line breaks, and skip the breaks that they read. `scheme` is
+ * a sextet encoder with `settings` but that encoding's alphabet, to write text for them to decode.
  */
 export function nearestBuiltIn(settings: Settings): {
   encoding: 'base64' | 'base64url';

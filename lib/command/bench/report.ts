@@ -1,4 +1,7 @@
-// What sextet --bench found, and its layout as text. `--json` prints the Report as it is.
+// The result of `sextet --bench`, and its layout as text. bench.ts builds a `Report`, and prints it
+// with `tabulate`, or as it is under `--json`. A report has tables for the codecs (the
+// implementations of Base64, timed from buffer to buffer) and for "whole calls" (`encode` and
+// `decode` with strings, timed beside Node's own calls).
 import type { CodecName } from '../../codecs/kernel.js';
 import type { Settings } from '../../format/options.js';
 import type { CallResult, CallTable } from './calls.js';
@@ -6,47 +9,60 @@ import type { CodecTable } from './codecs.js';
 import { unrankedGroups, type Figure } from './figures.js';
 import { sizeName } from './sizes.js';
 
-/** Its own `bytes` and `results` are those of the first of `sizes`. */
+/**
+ * Everything that the benchmark measured, and the machine that it ran on. The inherited `bytes` and
+ * `results` repeat the first of `sizes`.
+ */
 export interface Report extends CodecTable {
   cpu: string;
   arch: string;
   platform: string;
   cores: number;
   node: string;
-  /** Of sextet. */
+  /** The version of sextet. */
   version: string;
-  /** The codec that a program would run on. */
+  /** The codec that a program would use on this machine, with these options. */
   codec: CodecName;
-  /** The most threads that it would use for one call. */
+  /** The most threads that sextet would use for one call. */
   threads: number;
   unit: 'GB/s';
   format: Pick<Settings, 'alphabet' | 'padding' | 'lineLength' | 'lineEnding' | 'decoding'>;
-  /** The second of `sizes`, if they are the default ones. */
+  /** With the default sizes, the second of `sizes`, whose data does not fit in the CPU's cache. */
   outOfCache: CodecTable | undefined;
+  /** The codecs' results, with one table for each size of data. */
   sizes: CodecTable[];
+  /** The results of whole calls, with one table for each size, direction and heap. */
   calls: CallTable[];
   /** A sentence for each thing that could not be measured. */
   skipped: string[];
 }
 
+/** The length of a full bar, in terminal columns. */
 const BAR_WIDTH = 16;
+/** The character at index n fills n eighths of a column, to draw the end of a bar. */
 const EIGHTHS = ' ▏▎▍▌▋▊▉';
 const NAME_WIDTH = 18;
 const COLUMN_WIDTH = 30;
 
+/** A row of a table, with a figure (a median and its spread) for each column. */
 type Row = [name: string, figures: Figure[]];
 
+/** Draws a bar for a share from 0 to 1. Even the smallest share gets an eighth of a column. */
 function bar(share: number): string {
   const eighths = Math.max(Math.round(share * BAR_WIDTH * 8), 1);
   return '█'.repeat(eighths >> 3) + EIGHTHS[eighths & 7].trim();
 }
 
-/** The median, half the spread as a percentage of it, and a bar that is full at `most`. */
-function cellOf({ median, spread: [low, high] }: Figure, most: number): string {
+/**
+ * Formats a figure as its median, then "±" and half its spread as a percentage of the median, then
+ * a bar that would be full if the median were `most`.
+ */
+function formatFigure({ median, spread: [low, high] }: Figure, most: number): string {
   const error = `±${Math.round((50 * (high - low)) / median)}%`;
   return `${median.toFixed(median < 0.01 ? 4 : median < 1 ? 2 : 1).padStart(6)} ${error.padEnd(5)} ${bar(median / most)}`;
 }
 
+/** Returns the lines of a table, with all bars on one scale. `corner` heads the column of names. */
 function tableOf(corner: string, columns: string[], rows: Row[]): string[] {
   const line = (name: string, cells: string[]): string =>
     (name.padEnd(NAME_WIDTH) + cells.map((cell) => cell.padEnd(COLUMN_WIDTH)).join('')).trimEnd();
@@ -59,14 +75,17 @@ function tableOf(corner: string, columns: string[], rows: Row[]): string[] {
     ...rows.map(([name, figures]) =>
       line(
         name,
-        figures.map((figure) => cellOf(figure, most)),
+        figures.map((figure) => formatFigure(figure, most)),
       ),
     ),
   ];
 }
 
-/** A line for each group of neighbouring rows whose spreads overlap in a column. */
-function noiseIn(columns: string[], rows: Row[]): string[] {
+/**
+ * Returns a warning for each group of rows that cannot be ranked in a column, because their spreads
+ * overlap.
+ */
+function noiseWarningsFor(columns: string[], rows: Row[]): string[] {
   return columns.flatMap((column, at) => {
     const groups = unrankedGroups(rows.map(([name, figures]) => [name, figures[at]]));
     return groups.map(
@@ -76,6 +95,10 @@ function noiseIn(columns: string[], rows: Row[]): string[] {
   });
 }
 
+/**
+ * Returns the lines for the codecs at one size. `place` is added to the heading to say whether the
+ * data fits in the cache, and the codec named `inUse` is marked.
+ */
 function codecTableOf({ bytes, results }: CodecTable, place: string, inUse: string): string[] {
   const rows = results.map(({ name, encode, decode, spread }): Row => [
     name,
@@ -91,12 +114,15 @@ function codecTableOf({ bytes, results }: CodecTable, place: string, inUse: stri
   return [
     `At ${sizeName(bytes)}${place}:`,
     ...tableOf('codec', ['encode', 'decode'], marked),
-    ...noiseIn(['encoding', 'decoding'], rows),
+    ...noiseWarningsFor(['encoding', 'decoding'], rows),
     '',
   ];
 }
 
-/** Compares sextet with the built-in call that takes the least CPU. */
+/**
+ * Returns a line that compares sextet with whichever of Node's own calls takes the least CPU time,
+ * or no line if either is missing.
+ */
 function verdictOn(results: CallResult[]): string[] {
   const ours = results.find(({ name }) => name === 'sextet');
   const [best] = results
@@ -109,6 +135,7 @@ function verdictOn(results: CallResult[]): string[] {
   ];
 }
 
+/** Returns the lines for one table of whole calls, or none if nothing could be measured. */
 function callTableOf({ direction, bytes, heap, results }: CallTable): string[] {
   if (results.length === 0) return [];
   const columns = ['by the clock', 'by CPU'];
@@ -123,7 +150,7 @@ function callTableOf({ direction, bytes, heap, results }: CallTable): string[] {
     `To ${direction} up to ${sizeName(bytes)}, in a ${heap} heap:`,
     ...tableOf('call', columns, rows),
     ...verdictOn(results),
-    ...noiseIn(columns, rows),
+    ...noiseWarningsFor(columns, rows),
     '',
   ];
 }
@@ -140,7 +167,7 @@ function formatName({
   return `${alphabet} alphabet, ${parts.join(', ')}, ${decoding} decoding`;
 }
 
-/** The report as tables for a terminal of 80 columns. */
+/** Lays out the report as tables for a terminal of 80 columns. */
 export function tabulate(report: Report): string {
   const { cpu, arch, cores, node, version, codec, threads, outOfCache } = report;
   const places = outOfCache ? [', in the cache', ', out of the cache'] : [];

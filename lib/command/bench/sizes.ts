@@ -1,9 +1,12 @@
-// Sizes as people write and read them. K is 1,024 bytes.
+// Reads the sizes that are given to `sextet --bench`, and formats those in its report. The units
+// are binary, so K is 1,024 bytes.
 import { usageError } from '../failure.js';
 
 const UNITS: Record<string, number> = { '': 1, K: 2 ** 10, M: 2 ** 20, G: 2 ** 30 };
 
-// The benchmark holds about six times the size at once.
+/**
+ * The limit on `--size`, because the benchmark holds about six times the size in memory at once.
+ */
 const LARGEST_SIZE = UNITS.G;
 
 /** Reads a value of `--size`, such as 4096, 64K or 5M, as a number of bytes. */
@@ -15,7 +18,7 @@ export function readSize(written: string): number {
   throw usageError(`invalid size: '${written}'. Give one from 1 to 1G, such as 4096, 64K or 5M`);
 }
 
-/** A size in B, KiB or MiB. */
+/** Formats a number of bytes in B, KiB or MiB, with at most one decimal place. */
 export function sizeName(bytes: number): string {
   if (bytes < UNITS.K) return `${bytes} B`;
   const [unit, name] = bytes < UNITS.M ? [UNITS.K, 'KiB'] : [UNITS.M, 'MiB'];

@@ -1,8 +1,16 @@
-// Reading the clock costs as much as a short call, so short calls are timed in batches.
+// The timing loop of `sextet --bench`, which codecs.ts and run-job.ts share.
+
+/**
+ * About how much data is processed between two readings of the clock. Reading the clock costs as
+ * much as a short call, so short calls are timed in batches.
+ */
 const BYTES_PER_BATCH = 2 ** 20;
 const MOST_CALLS_PER_BATCH = 1024;
 
-/** Calls `work`, which handles `size` bytes, until the time is up. Returns the gigabytes per second. */
+/**
+ * Calls `work` repeatedly for at least `milliseconds`, and returns its speed in gigabytes (10^9
+ * bytes) a second. Each call of `work` processes `size` bytes.
+ */
 export function gigabytesPerSecond(
   work: () => unknown,
   size: number,
