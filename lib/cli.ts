@@ -1,19 +1,28 @@
 #!/usr/bin/env node
+// The entry point of the `sextet` command, a replacement for GNU `base64`. This file reads the
+// arguments, hands them to command/command.ts, and turns any failure into a message on standard
+// error and an exit status.
 import { readArguments } from './command/arguments.js';
-import { describe, isClosedPipe, report } from './command/failure.js';
+import { messageOf, isClosedPipe, printDiagnostic } from './command/failure.js';
 
-// What a shell reports for a process that SIGPIPE ended, as it ends GNU base64.
+/**
+ * The exit status when the reader of the output pipe has gone. SIGPIPE kills GNU base64 in that
+ * case, which a shell reports as 141.
+ */
 const CLOSED_PIPE_STATUS = 141;
 
 async function main(): Promise<void> {
   const args = readArguments(process.argv.slice(2));
-  // Before the addon is loaded, which would lock its file on Windows.
+  // The rebuild runs before anything loads the native addon, because Windows locks the file of an
+  // addon that is loaded.
   if (args.rebuild) return (await import('./command/rebuild.js')).rebuild();
-  // Codecs are compared on one core, as a memory copy runs. The variable is read as the command loads,
-  // and then emptied again for the processes that measure whole calls.
+  // --bench compares the codecs with a memory copy, which runs on one core, so the codecs get one
+  // thread too. SEXTET_THREADS is read while command.js loads. The variable is then emptied again,
+  // so that the child processes that measure whole calls use the default number of threads.
   const isOnOneCore = args.bench && !process.env.SEXTET_THREADS;
   if (isOnOneCore) process.env.SEXTET_THREADS = '1';
-  // Loaded here, so that a bad SEXTET_CODEC is reported like any other failure.
+  // Loading command.js throws if SEXTET_CODEC is invalid. The import is dynamic so that this error
+  // is reported like any other failure.
   const { runCommand } = await import('./command/command.js');
   if (isOnOneCore) process.env.SEXTET_THREADS = '';
   await runCommand(args);
@@ -21,5 +30,5 @@ async function main(): Promise<void> {
 
 main().catch((error: unknown) => {
   process.exitCode = isClosedPipe(error) ? CLOSED_PIPE_STATUS : 1;
-  if (!isClosedPipe(error)) report(describe(error));
+  if (!isClosedPipe(error)) printDiagnostic(messageOf(error));
 });

@@ -1,7 +1,9 @@
-// The command line, read as GNU getopt reads it.
+// Parses and checks the command line of `sextet`, for cli.ts. The syntax is that of GNU getopt,
+// because the command stands in for GNU `base64`.
 import { parseArgs } from 'node:util';
 import { usageError } from './failure.js';
 
+/** The text that `--help` prints. */
 export const HELP = `Usage: sextet [OPTION]... [FILE]
 Encode FILE as Base64, or decode it, to standard output.
 Without FILE, or when FILE is -, read standard input.
@@ -47,33 +49,47 @@ const OPTIONS = {
   version: { type: 'boolean' },
 } as const;
 
-type Name = keyof typeof OPTIONS;
+type OptionName = keyof typeof OPTIONS;
 
+/**
+ * The parsed command line. A flag that was given is `true`, and an option with a value holds that
+ * value as it was typed. `size` has each `--size` in order, and `file` is the FILE operand.
+ */
 export type Arguments = {
-  [N in Exclude<Name, 'size'>]?: (typeof OPTIONS)[N]['type'] extends 'string' ? string : true;
+  [N in Exclude<OptionName, 'size'>]?: (typeof OPTIONS)[N]['type'] extends 'string' ? string : true;
 } & { size?: string[]; file?: string };
 
-const NAMES = Object.keys(OPTIONS) as Name[];
+const OPTION_NAMES = Object.keys(OPTIONS) as OptionName[];
 
-const CONFLICTS: readonly (readonly [Name, Name])[] = [
+/** Pairs of options that cannot be given together. */
+const CONFLICTS: readonly (readonly [OptionName, OptionName])[] = [
   ['strict', 'ignore-garbage'],
   ['url', 'mime'],
   ['url', 'alphabet'],
 ];
 
-/** A long option may be cut to any prefix that names only it. Scripts also write `--s` for `--strict`. */
+/**
+ * Replaces each abbreviated long option with its full name, which `parseArgs` does not do. As in
+ * getopt, any prefix that matches only one option will do. `--s` matches `--size` too, but scripts
+ * write it for `--strict`, so it means that. Arguments after `--` are left alone.
+ */
 function expandAbbreviations(args: string[]): string[] {
   const end = args.includes('--') ? args.indexOf('--') : args.length;
   return args.map((argument, index) => {
     const prefix = index < end ? /^--([^=]+)/.exec(argument)?.[1] : undefined;
     if (prefix === 's') return argument.replace('--s', '--strict');
-    const matches = NAMES.filter((name) => prefix !== undefined && name.startsWith(prefix));
+    const matches = OPTION_NAMES.filter((name) => prefix !== undefined && name.startsWith(prefix));
     return matches.length === 1 ? argument.replace(/^--[^=]+/, `--${matches[0]}`) : argument;
   });
 }
 
+/**
+ * Parses the arguments that follow the program's name, and throws an error for bad usage. `--help`
+ * and `--version` end the parsing, and are returned without any other option.
+ */
 export function readArguments(args: string[]): Arguments {
-  // Strict mode would refuse a value that starts with "-", as the ordered alphabet does.
+  // The strict mode of `parseArgs` would refuse a value that starts with "-", as the 64 characters
+  // of the "ordered" alphabet do. So that mode is off, and the loop below checks the options.
   const { tokens, positionals } = parseArgs({
     args: expandAbbreviations(args),
     options: OPTIONS,
@@ -83,8 +99,8 @@ export function readArguments(args: string[]): Arguments {
   const found: Arguments = { file: positionals[0] };
   for (const token of tokens) {
     if (token.kind !== 'option') continue;
-    const name = (token.rawName === '-D' ? 'decode' : token.name) as Name;
-    if (!NAMES.includes(name)) throw usageError(`unrecognized option '${token.rawName}'`);
+    const name = (token.rawName === '-D' ? 'decode' : token.name) as OptionName;
+    if (!OPTION_NAMES.includes(name)) throw usageError(`unrecognized option '${token.rawName}'`);
     const needsValue = OPTIONS[name].type === 'string';
     if (needsValue !== (token.value !== undefined)) {
       const problem = needsValue ? 'requires an argument' : 'takes no argument';

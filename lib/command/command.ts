@@ -1,4 +1,6 @@
-// Decides what the command line asks for, and does it.
+// Does what the parsed command line asks for: encodes, decodes, runs the benchmark or prints
+// information. cli.ts calls `runCommand`. A "codec" is one implementation of Base64: the native
+// code for an instruction set, or the JavaScript fallback.
 import manifest from '../../package.json' with { type: 'json' };
 import { nativeLoadError } from '../codecs/addon.js';
 import type { CodecName } from '../codecs/kernel.js';
@@ -19,16 +21,20 @@ import { openInput } from './input.js';
 import { openOutput, print } from './output.js';
 import { withProgress } from './progress.js';
 
+/** The characters in a line when -w is not given, as in GNU base64. */
 const DEFAULT_WRAP = 76;
+/** The largest value of -w that does not overflow GNU base64's signed 64-bit integer. */
 const WIDEST_WRAP = 2n ** 63n - 1n;
 
+/** Converts the value of -w to a line length, where 0 means that lines are not wrapped. */
 function readWrap(wrap: string | undefined): number {
   if (wrap === undefined) return DEFAULT_WRAP;
   if (!/^\s*(\+?\d+|-0+)$/.test(wrap)) throw new Error(`invalid wrap size: '${wrap}'`);
-  // GNU takes a width that overflows as no wrapping.
+  // GNU base64 does not wrap at all when the width overflows.
   return BigInt(wrap) > WIDEST_WRAP ? 0 : Math.min(Number(wrap), Number.MAX_SAFE_INTEGER);
 }
 
+/** Starts from the preset that --url or --mime names, and applies the other options on top. */
 function settingsFor(args: Arguments): Settings {
   const preset = applyOptions(
     STANDARD_SETTINGS,
@@ -43,6 +49,7 @@ function settingsFor(args: Arguments): Settings {
   });
 }
 
+/** Returns the text of --codecs, which ends with the error if the native addon did not load. */
 function describeCodecs(settings: Settings): string {
   const inUse = createFormat(settings).kernel.codec;
   const lines = availableCodecs().map((codec) => (codec === inUse ? `${codec} (in use)` : codec));
@@ -50,7 +57,8 @@ function describeCodecs(settings: Settings): string {
   return `${lines.join('\n')}\n`;
 }
 
-async function convert(args: Arguments, settings: Settings): Promise<void> {
+/** Streams the input to the output. A file that -o names is replaced only on success. */
+async function encodeOrDecode(args: Arguments, settings: Settings): Promise<void> {
   const file = openInput(pathOf(args, 'file'));
   const output = openOutput(pathOf(args, 'output'));
   const { input, clear } = withProgress(file, output);
@@ -65,6 +73,10 @@ async function convert(args: Arguments, settings: Settings): Promise<void> {
   }
 }
 
+/**
+ * Runs any command line but --rebuild, which cli.ts handles. Rejects with an error whose message is
+ * meant for the user.
+ */
 export async function runCommand(args: Arguments): Promise<void> {
   const settings = settingsFor(args);
   if (args.help) {
@@ -76,6 +88,6 @@ export async function runCommand(args: Arguments): Promise<void> {
   } else if (args.bench) {
     await (await import('./bench/bench.js')).runBench(args, settings);
   } else {
-    await convert(args, settings);
+    await encodeOrDecode(args, settings);
   }
 }

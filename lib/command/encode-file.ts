@@ -1,3 +1,4 @@
+// The encoding half of the `sextet` command, which command.ts runs unless -d is given.
 import { Buffer } from 'node:buffer';
 import { encodedLength } from '../encoding/encode.js';
 import { Encoder } from '../encoding/encoder.js';
@@ -6,18 +7,24 @@ import type { Settings } from '../format/options.js';
 import { CHUNK_SIZE, type Input } from './input.js';
 import type { Output } from './output.js';
 
+/**
+ * Writes all of `input` to `output` as Base64. Two buffers are reused for every chunk, so memory
+ * use does not grow with the input.
+ */
 export async function encodeFile(settings: Settings, input: Input, output: Output): Promise<void> {
   const format = createFormat(settings);
   const encoder = new Encoder(format);
   const chunk = Buffer.allocUnsafeSlow(CHUNK_SIZE);
-  // A chunk's text is longest with two bytes held back, at the end of a line.
+  // This buffer is sized for the worst case: the encoder holds two bytes left over from the
+  // previous chunk, and the current line is already full.
   const text = Buffer.allocUnsafeSlow(encodedLength(format, CHUNK_SIZE + 2, settings.lineLength));
   let isEmpty = true;
   for (let count; (count = await input.read(chunk, 0)) > 0; isEmpty = false) {
     output.write(text, encoder.write(chunk, count, text, 0));
   }
   let end = encoder.finish(text, 0);
-  // Unlike a scheme, GNU base64 ends the last line too, if it wraps at all.
+  // When GNU base64 wraps lines, it also puts a line break after the last one. The library's
+  // encoder does not, so that break is added here.
   if (settings.lineLength > 0 && !isEmpty) end += text.write(settings.lineEnding, end);
   output.write(text, end);
 }

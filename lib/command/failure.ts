@@ -1,27 +1,40 @@
+// Builds and prints the error messages of the `sextet` command, in the style of the GNU tools.
+// Other files throw these errors, and cli.ts catches and prints them.
 import { writeSync } from 'node:fs';
 
-export function report(message: string): void {
+/** Writes an error or a warning to standard error, as a line that starts with "sextet: ". */
+export function printDiagnostic(message: string): void {
   writeSync(2, `sextet: ${message}\n`);
 }
 
+/** Returns the code of a system error, such as "EPIPE", or undefined if there is none. */
 export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
+/**
+ * Whether `error` is a `fileError` for a write to a pipe whose reader has gone, as happens in
+ * `sextet file | head`.
+ */
 export function isClosedPipe(error: unknown): boolean {
   return error instanceof Error && codeOf(error.cause) === 'EPIPE';
 }
 
-export function describe(error: unknown): string {
+/** Returns the text to show for any thrown value, which need not be an Error. */
+export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** Turns "ENOENT: no such file or directory, open 'x'" into "x: No such file or directory". */
+/**
+ * Rewords an error from node:fs about the file `name`, and keeps the original as the `cause`.
+ * "ENOENT: no such file or directory, open 'x'" becomes "x: No such file or directory".
+ */
 export function fileError(name: string, cause: unknown): Error {
-  const reason = /^\w+: ([^,]+)/.exec(describe(cause))?.[1] ?? describe(cause);
+  const reason = /^\w+: ([^,]+)/.exec(messageOf(cause))?.[1] ?? messageOf(cause);
   return new Error(`${name}: ${reason[0].toUpperCase()}${reason.slice(1)}`, { cause });
 }
 
+/** Makes the error for a bad command line, whose second line points to --help. */
 export function usageError(message: string): Error {
   return new Error(`${message}\nTry 'sextet --help' for more information.`);
 }

@@ -1,19 +1,24 @@
-// Node reads its arguments as UTF-8, and puts U+FFFD for bytes that are not. As a file name, the
-// result would name another file.
+// Recovers the exact bytes of the file names on the command line, so that the `sextet` command can
+// open a file whose name is not UTF-8. Node decodes its arguments as UTF-8 and replaces invalid
+// bytes with U+FFFD, so the string in `process.argv` would name a different file.
 import { Buffer } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { readArguments, type Arguments } from './arguments.js';
 
-/** One character for each byte, or undefined where the system does not keep them. */
+/**
+ * Reads the arguments again from Linux's /proc, as Latin-1 strings with one character for each
+ * byte. Returns undefined if the original bytes are not available.
+ */
 function originalArguments(): string[] | undefined {
-  // npx is a Node program too, and has lost the bytes before it starts us.
+  // This variable shows that npx or an npm script started the command. npm is a Node program too,
+  // so it has already replaced the invalid bytes.
   if (/sextet|cli\.cjs/.test(process.env.npm_lifecycle_script ?? '')) return undefined;
   const args = process.argv.slice(2);
   try {
     const original = readFileSync('/proc/self/cmdline', 'latin1')
       .split('\0')
       .slice(-args.length - 1, -1);
-    // Setting a process's title overwrites them.
+    // Setting `process.title` overwrites the arguments in /proc, so check that they still match.
     const isIntact = args.every(
       (arg, at) => Buffer.from(original[at], 'latin1').toString() === arg,
     );
@@ -23,7 +28,11 @@ function originalArguments(): string[] | undefined {
   }
 }
 
-/** The bytes of a file's name, or undefined for a standard stream. */
+/**
+ * Returns the name of the input or output file as bytes. Returns undefined if the name is absent or
+ * "-", which means standard input or output. Throws if the name is not UTF-8 and its bytes cannot
+ * be recovered.
+ */
 export function pathOf(args: Arguments, which: 'file' | 'output'): Buffer | undefined {
   const name = args[which];
   if (name === undefined || name === '-') return undefined;
