@@ -1,8 +1,15 @@
-// What follows the comma of a data: URL, read in pieces as a URL parser and percent-decoding would:
-// a fragment is dropped, and so are tabs, line breaks, and any controls and spaces at the very end.
+// Percent-decodes the body of a data: URL, which is the part after the header's comma. The body may
+// arrive in pieces, so `fromDataUrl`, the JSON reader and the `sextet` command all use this file.
+//
+// The result is what a URL parser followed by percent-decoding would give. A fragment ("#" and all
+// after it) is dropped. So are tabs and line breaks anywhere, and "blanks" (control characters and
+// spaces) at the very end. Decoding any Base64 in the result is left to the caller.
 import { Buffer } from 'node:buffer';
 
-/** Takes `bytes[start, end)`, of which the first stood at `offset` in the URL. */
+/**
+ * Receives a run of the percent-decoded body, `bytes[start, end)`, whose first byte came from
+ * `offset` in the URL. The callback must copy what it keeps, because `bytes` may be reused.
+ */
 export type TakeRun = (bytes: Buffer, start: number, end: number, offset: number) => void;
 
 const PERCENT = 0x25;
@@ -10,31 +17,44 @@ const HASH = 0x23;
 const SPACE = 0x20;
 const FORM_FEED = 0x0c;
 
+/** Returns the value of a hexadecimal digit in either case, or -1 for any other character. */
 function hexValue(character: number): number {
   const letter = (character | 0x20) - 0x61;
   const digit = character - 0x30;
   return digit >= 0 && digit < 10 ? digit : letter >= 0 && letter < 6 ? letter + 10 : -1;
 }
 
+/** Whether `character` is a tab, LF or CR, which a URL parser removes wherever they are. */
 function isDroppedFromUrls(character: number): boolean {
   return character === 0x09 || character === 0x0a || character === 0x0d;
 }
 
+/**
+ * A streaming percent-decoder for the body of one data: URL. Call `write` with each piece and then
+ * `finish`. The result goes to the `take` callback.
+ */
 export class UrlBody {
   private isInFragment = false;
-  /** The start of an escape: "%", and perhaps a digit, each with its offset. */
+  /** An unfinished percent escape: "%" and perhaps one digit, each with its offset in the URL. */
   private escape: [character: number, offset: number][] = [];
-  /** Controls and spaces that count only if more follows. */
+  /**
+   * The blanks that end the text so far. They are held back, because they are part of the body only
+   * if something else follows them.
+   */
   private blanks: [bytes: Buffer, offset: number][] = [];
-  private readonly single = Buffer.allocUnsafe(1);
+  private readonly oneByte = Buffer.allocUnsafe(1);
 
-  /** Base64 skips whitespace by itself, so its runs may hold tabs and line breaks. */
+  /**
+   * `offset` is where the body starts in the URL. If `isBase64` is set, the runs given to `take`
+   * may still hold tabs and line breaks, because a Base64 decoder skips whitespace by itself.
+   */
   constructor(
     private readonly isBase64: boolean,
     private offset: number,
     private readonly take: TakeRun,
   ) {}
 
+  /** Decodes the next piece of the body, which may end anywhere, even inside an escape. */
   write(piece: Buffer): void {
     if (this.isInFragment) return;
     const hash = piece.indexOf(HASH);
@@ -49,12 +69,16 @@ export class UrlBody {
     this.offset += piece.length;
   }
 
+  /** Ends the body. An unfinished escape is passed on as it is, and held blanks are dropped. */
   finish(): void {
     this.takeBrokenEscape();
   }
 
+  /** Keeps a copy of the blanks that end a piece, unless they could not affect the result. */
   private holdBlanks(bytes: Buffer, offset: number): void {
-    // In Base64, the first piece that is more than whitespace decides what becomes of the rest.
+    // In Base64, blanks are held only if they include a control character or interrupt an escape.
+    // If more text follows, the decoder either fails there or is one that skips all blanks. So the
+    // first held piece decides the outcome, and later ones need not be kept.
     if (this.isBase64 && this.blanks.length > 0) return;
     const skipsSpaces = this.isBase64 && this.escape.length === 0;
     const isSkipped = (character: number): boolean =>
@@ -63,6 +87,7 @@ export class UrlBody {
     if (!bytes.every(isSkipped)) this.blanks.push([Buffer.from(bytes), offset]);
   }
 
+  /** Percent-decodes `bytes`, which start at `offset` in the URL, and passes on the result. */
   private unescape(bytes: Buffer, offset: number): void {
     for (let at = 0; at < bytes.length;) {
       const character = bytes[at];
@@ -82,6 +107,7 @@ export class UrlBody {
     }
   }
 
+  /** Returns the end of the run that starts at `at` and can be passed on unchanged. */
   private endOfRun(bytes: Buffer, at: number): number {
     if (this.isBase64) {
       const percent = bytes.indexOf(PERCENT, at);
@@ -91,21 +117,22 @@ export class UrlBody {
     return at;
   }
 
+  /** Adds a digit to the unfinished escape, and passes on the escape's byte once it has two. */
   private takeDigit(digit: number, offset: number): void {
     if (this.escape.push([digit, offset]) < 3) return;
     const [[, start], [high]] = this.escape;
     this.escape = [];
-    this.takeSingle((hexValue(high) << 4) | hexValue(digit), start);
+    this.takeByte((hexValue(high) << 4) | hexValue(digit), start);
   }
 
-  /** A "%" without two digits stands for itself. */
+  /** Passes on any unfinished escape as text: a "%" without two digits stands for itself. */
   private takeBrokenEscape(): void {
     if (this.escape.length === 0) return;
-    for (const [character, offset] of this.escape.splice(0)) this.takeSingle(character, offset);
+    for (const [character, offset] of this.escape.splice(0)) this.takeByte(character, offset);
   }
 
-  private takeSingle(character: number, offset: number): void {
-    this.single[0] = character;
-    this.take(this.single, 0, 1, offset);
+  private takeByte(character: number, offset: number): void {
+    this.oneByte[0] = character;
+    this.take(this.oneByte, 0, 1, offset);
   }
 }

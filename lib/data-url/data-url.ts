@@ -1,5 +1,9 @@
-// data: URLs, read as the Fetch standard's "data: URL processor" reads them, but for the headers
-// that loose-header.ts describes.
+// Writes and reads whole data: URLs. This file has the public `toDataUrl` and `fromDataUrl`, and
+// the parts of them that sextet/json shares. URLs are read as the Fetch standard's "data: URL
+// processor" reads them, except for the non-standard headers that loose-header.ts accepts.
+//
+// A `Format` is a set of Base64 options, worked out into the decoding rules and the routines (its
+// `kernel`) that do the bulk work. A "fault" is a decoder's record of invalid input.
 import { Buffer } from 'node:buffer';
 import {
   isUint8Array,
@@ -21,33 +25,51 @@ import { STANDARD_SETTINGS } from '../format/options.js';
 import { UrlBody } from './body.js';
 import { readHeader, writeHeader, type Header } from './header.js';
 
+/** The media type and the decoded bytes of a data: URL. */
 export interface DataUrl {
-  /** As `fetch` reports it in Content-Type. */
+  /** The media type, as `fetch` reports it in Content-Type. */
   mediaType: string;
   data: NewBuffer;
 }
 
-const standard = lazy(() => createFormat(STANDARD_SETTINGS, { isInUrl: true }));
-const derived = new WeakMap<Format, Format>();
+/** The default format for a URL's body. `isInUrl` changes only the cause that an error names. */
+const standardFormat = lazy(() => createFormat(STANDARD_SETTINGS, { isInUrl: true }));
+/** Caches the results of `dataUrlFormat`, by the format that it was given. */
+const urlFormats = new WeakMap<Format, Format>();
 
-/** A data: URL is always standard Base64, so it takes only a scheme's codec and limit. */
+/**
+ * Returns the format to use for a data: URL, given the caller's own `format`. A data: URL is always
+ * standard Base64, so only the choice of codec and the `maxBytes` limit carry over.
+ */
 export function dataUrlFormat(format: Format): Format {
   const { codec, maxBytes } = format.settings;
-  if (codec === undefined && maxBytes === Infinity) return standard();
-  if (!derived.has(format))
-    derived.set(format, createFormat({ ...STANDARD_SETTINGS, codec, maxBytes }, { isInUrl: true }));
-  return derived.get(format) as Format;
+  if (codec === undefined && maxBytes === Infinity) return standardFormat();
+  if (!urlFormats.has(format))
+    urlFormats.set(
+      format,
+      createFormat({ ...STANDARD_SETTINGS, codec, maxBytes }, { isInUrl: true }),
+    );
+  return urlFormats.get(format) as Format;
 }
 
+/**
+ * Returns a Base64 data: URL that holds `data`. Throws a TypeError for a media type that `fetch`
+ * could not read back.
+ */
 export function toDataUrl(data: Input, mediaType: string): string {
   const header = writeHeader(mediaType);
   const bytes = readData(data);
-  checkStringLength(standard(), lengthOf(bytes), header.length);
-  return header + encode(standard(), bytes);
+  checkStringLength(standardFormat(), lengthOf(bytes), header.length);
+  return header + encode(standardFormat(), bytes);
 }
 
-/** Errors count from the start of the URL, in which `body` starts at `start`. */
+/**
+ * Decodes the Base64 body of a URL. `start` is the body's index in the URL, so that the offset in
+ * an error counts from the start of the URL.
+ */
 function decodeBase64Body(format: Format, body: string, start: number): NewBuffer {
+  // A body with no escape and no fragment can be decoded directly, without the trailing spaces and
+  // control characters that a URL parser would strip.
   if (!body.includes('%') && !body.includes('#')) {
     let end = body.length;
     while (body.charCodeAt(end - 1) <= 0x20) end--;
@@ -55,7 +77,8 @@ function decodeBase64Body(format: Format, body: string, start: number): NewBuffe
     if (isUint8Array(result)) return result;
     throw errorFor({ ...result, offset: start + result.offset });
   }
-  // Everything before a fault is ASCII, so bytes and characters count alike.
+  // The body is read as UTF-8 here, so offsets count bytes. They are also valid indexes in the
+  // string, because everything before the first fault is ASCII.
   const decoder = new Decoder(format);
   const size = Math.min(decoder.mostBytesFrom(body.length), format.rules.maxBytes);
   const target = format.kernel.allocate(size);
@@ -67,10 +90,11 @@ function decodeBase64Body(format: Format, body: string, start: number): NewBuffe
   return resultOf(decoder, target);
 }
 
+/** Decodes a body that is only percent-encoded. Of `format`, only `maxBytes` applies. */
 function decodePlainBody(format: Format, body: string): NewBuffer {
   const bytes = Buffer.from(body);
   let written = 0;
-  // In place: the output never overtakes the input.
+  // The bytes are decoded in place, which is safe because the output never overtakes the input.
   const reader = new UrlBody(false, 0, (run, start, end) => {
     for (let at = start; at < end; at++) bytes[written++] = run[at];
   });
@@ -80,15 +104,24 @@ function decodePlainBody(format: Format, body: string): NewBuffer {
   return trim(bytes, written);
 }
 
-/** The URL parser sees only the header, because it would copy a large body several times. */
+/**
+ * Reads the header, and throws if `url` is not a data: URL. Only the header goes through Node's URL
+ * parser here, because that parser would copy a large body several times.
+ */
 function headerOf(url: string): Header {
   const header = readHeader(url);
   if (header === undefined) throw wrongValue('url must be a data: URL, with a "," before its data');
   return header;
 }
 
+/**
+ * Decodes the data: URL `written`, with a `format` from `dataUrlFormat`. Throws if the string is
+ * not a data: URL, if its Base64 is invalid, or if its data is over the format's `maxBytes`.
+ */
 export function readDataUrl(format: Format, written: string): DataUrl {
   const first = headerOf(written);
+  // A URL that starts with "data:/" has a path, whose "." and ".." segments a URL parser resolves
+  // even in the body. Only such a URL goes through the parser whole.
   const url = first.isPath ? new URL(written).href : written;
   const { mediaType, isBase64, length } = url === written ? first : headerOf(url);
   const body = url.slice(length);
@@ -96,8 +129,9 @@ export function readDataUrl(format: Format, written: string): DataUrl {
   return { mediaType, data: unshared(data, body.length) };
 }
 
+/** Returns the media type and the bytes of a data: URL, which may be Base64 or percent-encoded. */
 export function fromDataUrl(url: string | URL): DataUrl {
   if (typeof url !== 'string' && !(url instanceof URL))
     throw wrongType('url', 'a string or a URL', url);
-  return readDataUrl(standard(), String(url));
+  return readDataUrl(standardFormat(), String(url));
 }
