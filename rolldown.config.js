@@ -1,26 +1,16 @@
 // The package is CommonJS, so that `require` works everywhere. Each ES module entry re-exports it, so
 // both kinds of program share one instance. Node loads a few files faster than one for each module.
 import { defineConfig } from 'rolldown';
+import { declarationsOf, describeStandardMethods } from './scripts/declarations.js';
 
 const ENTRIES = ['index', 'json', 'express', 'fastify', 'register', 'polyfill'];
 
-function wrappersOf(name, { exports }) {
-  const [code, types] = [`'./${name}.cjs'`, `'./types/lib/${name}.js'`];
-  // `require` gives such an entry's one export itself, as it does any Fastify plugin.
-  if (exports.includes('default')) {
-    return {
-      js: `export { default } from ${code};\n`,
-      'd.ts': `import entry from ${code};\ndeclare const plugin: typeof entry.default;\nexport default plugin;\n`,
-      'd.cts': `import entry = require(${types});\ndeclare const plugin: typeof entry.default & typeof entry;\nexport = plugin;\n`,
-    };
-  }
-  const js = `import entry from ${code};\nexport const { ${exports.join(', ')} } = entry;\n`;
-  const declarations = `export * from ${types};\n`;
-  return {
-    js: exports.length > 0 ? js : `import ${code};\n`,
-    'd.ts': declarations,
-    'd.cts': declarations,
-  };
+/** Returns the ES module that re-exports an entry's CommonJS file. */
+function moduleOf(name, exports) {
+  const code = `'./${name}.cjs'`;
+  if (exports.includes('default')) return `export { default } from ${code};\n`;
+  if (exports.length === 0) return `import ${code};\n`;
+  return `import entry from ${code};\nexport const { ${exports.join(', ')} } = entry;\n`;
 }
 
 const moduleEntries = {
@@ -30,10 +20,14 @@ const moduleEntries = {
     emit('types/package.json', '{ "type": "commonjs" }\n');
     // Scripts and service files may name the command by this path.
     emit('cli/main.js', "import '../cli.cjs';\n");
+    describeStandardMethods();
     for (const name of ENTRIES) {
-      for (const [extension, source] of Object.entries(wrappersOf(name, bundle[`${name}.cjs`]))) {
-        emit(`${name}.${extension}`, source);
-      }
+      const { exports } = bundle[`${name}.cjs`];
+      const files = {
+        js: moduleOf(name, exports),
+        ...declarationsOf(name, exports.includes('default')),
+      };
+      for (const [extension, source] of Object.entries(files)) emit(`${name}.${extension}`, source);
     }
   },
 };

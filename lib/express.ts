@@ -1,4 +1,4 @@
-// `express.json` and `response.json`, with binary fields.
+// The entry point `sextet/express`: `express.json` and `response.json`, with binary fields.
 import type { Response } from 'express';
 import { checkSignal } from './base/arguments.js';
 import { wrongType } from './base/errors.js';
@@ -8,15 +8,40 @@ import { readFormat, type DecodeJsonOptions, type WriteJsonOptions } from './jso
 import { compilePaths } from './json/reading/paths/options.js';
 import { releasingOnError } from './json/writing/release.js';
 
-// The peer range takes any version, so that it never stops an install for the codec alone.
+// The version is checked here. package.json accepts any Express, so that an old one never stops the
+// install of someone who wants only `encode` and `decode`.
 const { version } = require('express/package.json') as { version: string };
 if (!/^(?:4\.(?:1[6-9]|[2-9]\d)|5)\./.test(version)) {
   throw new Error(`sextet/express needs Express 4.16 or later, or 5. This is Express ${version}`);
 }
 
+export type { DecodeJsonOptions, Middleware, ParserOptions, WriteJsonOptions };
+
+/** The options of `json`: those of `express.json`, and `bytes`, `dataUrls` and `scheme`. */
 export type JsonOptions = ParserOptions & DecodeJsonOptions;
 
-/** `express.json`, which also decodes the strings at `bytes` and `dataUrls`. Bad Base64 is a 400. */
+/**
+ * Parses JSON bodies as `express.json` does, and turns the Base64 strings at the paths that you
+ * name into Buffers. To save CPU, it must run before any app-wide `express.json()`.
+ * @param options Those of `express.json`, whose `limit` is 100 KB by default, and `bytes`, `dataUrls`
+ * and `scheme`.
+ * @returns The middleware. For bad Base64, it gives `next` an error with the status 400. It leaves a
+ * value that is not a string as it came, so check that a field is a Buffer.
+ * @throws A `TypeError` for a bad path or scheme, and whatever `express.json` throws for its options.
+ * @example
+ * ```js
+ * import express from 'express';
+ * import { json } from 'sextet/express';
+ *
+ * const app = express();
+ * app.post('/files', json({ bytes: ['content'], limit: '5mb' }), (request, response) => {
+ *   const content = request.body?.content;
+ *   if (Buffer.isBuffer(content)) response.json({ size: content.length });
+ *   else response.sendStatus(400);
+ * });
+ * app.listen(process.env.PORT ?? 3000);
+ * ```
+ */
 export function json(options: JsonOptions = {}): Middleware {
   const { bytes, dataUrls, scheme, ...others } = options ?? {};
   const [format, paths] = [readFormat({ scheme }), compilePaths(bytes, dataUrls)];
@@ -24,8 +49,25 @@ export function json(options: JsonOptions = {}): Middleware {
 }
 
 /**
- * `response.json` with binary fields. It throws where that does. The promise resolves once the body has
- * gone out or the client has left, and rejects if a source fails or the signal cuts the body.
+ * Sends a value as `response.json` does, with each binary field as a Base64 string. `response.json`
+ * itself would write a Buffer as `{"type":"Buffer","data":[...]}`.
+ * @param value A field may be bytes, or a Blob or stream, which is sent as the client reads.
+ * @returns A promise that resolves once the body has gone out or the client has left. You need not
+ * await it.
+ * @throws At once where `response.json` throws, as for a cycle. The promise rejects if a Blob or
+ * stream fails, or `signal` aborts, before the body has gone out.
+ * @example
+ * ```js
+ * import { readFile } from 'node:fs/promises';
+ * import express from 'express';
+ * import { sendJson } from 'sextet/express';
+ *
+ * const app = express();
+ * app.get('/photo', async (request, response) => {
+ *   await sendJson(response, { content: await readFile('photo.jpg') });
+ * });
+ * app.listen(process.env.PORT ?? 3000);
+ * ```
  */
 export function sendJson(
   response: Response,
@@ -40,7 +82,7 @@ export function sendJson(
     const signal = checkSignal(options.signal);
     return sendValue(response, value, format, signal, streams);
   });
-  // Express 4 drops a handler's promise, and a rejection would end the process.
+  // Express 4 ignores the promise that a handler returns, and an unhandled rejection would end the process.
   sending.catch(() => undefined);
   return sending;
 }

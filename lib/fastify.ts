@@ -11,8 +11,15 @@ import { logAsLeftOut } from './frameworks/fastify/left-out.js';
 import { isZodSchema, responsesOf } from './frameworks/fastify/route-schemas.js';
 import { Route } from './frameworks/fastify/route.js';
 
-interface SextetOptions {
-  /** Chooses the routes to take. One that it turns down is as without the plugin. */
+export type { DeclaredRoute } from './frameworks/fastify/early-routes.js';
+
+/** The options of the plugin, for `app.register(sextet, options)`. */
+export interface SextetOptions {
+  /**
+   * Chooses the routes on which Base64 fields become Buffers. It returns a truthy value for each,
+   * and must not be async. Any other route behaves as without the plugin.
+   * @default every route
+   */
   routes?: ((route: DeclaredRoute) => unknown) | undefined;
 }
 
@@ -26,6 +33,29 @@ const ZOD_WARNING =
  */
 const taken = new WeakSet<RouteOptions>();
 
+/**
+ * The Fastify plugin. Where a route's JSON Schema declares a string with `contentEncoding:
+ * 'base64'`, the handler gets a Buffer, and may return one. Bad Base64 gets a 400. Await the
+ * registration before you declare routes.
+ * @returns Nothing. Give the plugin to `app.register`, and do not call it yourself.
+ * @throws Start-up fails if `routes` is not a function, or a schema has a Base64 field under a
+ * keyword that the plugin cannot follow, such as `not`.
+ * @example
+ * ```js
+ * import Fastify from 'fastify';
+ * import sextet from 'sextet/fastify';
+ *
+ * const app = Fastify({ bodyLimit: 5e6 });
+ * await app.register(sextet);
+ *
+ * const content = { type: 'string', contentEncoding: 'base64' };
+ * const body = { type: 'object', required: ['content'], properties: { content } };
+ * app.post('/files', { schema: { body } }, async (request) => ({
+ *   size: request.body.content.length,
+ * }));
+ * await app.listen({ port: Number(process.env.PORT ?? 3000) });
+ * ```
+ */
 const sextet: FastifyPluginCallback<SextetOptions> = (
   app,
   { routes = (): boolean => true },

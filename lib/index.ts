@@ -1,10 +1,11 @@
+// The entry point `sextet`: the four schemes, the methods of `standard` as functions, and data: URLs.
 import type { Input } from './base/bytes.js';
 import type { DataUrl } from './data-url/data-url.js';
 import { standard } from './scheme/presets.js';
 import { extras } from './scheme/scheme.js';
 
 export type { AlphabetName } from './base/alphabets.js';
-export type { Bytes, Input } from './base/bytes.js';
+export type { Bytes, Input, NewBuffer } from './base/bytes.js';
 export { nativeLoadError } from './codecs/addon.js';
 export type { CodecName } from './codecs/kernel.js';
 export { availableCodecs } from './codecs/registry.js';
@@ -14,10 +15,12 @@ export type { Incremental } from './base/incremental.js';
 export { Base64Error, type Base64ErrorCode } from './base/errors.js';
 export type { DecodingMode, LineEnding, SchemeOptions } from './format/options.js';
 export type { Destination } from './io/destinations/outlet.js';
-export type { AsyncOptions, Scheme } from './scheme/scheme.js';
+export type { Streamed } from './io/sources/kinds.js';
+export type { AsyncOptions, Scheme } from './scheme/api.js';
 
 export { mime, pem, standard, url } from './scheme/presets.js';
 
+/** Each of these gets the help of its method in `Scheme`, which scripts/declarations.js copies. */
 export const {
   encode,
   encodeToBuffer,
@@ -39,11 +42,37 @@ export const {
   decodeInt,
 } = standard;
 
+/**
+ * Writes bytes as a Base64 `data:` URL.
+ * @param data Bytes, or a string, which is taken as UTF-8.
+ * @param mediaType A type such as `'image/png'`, with any parameters.
+ * @returns The URL, as a string.
+ * @throws A `TypeError` for a media type that `fetch` could not read back, such as one with a comma.
+ * A `Base64Error` if the URL would not fit in a string.
+ * @example
+ * ```js
+ * import { toDataUrl } from 'sextet';
+ *
+ * toDataUrl('hi', 'text/plain'); // => 'data:text/plain;base64,aGk='
+ * ```
+ */
 export function toDataUrl(data: Input, mediaType: string): string {
   return extras().toDataUrl(data, mediaType);
 }
 
-/** Reads both Base64 and percent-encoded data: URLs. */
+/**
+ * Reads a `data:` URL, whether it is Base64 or percent-encoded.
+ * @returns Its `mediaType`, and its `data` as a Buffer.
+ * @throws A `TypeError` if `url` is not a `data:` URL. A `Base64Error` if its Base64 is bad.
+ * @example
+ * ```js
+ * import { fromDataUrl } from 'sextet';
+ *
+ * const { mediaType, data } = fromDataUrl('data:text/plain;base64,aGk=');
+ * mediaType; // => 'text/plain'
+ * data; // => Buffer.from('hi')
+ * ```
+ */
 export function fromDataUrl(url: string | URL): DataUrl {
   return extras().fromDataUrl(url);
 }

@@ -1,5 +1,5 @@
-// Uint8Array.fromBase64, toBase64 and setFromBase64, where the runtime lacks them. The order of
-// checks and option reads is ECMAScript's.
+// The entry point `sextet/polyfill`: adds Uint8Array.fromBase64, toBase64 and setFromBase64 where the
+// runtime lacks them. Arguments are checked, and options read, in the order that ECMAScript specifies.
 import { ALPHABETS } from './base/alphabets.js';
 import { checkAttached, isUint8Array, lengthOf } from './base/bytes.js';
 import { mostBytesIn, type DecodeProgress } from './decoding/decode.js';
@@ -14,31 +14,92 @@ import { STANDARD_SETTINGS } from './format/options.js';
 const ALPHABET_NAMES = ['base64', 'base64url'] as const;
 const LAST_CHUNK_HANDLINGS = ['loose', 'strict', 'stop-before-partial'] as const;
 
-type Alphabet = (typeof ALPHABET_NAMES)[number];
-type LastChunkHandling = (typeof LAST_CHUNK_HANDLINGS)[number];
+/** `'base64'` has `+` and `/`, and `'base64url'` has `-` and `_`. */
+export type Alphabet = (typeof ALPHABET_NAMES)[number];
 
-interface DecodeOptions {
+/**
+ * How to treat a last group of fewer than four characters. `'loose'` decodes it, `'strict'` requires
+ * its padding and zero spare bits, and `'stop-before-partial'` leaves it unread if it has no padding.
+ */
+export type LastChunkHandling = (typeof LAST_CHUNK_HANDLINGS)[number];
+
+/** The options of `fromBase64` and `setFromBase64`. */
+export interface DecodeOptions {
+  /**
+   * The alphabet of the text.
+   * @default 'base64'
+   */
   alphabet?: Alphabet | undefined;
+  /**
+   * How to treat a last group of fewer than four characters.
+   * @default 'loose'
+   */
   lastChunkHandling?: LastChunkHandling | undefined;
 }
 
-interface EncodeOptions {
+/** The options of `toBase64`. */
+export interface EncodeOptions {
+  /**
+   * The alphabet to write.
+   * @default 'base64'
+   */
   alphabet?: Alphabet | undefined;
+  /**
+   * Whether to leave out the `=` at the end.
+   * @default false
+   */
   omitPadding?: boolean | undefined;
 }
 
 declare global {
   interface Uint8Array {
+    /**
+     * Encodes these bytes as Base64.
+     * @returns The text, on one line.
+     * @throws A `TypeError` for a bad option, or a detached buffer.
+     * @example
+     * ```js
+     * import 'sextet/polyfill';
+     *
+     * Uint8Array.of(251, 255).toBase64({ alphabet: 'base64url' }); // => '-_8='
+     * ```
+     */
     toBase64(options?: EncodeOptions): string;
+    /**
+     * Decodes Base64 text into this array, and stops before a group that does not fit.
+     * @returns How many characters were `read`, and how many bytes were `written`.
+     * @throws A `SyntaxError` for bad text. A `TypeError` for a bad argument.
+     * @example
+     * ```js
+     * import 'sextet/polyfill';
+     *
+     * new Uint8Array(8).setFromBase64('aGk='); // => { read: 4, written: 2 }
+     * ```
+     */
     setFromBase64(string: string, options?: DecodeOptions): { read: number; written: number };
   }
   interface Uint8ArrayConstructor {
+    /**
+     * Decodes Base64 text. Whitespace is skipped.
+     * @returns A new Uint8Array.
+     * @throws A `SyntaxError` for bad text. A `TypeError` for a bad argument.
+     * @example
+     * ```js
+     * import 'sextet/polyfill';
+     *
+     * Uint8Array.fromBase64('aGk='); // => Uint8Array.of(104, 105)
+     * ```
+     */
     fromBase64(string: string, options?: DecodeOptions): Uint8Array<ArrayBuffer>;
   }
 }
 
 const formats = new Map<string, Format>();
 
+/**
+ * Returns the tables and rules for one combination of options, which are made once. With
+ * `stopWhenFull`, decoding looks no further once the target is full, as `setFromBase64` must.
+ */
 function formatFor(
   name: Alphabet,
   padding: boolean,
@@ -69,7 +130,7 @@ function readOptions(options: unknown): Record<string, unknown> | undefined {
   return options as Record<string, unknown> | undefined;
 }
 
-/** The first choice is the default. */
+/** Reads the option `name`, which must be one of `choices`. The first choice is the default. */
 function readChoice<T>(
   options: Record<string, unknown> | undefined,
   name: string,
@@ -82,7 +143,7 @@ function readChoice<T>(
   return value as T;
 }
 
-/** Reads the arguments, and returns the decoding that they ask for. */
+/** Checks the arguments of a decoding method, and returns a function that decodes into a target. */
 function prepare(
   string: unknown,
   rawOptions: unknown,
@@ -106,7 +167,8 @@ function prepare(
   };
 }
 
-// Methods, because they are not constructors. The rest parameters keep each `length` as specified.
+// These are written as methods, because a method cannot be called with `new`, and nor can the built-in
+// ones. The rest parameters keep each function's `length` as specified.
 const statics = {
   fromBase64(string: string, ...[options]: unknown[]): Uint8Array {
     const decodeInto = prepare(string, options, false);
@@ -134,6 +196,7 @@ const methods = {
   },
 };
 
+/** Adds each function that `home` lacks, with the attributes of a built-in method. */
 function install(home: object, functions: object): void {
   for (const [name, value] of Object.entries(functions) as [string, unknown][]) {
     if (!(name in home))

@@ -1,5 +1,6 @@
-// Runs Buffer's Base64 conversions on sextet where that is faster. Whatever is unusual, or would
-// fail, goes to Node's own code, so results and errors stay Node's.
+// The entry point `sextet/register`: patches `buffer.toString` and `Buffer.from`, so that their large
+// Base64 conversions run on sextet. A call that is small or unusual, or would fail, goes to Node's
+// own code, so results and errors stay Node's.
 import { Buffer } from 'node:buffer';
 import { isUint8Array, lengthOf, windowOf } from './base/bytes.js';
 import { log, type Reason } from './base/debug.js';
@@ -14,14 +15,19 @@ type From = (this: unknown, value: unknown, encodingOrOffset?: unknown, length?:
 
 const standard = createFormat(STANDARD_SETTINGS);
 const url = createFormat(applyOptions(STANDARD_SETTINGS, URL_OPTIONS));
-// Below this, making the string is most of the work, and we do that as Node does.
+/** The fewest bytes that we encode. Below this, making the string is most of the work, and we would tie. */
 const SMALLEST_DATA = 96 * 1024 + 1;
-// Node reads a string in place, where we must copy it. Only the pages of a large result repay that.
+/**
+ * The fewest characters that we decode. Node reads a string in place, where we must copy it. Only a
+ * large result repays that copy, because we fault its memory in more cheaply.
+ */
 const SHORTEST_TEXT = 8 * 1024 * 1024;
-// Lines cost us more again.
+/** The fewest characters that we decode if the text has line breaks or spaces, which cost us more. */
 const SHORTEST_WRAPPED_TEXT = 24 * 1024 * 1024;
+/** How far into the text to look for a line break. */
 const LONGEST_LINE = 16 * 1024;
 
+/** Returns the format for 'base64' or 'base64url', in any case, and undefined for any other encoding. */
 function formatNamed(encoding: unknown): Format | undefined {
   if (typeof encoding !== 'string' || (encoding.length !== 6 && encoding.length !== 9))
     return undefined;
@@ -33,6 +39,7 @@ function isIndex(value: unknown): value is number {
   return Number.isInteger(value) && (value as number) >= 0;
 }
 
+/** Encodes as `toString` would, or returns undefined to leave the call to Node. */
 function tryToString(
   bytes: Uint8Array,
   encoding: unknown,
@@ -55,7 +62,10 @@ function isWrapped(text: string): boolean {
   return ['\n', '\r', ' '].some((gap) => start.includes(gap));
 }
 
-// Text that forgiving decoding accepts means the same to every version of Node.
+/**
+ * Decodes as `Buffer.from` would, or returns undefined to leave the call to Node. We take only text
+ * that is valid Base64 but for whitespace and padding, because every version of Node reads that alike.
+ */
 function tryFrom(text: string, encoding: unknown): Buffer | undefined {
   const format = formatNamed(encoding);
   if (!format || (text.length < SHORTEST_WRAPPED_TEXT && isWrapped(text))) return undefined;
@@ -68,7 +78,8 @@ const statics = Buffer as unknown as { from: From };
 const { toString: nodeToString } = prototype;
 const { from: nodeFrom } = statics;
 
-// Every Buffer call in the program pays for these two, so each starts with its cheapest test.
+// These two replace Buffer's own. Every call in the program passes through them, so each starts with
+// its cheapest test.
 function toString(this: unknown, encoding?: unknown, start?: unknown, end?: unknown): string {
   const mayGain = encoding !== undefined && isUint8Array(this) && lengthOf(this) >= SMALLEST_DATA;
   return (

@@ -108,7 +108,11 @@ function packAddon() {
 }
 
 install();
-compile('dist', ['lib', 'rolldown.config.js', 'package.json'], ['run', 'compile']);
+compile(
+  'dist',
+  ['lib', 'rolldown.config.js', 'scripts/declarations.js', 'package.json'],
+  ['run', 'compile'],
+);
 if (isPacking) packAddon();
 else buildAddon();
 

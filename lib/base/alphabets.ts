@@ -18,7 +18,10 @@ export const ALPHABETS = {
   prefs: `!"#$%&'(),-.:;<>@[]^\`_{|}~${LOWER}${DIGITS}+?`,
 } as const;
 
-/** The name of a built-in alphabet. */
+/**
+ * The name of a built-in alphabet. `standard` ends in `+/`, `url` in `-_`, and `gwt` in `$_`.
+ * Unpadded text in `ordered` sorts as its bytes do, and `prefs` is that of java.util.prefs.
+ */
 export type AlphabetName = keyof typeof ALPHABETS;
 
 /** The character code of `=`, the padding character. */

@@ -1,7 +1,14 @@
 // The Base64Error class, and functions that make the library's other common errors. Those others
 // carry the `code` that Node uses for the same kind of mistake.
 
-/** The values that the `code` of a Base64Error can have. */
+/**
+ * What a `Base64Error` reports.
+ * - `ERR_BASE64_CHARACTER`: a character that is not allowed there.
+ * - `ERR_BASE64_PADDING`: padding that is wrong, misplaced or missing.
+ * - `ERR_BASE64_TRUNCATED`: a last group of only one character.
+ * - `ERR_BASE64_NONCANONICAL`: under `strict`, unused bits that are set, or a missing line break.
+ * - `ERR_BASE64_TOO_LARGE`: a result or a body that is over a limit.
+ */
 export type Base64ErrorCode =
   | 'ERR_BASE64_CHARACTER'
   | 'ERR_BASE64_PADDING'
@@ -10,14 +17,28 @@ export type Base64ErrorCode =
   | 'ERR_BASE64_TOO_LARGE';
 
 /**
- * The error for text that cannot be decoded, or a result that is too large. The message never holds
- * the payload.
+ * The error for text that cannot be decoded, or a result that is too large. Its message names the
+ * offending character and the likely cause. It never holds the rest of the text, so it is safe to
+ * log.
+ * @example
+ * ```js
+ * import { Base64Error, decode } from 'sextet';
+ *
+ * try {
+ *   decode('aG!k');
+ * } catch (error) {
+ *   error instanceof Base64Error; // => true
+ *   error.code; // => 'ERR_BASE64_CHARACTER'
+ *   error.offset; // => 2
+ * }
+ * ```
  */
 export class Base64Error extends Error {
+  /** The kind of fault, such as `'ERR_BASE64_CHARACTER'`. */
   readonly code: Base64ErrorCode;
-  /** The index in the input, counted from the start of a stream. */
+  /** The index of the fault in the text. In a stream, it counts from the start of the stream. */
   readonly offset: number;
-  /** From `sextet/json` only: the keys and indexes that lead to the field. */
+  /** The keys and indexes that lead to the field. Only an error in a JSON body has it. */
   declare readonly path?: readonly (string | number)[];
 
   constructor(code: Base64ErrorCode, offset: number, message: string) {
@@ -48,7 +69,7 @@ function typeOf(value: unknown): string {
 /**
  * Returns the "Likely cause" sentence to append to an error message, or '' if there is no cause.
  */
-export function likely(cause: string | undefined): string {
+export function likelyCauseSentence(cause: string | undefined): string {
   return cause === undefined ? '' : ` Likely cause: ${cause}.`;
 }
 

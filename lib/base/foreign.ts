@@ -38,7 +38,10 @@ const KEYWORD = /^(?:if|switch|return|function|typeof|else|case)$/;
  * renames variables, so each call of a variable counts as the word "()". The body may have no more
  * such calls than the two lists have "()" entries.
  */
-export function madeOf(needed: string[], allowed: (string | RegExp)[] = []): Pick<RegExp, 'test'> {
+export function sourceUsingOnly(
+  needed: string[],
+  allowed: (string | RegExp)[] = [],
+): Pick<RegExp, 'test'> {
   const calls = [...needed, ...allowed].filter((word) => word === '()').length;
   const isKnown = (word: string): boolean =>
     [...needed, ...allowed].some((known) => known === word || (known as RegExp).test?.(word));

@@ -2,7 +2,7 @@
 // these functions guess the caller's mistake and add it to the message as a "Likely cause".
 import { types } from 'node:util';
 import { readText, type Characters } from './bytes.js';
-import { likely, wrongType } from './errors.js';
+import { likelyCauseSentence, wrongType } from './errors.js';
 
 /**
  * Whether `value` looks like an object or array from `JSON.parse`, in any realm. An array that
@@ -16,9 +16,9 @@ function looksParsed(value: unknown): boolean {
 }
 
 /** Returns `error`, which refuses `body` as JSON text, with a hint added if `body` looks parsed. */
-export function sayingIfParsed(error: Error, body: unknown): Error {
+export function withHintIfParsed(error: Error, body: unknown): Error {
   const cause = 'JSON that is already parsed. Call decode on its field instead';
-  if (looksParsed(body)) error.message += `.${likely(cause)}`;
+  if (looksParsed(body)) error.message += `.${likelyCauseSentence(cause)}`;
   return error;
 }
 
@@ -27,7 +27,7 @@ export function readJsonText(body: unknown): Characters {
   try {
     return readText(body);
   } catch (error) {
-    throw sayingIfParsed(error as Error, body);
+    throw withHintIfParsed(error as Error, body);
   }
 }
 
@@ -49,6 +49,6 @@ function causeOfType(value: unknown, pathOfItems: string): string | undefined {
  */
 export function notAString(value: unknown, pathOfItems: string): TypeError {
   const error = wrongType('the field', 'a string or null', value);
-  error.message += `.${likely(causeOfType(value, pathOfItems))}`;
+  error.message += `.${likelyCauseSentence(causeOfType(value, pathOfItems))}`;
   return error;
 }

@@ -23,9 +23,9 @@ export const OTHER_CHARSET: Reason = 'because its charset is not UTF-8';
 /** The reason when an adapter's paths or schema let the top-level JSON value be a Base64 field. */
 export const ONE_FIELD: Reason = 'because the whole body may be one field';
 /** The reason when an adapter finds a body malformed, and leaves the framework to parse it. */
-export const UNSOUND: Reason = 'because it has a flaw for the framework to judge';
+export const MALFORMED_BODY: Reason = 'because it has a flaw for the framework to judge';
 /** The reason why memory cannot be reused when the JSON is returned to the caller. */
-export const CALLERS_OWN: Reason = 'because the caller keeps the result';
+export const CALLER_KEEPS_RESULT: Reason = 'because the caller keeps the result';
 
 /** Whether the body is being read (`in`) or written (`out`). */
 type Direction = 'in' | 'out';

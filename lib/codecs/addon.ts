@@ -145,5 +145,8 @@ const outcome = tryToLoad();
 /** The native addon, or undefined if it did not load. */
 export const addon: Addon | undefined = outcome.addon;
 
-/** Why the addon did not load, or undefined if it did. */
+/**
+ * The reason that the native addon did not load, or undefined if it did. Without the addon, every
+ * call still works, on the slower `js` codec.
+ */
 export const nativeLoadError: Error | undefined = outcome.error;

@@ -17,7 +17,20 @@ import { withShortcuts } from './shortcuts.js';
 
 const CODECS: readonly CodecName[] = [...(addon?.codecs ?? []), 'js'];
 
-/** The codecs that run on this machine, fastest first. `js` is always last. */
+/**
+ * Lists the codecs that run on this machine. A codec is an implementation for one instruction set,
+ * and all of them give the same results.
+ * @returns A new array of their names, fastest first. `'js'`, which needs no addon, is always last.
+ * @throws Nothing, even if the addon did not load. `nativeLoadError` then says why.
+ * @example
+ * ```js
+ * import { availableCodecs, standard } from 'sextet';
+ *
+ * for (const codec of availableCodecs()) {
+ *   standard.with({ codec }).encode('hi'); // => 'aGk='
+ * }
+ * ```
+ */
 export function availableCodecs(): CodecName[] {
   return [...CODECS];
 }

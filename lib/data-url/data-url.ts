@@ -18,7 +18,7 @@ import { lazy } from '../base/lazy.js';
 import { decodeOrFault, resultOf } from '../decoding/decode.js';
 import { Decoder } from '../decoding/decoder.js';
 import { errorFor } from '../decoding/faults.js';
-import { unshared } from '../decoding/field.js';
+import { withOwnArrayBuffer } from '../decoding/field.js';
 import { checkStringLength, encode } from '../encoding/encode.js';
 import { createFormat, type Format } from '../format/format.js';
 import { STANDARD_SETTINGS } from '../format/options.js';
@@ -29,6 +29,7 @@ import { readHeader, writeHeader, type Header } from './header.js';
 export interface DataUrl {
   /** The media type, as `fetch` reports it in Content-Type. */
   mediaType: string;
+  /** The bytes that the URL holds. */
   data: NewBuffer;
 }
 
@@ -126,7 +127,7 @@ export function readDataUrl(format: Format, written: string): DataUrl {
   const { mediaType, isBase64, length } = url === written ? first : headerOf(url);
   const body = url.slice(length);
   const data = isBase64 ? decodeBase64Body(format, body, length) : decodePlainBody(format, body);
-  return { mediaType, data: unshared(data, body.length) };
+  return { mediaType, data: withOwnArrayBuffer(data, body.length) };
 }
 
 /** Returns the media type and the bytes of a data: URL, which may be Base64 or percent-encoded. */

@@ -12,25 +12,26 @@ import { decode } from './canonical.js';
  * TextDecoder options that lose nothing. Malformed bytes throw, and a leading byte-order mark is
  * kept, so that every string survives a round trip.
  */
-export const EXACT = { fatal: true, ignoreBOM: true };
+export const LOSSLESS_DECODER_OPTIONS = { fatal: true, ignoreBOM: true };
 
 // Only UTF-8 has a shared TextDecoder. Other charsets are decoded by streaming calls, which keep
 // state in the decoder.
-const utf8 = lazy(() => new TextDecoder('utf-8', EXACT));
+const utf8 = lazy(() => new TextDecoder('utf-8', LOSSLESS_DECODER_OPTIONS));
 
 const PIECE_BYTES = 1 << 24;
 
 /** Returns the string that `text` encodes. `encoding` is a label that TextDecoder knows. */
 export function decodeText(format: Format, text: Characters, encoding: unknown): string {
   if (typeof encoding !== 'string') throw wrongType('encoding', 'a string', encoding);
-  const decoder = encoding === 'utf-8' ? utf8() : new TextDecoder(encoding, EXACT);
+  const decoder =
+    encoding === 'utf-8' ? utf8() : new TextDecoder(encoding, LOSSLESS_DECODER_OPTIONS);
   const bytes = decode(format, text);
   if (decoder.encoding === 'utf-8' && bytes.length <= constants.MAX_STRING_LENGTH) {
     return decoder.decode(bytes);
   }
   // Decoding in pieces shows when the string gets too long. Streaming also avoids a shortcut in
   // some versions of Node that reads windows-1252 as ISO-8859-1.
-  const streaming = new TextDecoder(encoding, EXACT);
+  const streaming = new TextDecoder(encoding, LOSSLESS_DECODER_OPTIONS);
   let result = '';
   for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
     const piece = streaming.decode(bytes.subarray(start, start + PIECE_BYTES), { stream: true });

@@ -23,9 +23,9 @@ import { errorFor, type Fault } from './faults.js';
 
 /** How far `decodeInto` got. */
 export interface DecodeProgress {
-  /** Characters used up. Decoding can resume from here. */
+  /** The number of characters that were used up. Decoding can resume from this index. */
   read: number;
-  /** Bytes written to the target. */
+  /** The number of bytes that were written to the target. */
   written: number;
 }
 

@@ -1,7 +1,7 @@
 // Turns a fault, the record that a Decoder keeps of what is wrong with a text, into a Base64Error.
 // The wording of those errors is here, with the guesses at a "Likely cause" that end them. A fault
 // is a plain object so that callers such as `isValid` need not pay for an Error.
-import { Base64Error, likely, type Base64ErrorCode } from '../base/errors.js';
+import { Base64Error, likelyCauseSentence, type Base64ErrorCode } from '../base/errors.js';
 
 /**
  * The error code and the wording for each kind of fault. `secondPrefix` and `percentAtEnd` differ
@@ -158,5 +158,5 @@ export function errorFor(fault: Fault): Base64Error {
       ? `${wording} at offset ${offset}`
       : `${show(character)} at offset ${offset} ${wording}`;
   const cause = causeOf(fault, String.fromCodePoint(character ?? 0));
-  return new Base64Error(code, offset, `Invalid Base64: ${what}.${likely(cause)}`);
+  return new Base64Error(code, offset, `Invalid Base64: ${what}.${likelyCauseSentence(cause)}`);
 }

@@ -13,7 +13,7 @@ import { decode } from './canonical.js';
  * they fill their ArrayBuffer already, or if the text had so few `characters` that `Buffer.from`
  * would have used its shared pool.
  */
-export function unshared(bytes: NewBuffer, characters: number): NewBuffer {
+export function withOwnArrayBuffer(bytes: NewBuffer, characters: number): NewBuffer {
   if (characters < Buffer.poolSize >>> 1 || bytes.buffer.byteLength === bytes.length) return bytes;
   const copy = Buffer.allocUnsafeSlow(bytes.length);
   copy.set(bytes);
@@ -22,5 +22,5 @@ export function unshared(bytes: NewBuffer, characters: number): NewBuffer {
 
 /** Decodes a field's text, into a Buffer whose `.buffer` is as usable as that of `Buffer.from`. */
 export function decodeField(format: Format, text: string): NewBuffer {
-  return unshared(decode(format, text), text.length);
+  return withOwnArrayBuffer(decode(format, text), text.length);
 }

@@ -10,25 +10,62 @@ import { checkWholeNumber, wrongType, wrongValue } from '../base/errors.js';
 const DECODING_MODES = ['strict', 'forgiving', 'either', 'mime', 'buffer'] as const;
 const LINE_ENDINGS = ['\n', '\r\n'] as const;
 
-/** The name of a set of rules for what decoding accepts. */
+/**
+ * What decoding accepts.
+ * - `'strict'`: only what this scheme's `encode` writes.
+ * - `'forgiving'`: also whitespace, missing padding, and unused bits that are not zero, as `atob`
+ *   does.
+ * - `'either'`: as `'forgiving'`, with `+/` and `-_` alike.
+ * - `'mime'`: skips every character outside the alphabet, and goes on after padding.
+ * - `'buffer'`: any text, as `Buffer.from` does.
+ */
 export type DecodingMode = (typeof DECODING_MODES)[number];
 /** The characters that encoding writes between lines. */
 export type LineEnding = (typeof LINE_ENDINGS)[number];
 
-/** An option that is left out, or undefined, keeps its value. */
+/**
+ * The options of `scheme.with`. One that is left out, or undefined, keeps the value that it has in
+ * that scheme. The defaults given here are those of `standard`.
+ */
 export interface SchemeOptions {
-  /** A name, or 64 distinct printable ASCII characters other than `=` and space. */
+  /**
+   * The name of an alphabet, or 64 distinct printable ASCII characters other than `=` and space.
+   * @default 'standard'
+   */
   alphabet?: AlphabetName | (string & {}) | undefined;
-  /** Whether `encode` writes `=`. */
+  /**
+   * Whether encoding fills the last group of four characters with `=`.
+   * @default true
+   */
   padding?: boolean | undefined;
-  /** Characters to a line; 0 is one line. No break follows the last line. */
+  /**
+   * The number of characters to a line, or 0 for one line. No break follows the last line.
+   * @default 0
+   */
   lineLength?: number | undefined;
+  /**
+   * What encoding writes between lines, if `lineLength` is not 0.
+   * @default '\n'
+   */
   lineEnding?: LineEnding | undefined;
-  /** What decoding tolerates. */
+  /**
+   * What decoding accepts. `'strict'` takes only what `encode` writes. `'forgiving'` also takes
+   * whitespace and missing padding, and `'either'` both alphabets too. `'mime'` and `'buffer'` skip
+   * damage.
+   * @default 'forgiving'
+   */
   decoding?: DecodingMode | undefined;
-  /** The most bytes that decoding may produce; `Infinity` lifts the limit. */
+  /**
+   * The most bytes that one text may decode to. More is a `Base64Error`, before the result is
+   * allocated. Set it for untrusted text.
+   * @default Infinity
+   */
   maxBytes?: number | undefined;
-  /** Runs everything on this codec, which must be one of `availableCodecs()`. */
+  /**
+   * Runs every call on this codec, which must be one of `availableCodecs()`. It is for comparing
+   * codecs: results are the same on all.
+   * @default the fastest, or the one that the environment variable SEXTET_CODEC names
+   */
   codec?: CodecName | undefined;
 }
 

@@ -13,7 +13,7 @@ import { nextTurn } from '../base/timers.js';
 import { writeLatin1 } from '../codecs/node-slices.js';
 import { FieldEncoder } from '../encoding/field.js';
 import type { Format } from '../format/format.js';
-import { CHUNK_SIZE, takeChunk, type Filled } from '../memory/chunks.js';
+import { CHUNK_SIZE, takeChunk, type FilledChunk } from '../memory/chunks.js';
 import { openOutlet } from './destinations/open.js';
 import type { Outlet } from './destinations/outlet.js';
 import { openSource } from './sources/open.js';
@@ -98,7 +98,7 @@ class Sender {
   }
 
   /** Gives the current chunk up to the caller, or returns undefined if the chunk is empty. */
-  takeFilled(): Filled | undefined {
+  takeFilled(): FilledChunk | undefined {
     const { chunk, filled } = this;
     this.transfer.throwIfFailed();
     if (chunk === undefined || filled === 0) return undefined;

@@ -31,7 +31,7 @@ export interface Guide<Node> {
  * Makes `holder[key]` an ordinary data property. Unlike an assignment, this runs no setter, and
  * works over an accessor or an inherited read-only property.
  */
-export function setPlain(holder: Holder, key: string | number, value: unknown): void {
+export function defineDataProperty(holder: Holder, key: string | number, value: unknown): void {
   const attributes = { value, writable: true, configurable: true, enumerable: true };
   Object.defineProperty(holder, key, attributes);
 }

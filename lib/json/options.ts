@@ -3,35 +3,58 @@
 // `standard` or `url`. A `Format` is its internal form, which encoding and decoding work from.
 import { checkOptionNames } from '../base/arguments.js';
 import type { Format } from '../format/format.js';
+import type { Scheme } from '../scheme/api.js';
 import { standard } from '../scheme/presets.js';
-import { formatOf, type Scheme } from '../scheme/scheme.js';
+import { formatOf } from '../scheme/scheme.js';
 import type { Sink } from './reading/4-fields/sink.js';
 import type { FieldPath } from './reading/paths/options.js';
 
 /** The options of `encodeJson` and `jsonResponse`. */
 export interface EncodeJsonOptions {
-  /** `standard` by default. When reading, its `maxBytes` applies to each field. */
+  /**
+   * The Base64 format of the fields, such as `url`. When reading, its `decoding` mode and its
+   * `maxBytes` apply to each field.
+   * @default standard
+   */
   scheme?: Scheme | undefined;
 }
 
-/** The options of `writeJson`. */
+/** The options of `writeJson` and `sendJson`. */
 export interface WriteJsonOptions extends EncodeJsonOptions {
+  /**
+   * Cancels the call, which then rejects with `signal.reason`, and closes its streams.
+   * @default undefined, so the call runs to its end
+   */
   signal?: AbortSignal | undefined;
 }
 
 /** The options of `decodeJson`. */
 export interface DecodeJsonOptions extends EncodeJsonOptions {
-  /** Where strings become Buffers. */
+  /**
+   * The paths of the Base64 strings that become Buffers, such as `['content', 'files.*.data']`.
+   * @default []
+   */
   bytes?: readonly FieldPath[] | undefined;
-  /** Where strings become `{ mediaType, data }`. */
+  /**
+   * The paths of the `data:` URLs that become `{ mediaType, data }`.
+   * @default []
+   */
   dataUrls?: readonly FieldPath[] | undefined;
 }
 
 /** The options of `readJson`. */
 export interface ReadJsonOptions extends DecodeJsonOptions, WriteJsonOptions {
-  /** The most bytes of body, as sent and as inflated: 256 MiB by default. `Infinity` lifts it. */
+  /**
+   * The most bytes of JSON to accept, both as sent and after decompression. `Infinity` lifts the
+   * limit.
+   * @default 256 MiB
+   */
   limit?: number | undefined;
-  /** Called as a `bytes` field begins. If it returns a Writable, the bytes go there. */
+  /**
+   * Called with the path of each `bytes` field, as the field begins. If it returns a writable
+   * stream, the bytes go there, and the field's value is their count.
+   * @default undefined, so each field becomes a Buffer
+   */
   sink?: Sink | undefined;
 }
 

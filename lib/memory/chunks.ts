@@ -11,7 +11,7 @@ export const CHUNK_SIZE = 512 * 1024;
 export const MOST_SPARE_CHUNKS = 16;
 
 /** A chunk, and the number of bytes at its start that hold data. */
-export type Filled = [chunk: Buffer, length: number];
+export type FilledChunk = [chunk: Buffer, length: number];
 
 const spare: Buffer[] = [];
 

@@ -1,10 +1,14 @@
-// Recognises the arguments that a method is given when it is used as a callback, as in `texts.map(decode)`.
+// Recognises the extra arguments that a method is given when it is used as a callback, as in
+// `texts.map(decode)`. They are no mistake, so they must not get the warning for ignored arguments.
 import { isPlainObject } from './plain-object.js';
 
 const isIndex = (value: unknown): value is number =>
   Number.isSafeInteger(value) && (value as number) >= 0;
 
-/** Whether `value` may be what `map` or `forEach` is walking. A plain object must have the key, or it is options. */
+/**
+ * Whether `value` may be the collection that `map` or `forEach` is walking, now at `key`. A plain
+ * object counts only if it has that key, since otherwise it is more likely an object of options.
+ */
 function isCollection(value: unknown, key: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
   return !isPlainObject(value) || (Object(key) !== key && Object.hasOwn(value, key as PropertyKey));
@@ -20,7 +24,7 @@ function isMatch(args: readonly unknown[]): boolean {
 
 /**
  * Whether a call with `args` has the shape of a callback's. `Array.from` adds only an index, so
- * `encode(bytes, 5)` cannot be told from it, and passes too.
+ * `encode(bytes, 5)` cannot be told from its call, and counts as a callback's too.
  */
 export function isCallbackUse(args: readonly unknown[]): boolean {
   const count = args.length;

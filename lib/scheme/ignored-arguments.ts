@@ -1,4 +1,5 @@
-// The warning for arguments that a scheme's method does not take, such as those of Buffer's methods.
+// Warns of arguments that a scheme's method ignores, as `encode(bytes, 'base64url')` ignores its
+// second, and says what to write instead. Throwing would break programs that pass them.
 // A message holds only our own words and offsets, never a value that may be the user's data.
 import { Buffer } from 'node:buffer';
 import { ALPHABETS } from '../base/alphabets.js';
@@ -35,6 +36,7 @@ const PARAMETERS = {
 /** The name of a scheme's method. */
 export type MethodName = keyof typeof PARAMETERS;
 
+/** A call that was given too many arguments. */
 interface Call {
   readonly settings: Settings;
   readonly method: MethodName;
@@ -91,6 +93,7 @@ function changesNothing(call: Call, name: string, value: unknown): boolean {
   return (!applies && method !== 'with') || value === settings[name as keyof Settings];
 }
 
+/** Advises on an ignored object of options. A getter is never run, and is taken to change the result. */
 function adviceOnOptions(call: Call, options: object): Advice {
   const changing = Object.entries(Object.getOwnPropertyDescriptors(options))
     .filter(([name, property]) => 'get' in property || !changesNothing(call, name, property.value))
@@ -106,6 +109,7 @@ function adviceOnOptions(call: Call, options: object): Advice {
   return known.length > 0 ? `${advice} ${list}` : list;
 }
 
+/** Advises on an ignored Buffer encoding that is not Base64, such as 'utf16le'. */
 function adviceOnCharset(call: Call, charset: string): Advice {
   const data = call.taken.get('data');
   if (!call.isEncoding) {
@@ -125,6 +129,7 @@ function adviceOnCharset(call: Call, charset: string): Advice {
   return charset === 'hex' ? "For hex, use Buffer's toString('hex')." : undefined;
 }
 
+/** Advises on an ignored string, which is most likely the name of a Buffer encoding. */
 function adviceOnEncoding(call: Call, written: string): Advice {
   // No encoding has a longer name, and the string may be a large one.
   const encoding = written.slice(0, 16).toLowerCase();
@@ -138,16 +143,20 @@ function adviceOnEncoding(call: Call, written: string): Advice {
   return `Write ${isStandard(call.settings, 'alphabet', 'padding') ? scheme : derived}.${sourceOf(call)}.`;
 }
 
+/** Returns the length of a string or of bytes, and undefined for any other value. */
 function sizeOf(value: unknown): number | undefined {
   try {
     return typeof value === 'string' ? value.length : lengthOf(readBytes('value', value));
   } catch {
-    // It is a stream, or the method is about to refuse it.
+    // The value is a stream, or the method is about to refuse it.
     return undefined;
   }
 }
 
-/** Numbers are a start and an end, as in `buffer.toString`; after a target, an offset and a length, as in `buffer.write`. */
+/**
+ * Advises on ignored numbers. They are read as a start and an end, as in `buffer.toString`, or after
+ * a target as an offset and a length, as in `buffer.write`.
+ */
 function adviceOnRange(call: Call, [start = 0, second]: (number | undefined)[]): Advice {
   const name = ['target', 'data', 'text'].find((each) => call.taken.has(each)) ?? '';
   const value = call.taken.get(name);
@@ -155,7 +164,7 @@ function adviceOnRange(call: Call, [start = 0, second]: (number | undefined)[]):
   const end = second === undefined ? Infinity : second + (name === 'target' ? start : 0);
   if (start === 0 && end >= (size ?? Infinity)) return undefined;
   if (size === undefined) return REMOVE;
-  // A number that is no offset in the input may be data.
+  // A number that is no offset in the input may be the user's data, so a word stands in for it.
   const show = (offset: number, word: string): string =>
     Number.isInteger(offset) && Math.abs(offset) <= size ? `${offset}` : word;
   const range = show(start, 'start') + (second === undefined ? '' : `, ${show(end, 'end')}`);
@@ -165,6 +174,7 @@ function adviceOnRange(call: Call, [start = 0, second]: (number | undefined)[]):
   return `Write ${sourceOf(call, { [name]: part })}.`;
 }
 
+/** Advises on one ignored argument, unless it is a number: `adviceOnRange` takes those together. */
 function adviceOn(call: Call, value: unknown): Advice {
   if (!value || typeof value === 'number') return undefined;
   if (typeof value === 'string') return adviceOnEncoding(call, value);
@@ -173,7 +183,10 @@ function adviceOn(call: Call, value: unknown): Advice {
   return hasInto && isBytes(value) ? `To fill a target, call ${call.method}Into.` : REMOVE;
 }
 
-/** A shortcut for the most common harmless calls, which may be in a hot loop, and would cost many times more below. */
+/**
+ * Recognises the most common harmless calls, such as `encode(bytes, 'base64')`. They may be in a hot
+ * loop, where the full check would cost many times what the call does.
+ */
 function isPlainlyHarmless(
   settings: Settings,
   method: MethodName,

@@ -1,4 +1,5 @@
-// Integers as base-64 digits. One digit is two octal digits, which BigInt converts in linear time.
+// Writes and reads integers in base 64, with an alphabet's characters as the digits. Both go through
+// octal text, because one digit is two octal digits, and BigInt converts octal in linear time.
 import { Buffer } from 'node:buffer';
 import { PAD } from '../base/alphabets.js';
 import { characterAt, lengthOfText, type Characters } from '../base/bytes.js';
@@ -8,8 +9,10 @@ import { errorFor } from '../decoding/faults.js';
 import { ForeignCharacter } from '../decoding/foreign-character.js';
 import type { Format } from '../format/format.js';
 
+/** The character code of "0". */
 const ZERO = 0x30;
 
+/** Returns the digits of a non-negative integer, most significant first. */
 export function encodeInt(format: Format, n: unknown): string {
   if (typeof n !== 'bigint' && typeof n !== 'number')
     throw wrongType('n', 'a number or a bigint', n);
@@ -26,12 +29,15 @@ export function encodeInt(format: Format, n: unknown): string {
   return text.toString('latin1');
 }
 
-/** Takes digits only, in every mode: a skipped character would silently change the number. */
+/**
+ * Returns the integer that `text` spells. It takes only digits, whatever the decoding mode, because
+ * a skipped character would silently change the number.
+ */
 export function decodeInt(format: Format, text: Characters): bigint {
   const length = lengthOfText(text);
   const { values, zeroSpareBits, maxBytes } = format.rules;
   if (length === 0) throw errorFor({ problem: 'empty', offset: 0 });
-  // The first digit may hold a single bit.
+  // This is the fewest bytes that the number can need, since its first digit may hold a single bit.
   if (Math.ceil((length * 6 - 5) / 8) > maxBytes)
     throw errorFor({ problem: 'tooLarge', offset: 0 });
   const octal = Buffer.allocUnsafe(length * 2);
@@ -50,6 +56,7 @@ export function decodeInt(format: Format, text: Characters): bigint {
         character,
       });
     }
+    // Strict decoding gives each value one spelling, so it refuses a leading zero.
     if (zeroSpareBits && offset === 0 && value === 0 && length > 1) {
       throw errorFor({ problem: 'leadingZero', offset, character });
     }

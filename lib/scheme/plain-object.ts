@@ -1,3 +1,4 @@
+// Tells an object of options from other values, for the warning about ignored arguments.
 import { types } from 'node:util';
 
 /**

@@ -24,7 +24,11 @@ const CODINGS = [
   ['X-GZip', zlib.gzipSync],
   ['deflate', zlib.deflateSync],
   ['deflate', zlib.deflateRawSync],
-  ['br', zlib.brotliCompressSync],
+  [
+    'br',
+    (bytes) =>
+      zlib.brotliCompressSync(bytes, { params: { [zlib.constants.BROTLI_PARAM_QUALITY]: 4 } }),
+  ],
   ['deflate, gzip', (body) => zlib.gzipSync(zlib.deflateSync(body))],
   ['identity', (body) => body],
   ...(zlib.zstdCompressSync ? [['zstd', zlib.zstdCompressSync]] : []),

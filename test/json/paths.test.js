@@ -1,12 +1,10 @@
 // Fields that are only sometimes binary, paths of any depth, and the table of APIs in docs/json.md.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { standard, url } from 'sextet';
 import { decodeJson, readJson } from 'sextet/json';
 import { describe, expect, test, vi } from 'vitest';
 import { seededBytes } from '../support/samples/data.js';
 import { collector } from '../support/streams/transfers.js';
-import { ROOT } from '../support/processes/run.js';
+import { tableUnder } from '../support/package/manual.js';
 import { expectEveryWay } from '../support/streams/json-readers.js';
 
 async function expectValue(value, options, expected) {
@@ -18,13 +16,11 @@ async function expectValue(value, options, expected) {
 const byFlag = (parent) => parent.encoding === 'base64';
 const isUrl = (_, start) => start.startsWith('data:');
 
-const manual = readFileSync(join(ROOT, 'docs/json.md'), 'utf8');
-const rows = /^## Real APIs\n.*?\n\| -.*?\n(.*?)\n\n/ms.exec(manual)[1].split('\n');
 const OPTIONS = Object.fromEntries(
-  rows.map((row) => {
-    const [, name, source] = row.split('|').map((cell) => cell.trim().replaceAll('`', ''));
-    return [name, new Function('standard', 'url', `return {${source}}`)(standard, url)];
-  }),
+  tableUnder('json.md', 'Real APIs').map(([name, source]) => [
+    name,
+    new Function('standard', 'url', `return {${source}}`)(standard, url),
+  ]),
 );
 
 /** Each takes what stands for a field: bare, in the url alphabet, and as a data: URL. */

@@ -2,7 +2,8 @@
 // asks for a format that those calls do not support.
 import { ALPHABETS } from '../../base/alphabets.js';
 import type { Settings } from '../../format/options.js';
-import { createScheme, type Scheme } from '../../scheme/scheme.js';
+import type { Scheme } from '../../scheme/api.js';
+import { createScheme } from '../../scheme/scheme.js';
 
 /**
  * Returns the encoding of Node's that comes nearest to `settings`. Node's calls know only the

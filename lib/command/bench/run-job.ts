@@ -5,7 +5,8 @@
 import { Buffer } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
 import type { Settings } from '../../format/options.js';
-import { createScheme, type Scheme } from '../../scheme/scheme.js';
+import type { Scheme } from '../../scheme/api.js';
+import { createScheme } from '../../scheme/scheme.js';
 import type { Cell, HeapSize, Job, Maker, Sample } from './job.js';
 import { nearestBuiltIn } from './nearest-format.js';
 import { gigabytesPerSecond } from './timing.js';

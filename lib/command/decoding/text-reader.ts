@@ -2,7 +2,7 @@
 // it to look ahead at the text before they consume it. Each character takes one byte of the buffer:
 // UTF-16 input is narrowed as it is read, and any other input is left as it is.
 import { Buffer } from 'node:buffer';
-import { likely } from '../../base/errors.js';
+import { likelyCauseSentence } from '../../base/errors.js';
 import { STAND_IN_FOR_WIDE } from '../../codecs/kernel.js';
 import { CHUNK_SIZE, type Input } from '../input.js';
 
@@ -106,7 +106,7 @@ export class TextReader {
    */
   invalid(problem: string, cause: string, ahead = 0): Error {
     const offset = this.fileOffsetOf(this.offset + ahead);
-    return new Error(`invalid input: ${problem} at offset ${offset}.${likely(cause)}`);
+    return new Error(`invalid input: ${problem} at offset ${offset}.${likelyCauseSentence(cause)}`);
   }
 
   /** Converts an offset in characters to an offset in bytes from the start of the file. */

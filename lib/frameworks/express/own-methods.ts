@@ -3,14 +3,14 @@
 // function counts as the application's override, and is called as usual.
 //
 // Express has no public way to ask this, so the functions are recognised by their source text, and
-// the ETag function is read from the undocumented 'etag fn' setting. `madeOf(needed, allowed)`
+// the ETag function is read from the undocumented 'etag fn' setting. `sourceUsingOnly(needed, allowed)`
 // matches source that has all the property names and strings in `needed`, and no others but those
 // in `allowed`. Each '()' stands for one call of a variable, whose name a minifier may change.
 //
 // A `why...` function returns a `Reason`, which is a phrase for the debug log, or undefined if the
 // functions are Express's.
 import { response as expressResponse, type Response } from 'express';
-import { madeOf, recogniser } from '../../base/foreign.js';
+import { sourceUsingOnly, recogniser } from '../../base/foreign.js';
 import type { Reason } from '../../base/log.js';
 
 type Methods = Pick<Response, 'json' | 'send'>;
@@ -20,7 +20,7 @@ const EXPRESS_4_WORDS = ['length', 'number', 'statusCode', /^res\.(?:json|send)\
 
 /** Whether a function has the source of Express's `response.json`. */
 const looksLikeJson = recogniser(
-  madeOf(
+  sourceUsingOnly(
     ['app', 'get', 'json escape', 'json replacer', 'json spaces', '()', 'send'],
     ['set', 'Content-Type', 'application/json', ...EXPRESS_4_WORDS],
   ),
@@ -28,7 +28,7 @@ const looksLikeJson = recogniser(
 
 /** Whether a function has the source of Express's `response.send`. */
 const looksLikeSend = recogniser(
-  madeOf(
+  sourceUsingOnly(
     ['req', 'app', 'get', 'etag fn', '()', 'set', 'ETag', 'fresh', 'removeHeader', 'HEAD', 'end'],
     [
       ...['string', 'boolean', 'object', 'function', 'isBuffer', 'isView', 'json', 'message'],
@@ -50,7 +50,7 @@ const looksLikeSend = recogniser(
 );
 
 /** Whether a function has the source of Express's ETag generator, weak or strong. */
-const looksLikeEtag = recogniser(madeOf(['isBuffer', 'from', '()']));
+const looksLikeEtag = recogniser(sourceUsingOnly(['isBuffer', 'from', '()']));
 
 /**
  * The methods that Express's response prototype had when this file first saw it. They are kept for

@@ -19,12 +19,12 @@ import {
   OTHER_CHARSET,
   SMALL_BODY,
   startLine,
-  UNSOUND,
+  MALFORMED_BODY,
 } from '../../base/log.js';
 import type { LogLine, Reason } from '../../base/log.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { BodyReader, whyNotCut } from '../../json/reading/body-reader.js';
-import { MOST_TEXT_FOR_THE_ENGINE } from '../../json/reading/4-fields/cutter.js';
+import { MOST_TEXT_FOR_JSON_PARSE } from '../../json/reading/4-fields/cutter.js';
 import { convertFields, type Conversion } from '../../json/reading/5-value/convert.js';
 import { withStatus } from '../../json/reading/faults.js';
 import { mayBeLarge } from '../../json/thresholds.js';
@@ -62,9 +62,9 @@ function parseWithoutString(body: Buffer, conversion: Conversion): object | Reas
     const reader = new BodyReader(conversion, IN_UTF8, 'whole');
     void reader.write(body);
     const value = reader.end();
-    return typeof value === 'object' && value !== null ? value : UNSOUND;
+    return typeof value === 'object' && value !== null ? value : MALFORMED_BODY;
   } catch {
-    return UNSOUND;
+    return MALFORMED_BODY;
   }
 }
 
@@ -79,7 +79,7 @@ interface LargeBodyParser {
 }
 
 function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): LargeBodyParser {
-  // Once this is set, only a body over MOST_TEXT_FOR_THE_ENGINE, which may not fit in a string, is
+  // Once this is set, only a body over MOST_TEXT_FOR_JSON_PARSE, which may not fit in a string, is
   // cut. SEXTET_MEMORY=plain, which turns off sextet's memory tricks, sets it from the start,
   // because emptying body-parser's Buffer looks like early freeing to other code. It is also set
   // when other code touches a body, since that code will need the strings of later bodies too.
@@ -89,7 +89,7 @@ function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): La
     if (encoding !== 'utf-8') return OTHER_CHARSET;
     const whyUncut = whyNotCut(body, body.length);
     if (whyUncut !== undefined) return whyUncut;
-    if (whyLeftToBodyParser && body.length <= MOST_TEXT_FOR_THE_ENGINE) return whyLeftToBodyParser;
+    if (whyLeftToBodyParser && body.length <= MOST_TEXT_FOR_JSON_PARSE) return whyLeftToBodyParser;
     return whyNotHeld(request, body);
   }
 
@@ -118,7 +118,7 @@ function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): La
     // With a `verify` hook, body-parser makes a Buffer as well as its string, which can treble its
     // CPU time. So a body that will not be cut is better read without the hook.
     whySkipVerify: (headers) =>
-      mayBeLarge(headers, MOST_TEXT_FOR_THE_ENGINE) ? undefined : whyLeftToBodyParser,
+      mayBeLarge(headers, MOST_TEXT_FOR_JSON_PARSE) ? undefined : whyLeftToBodyParser,
     parse: (request, response, next) =>
       parseWithVerify(request, response, (error: unknown) => {
         const state = releaseParsedBody(request);

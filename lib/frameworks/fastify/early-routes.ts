@@ -11,7 +11,9 @@ import { hasWarned, warnOnce } from '../../base/warnings.js';
 import { routeKeyOf } from './internals.js';
 import { byMediaType, mayHaveField, responsesOf } from './route-schemas.js';
 
-/** A route's options, as Fastify gives them to an `onRoute` hook. */
+/**
+ * A route's options, such as its `url` and `method`, as Fastify gives them to an `onRoute` hook.
+ */
 export type DeclaredRoute = RouteOptions & { routePath: string; path: string; prefix: string };
 
 const CODE = 'SEXTET_ROUTE_BEFORE_PLUGIN';

@@ -20,7 +20,7 @@
 import { Buffer, isUtf8 } from 'node:buffer';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { free } from '../../memory/free.js';
-import { ONE_FIELD, SMALL_BODY, startLine, UNSOUND } from '../../base/log.js';
+import { ONE_FIELD, SMALL_BODY, startLine, MALFORMED_BODY } from '../../base/log.js';
 import type { LogLine, Reason } from '../../base/log.js';
 import type { Format } from '../../format/format.js';
 import type { Markers } from '../../json/markers.js';
@@ -186,7 +186,7 @@ export function speedUpParsing(
       let parsed: unknown;
       if (cut) parse(request, cut[0], (_error, value) => (parsed = value));
       if (!cut || parsed === undefined) {
-        line?.asStrings(whyUncut ?? UNSOUND).print();
+        line?.asStrings(whyUncut ?? MALFORMED_BODY).print();
         // Fastify parses the whole text, since its error may quote the text or give a position.
         return parse(request, body.toString(), done);
       }

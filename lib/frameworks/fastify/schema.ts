@@ -10,7 +10,7 @@
 import { wrongValue } from '../../base/errors.js';
 import type { Format } from '../../format/format.js';
 import type { Holder } from '../../json/guide.js';
-import type { Place } from '../../json/writing/snapshot.js';
+import type { SchemaGuide } from '../../json/writing/snapshot.js';
 import { standard, url } from '../../scheme/presets.js';
 import { formatOf } from '../../scheme/scheme.js';
 import { isSchema, type References, type Schema } from './references.js';
@@ -104,7 +104,7 @@ export function hasField(
  * One place in a value, which is a field or leads to one. `SchemaReader` fills it in. A child that
  * leads to no field is undefined.
  */
-export class SchemaNode implements Place<SchemaNode> {
+export class SchemaNode implements SchemaGuide<SchemaNode> {
   encoding: Encoding | undefined = undefined;
   isField = false;
   /** Whether there is a field anywhere below this place. */

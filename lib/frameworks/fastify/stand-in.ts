@@ -5,7 +5,7 @@
 // Making a stand-in runs none of the object's getters or Proxy traps. Each runs only if its key is
 // read, and then on the original object, as it would without the plugin.
 import { types } from 'node:util';
-import { setPlain, shallowCopy, type Holder } from '../../json/guide.js';
+import { defineDataProperty, shallowCopy, type Holder } from '../../json/guide.js';
 
 /** Returns a Proxy that reads through to `proxy` on demand, and keeps assignments to itself. */
 function overlayOn(proxy: Holder): Holder {
@@ -14,7 +14,7 @@ function overlayOn(proxy: Holder): Holder {
   const get = (_: object, key: PropertyKey): unknown =>
     Reflect.get(Object.hasOwn(changes, key) ? changes : proxy, key);
   const change = (key: PropertyKey, value: unknown): boolean => (
-    setPlain(changes, key as string, value),
+    defineDataProperty(changes, key as string, value),
     true
   );
   return new Proxy(
@@ -62,7 +62,7 @@ export function standInFor(object: Holder, declaredKeys: readonly string[]): Hol
   } else {
     copy = Object.create(Object.getPrototypeOf(object) as object | null) as Holder;
     for (const key of keys) {
-      if (isDataProperty(object, key)) setPlain(copy, key, object[key]);
+      if (isDataProperty(object, key)) defineDataProperty(copy, key, object[key]);
       else forwardProperty(copy, object, key, true);
     }
   }

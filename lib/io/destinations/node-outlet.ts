@@ -4,7 +4,7 @@
 // Chunks come from a pool and hold bytes of earlier calls, so other code must never keep one.
 // Node's own sockets, files and HTTP/1 messages have finished with a chunk when its write calls
 // back, so they are lent the chunk itself. Every other destination is given a copy.
-import { exchangeForCopy, giveBackChunk, type Filled } from '../../memory/chunks.js';
+import { exchangeForCopy, giveBackChunk, type FilledChunk } from '../../memory/chunks.js';
 import { setContentHeaders, takesBody, type NodeDestination } from '../http.js';
 import { isFinishedAtCallback, whyMayKeepChunks } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
@@ -44,7 +44,7 @@ export class NodeOutlet {
   }
 
   /** Writes the last chunk, if any, and ends the destination. Resolves once all has gone out. */
-  end(last?: Filled): Promise<unknown> {
+  end(last?: FilledChunk): Promise<unknown> {
     // Node's own streams get the last chunk and the end in one tick, so that both go out together.
     // Any other stream is ended only once it has accepted the last chunk.
     if (last && this.mayLend()) this.writeLentChunk(...last);

@@ -1,7 +1,7 @@
 // Recognises the kind of destination that the user gave, and wraps it in an outlet: the one
 // interface (outlet.ts) through which Base64 output and the decoded bytes for a `sink` are written.
 import { wrongType } from '../../base/errors.js';
-import { exchangeForCopy, type Filled } from '../../memory/chunks.js';
+import { exchangeForCopy, type FilledChunk } from '../../memory/chunks.js';
 import type { NodeDestination } from '../http.js';
 import { OTHER_DESTINATION } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
@@ -21,7 +21,7 @@ function webOutlet(destination: WebDestination, transfer: Transfer): Outlet {
     writer.releaseLock();
   });
   writer.closed.catch(transfer.fail);
-  const send = (...filled: Filled): Promise<void> =>
+  const send = (...filled: FilledChunk): Promise<void> =>
     writer.write(exchangeForCopy(...filled)).catch(transfer.fail);
   const close = (): Promise<void> =>
     writer.close().then(() => (cancelCleanUp(), writer.releaseLock()), transfer.fail);

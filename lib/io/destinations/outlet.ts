@@ -1,7 +1,7 @@
 // The types for writing output. A destination is the stream that the user gives. An outlet is our
 // wrapper around it, which gives every kind of destination the same methods and the same form of
 // backpressure. `openOutlet`, in open.ts, makes one.
-import type { Filled } from '../../memory/chunks.js';
+import type { FilledChunk } from '../../memory/chunks.js';
 
 /** A web `WritableStream`, reduced to what Node's type and the DOM's have in common. */
 export interface WebDestination {
@@ -21,7 +21,10 @@ interface WritableLike {
   on(...args: never[]): unknown;
 }
 
-/** A writable stream, an HTTP message, a `WritableStream` or a `TransformStream`. */
+/**
+ * Somewhere to write: a Node writable stream such as a file or socket, an HTTP request or response,
+ * a `WritableStream` or a `TransformStream`.
+ */
 export type Destination =
   NodeJS.WritableStream | WritableLike | WebDestination | { readonly writable: WebDestination };
 
@@ -38,9 +41,9 @@ export interface Outlet {
    * Writes the filled part of a pooled chunk from `takeChunk`, which the caller must not use again.
    * If a promise is returned, the caller must wait for it before sending the next chunk.
    */
-  send(...filled: Filled): Promise<unknown> | undefined;
+  send(...filled: FilledChunk): Promise<unknown> | undefined;
   /**
    * Writes `last`, if given, and ends the destination. Resolves once every byte has gone through.
    */
-  end(last?: Filled): Promise<unknown>;
+  end(last?: FilledChunk): Promise<unknown>;
 }

@@ -27,7 +27,7 @@ interface ReadableLike {
   on(...args: never[]): unknown;
 }
 
-/** A Blob, a stream, or an async iterable of bytes. */
+/** Bytes that are read over time: a Blob, a Node or web stream, or an async iterable of bytes. */
 export type Streamed =
   | BlobLike
   | AsyncIterable<ArrayBufferView | ArrayBufferLike>
@@ -141,7 +141,7 @@ export function isStreamed(value: unknown): value is Streamed {
  * superagent and request packages are. Such a stream keeps no record of having ended, so a call
  * could wait for it for ever.
  */
-export function checkField(source: unknown): void {
+export function refuseStreamWithToJson(source: unknown): void {
   if (!isStream(source) || !isNodeSource(source as object)) return;
   const { toJSON, read } = source as Record<string, unknown>;
   if (typeof toJSON !== 'function' || typeof read === 'function') return;
@@ -179,7 +179,7 @@ export function checkUnread(source: Streamed): Streamed {
  * Checks an argument that may be bytes or a streamed source, and returns it as a `Source`. Nothing
  * is read from a stream here.
  */
-export function readSource(data: unknown): Source {
+export function checkSource(data: unknown): Source {
   return !isBytes(data) && isStreamed(data) ? checkUnread(data) : readData(data);
 }
 

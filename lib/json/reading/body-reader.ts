@@ -20,7 +20,7 @@ import { convertFields, type Conversion } from './5-value/convert.js';
 import { parseUtf8 } from './3-text/parse.js';
 import type { PathNode } from './paths/tree.js';
 import type { Stage } from './stage.js';
-import { Cutter, MOST_TEXT_FOR_THE_ENGINE } from './4-fields/cutter.js';
+import { Cutter, MOST_TEXT_FOR_JSON_PARSE } from './4-fields/cutter.js';
 import type { FieldReader } from './4-fields/field-reader.js';
 import { keepInPlace, KeptText, Spool, type Outcome } from './4-fields/kept-text.js';
 import { NestingCheck } from './4-fields/nesting.js';
@@ -61,7 +61,7 @@ function hasLongString(chunk: Buffer): boolean {
  */
 export function whyNotCut(chunk: Buffer, bodySoFar: number): Reason | undefined {
   if (bodySoFar <= MOST_TEXT_UNCUT) return SMALL_BODY;
-  return bodySoFar > MOST_TEXT_FOR_THE_ENGINE || hasLongString(chunk) ? undefined : NO_LONG_FIELD;
+  return bodySoFar > MOST_TEXT_FOR_JSON_PARSE || hasLongString(chunk) ? undefined : NO_LONG_FIELD;
 }
 
 /** Reads one body. Call `write` with each chunk, and then `end` for the value. */

@@ -1,7 +1,7 @@
 // Makes the errors that are the fault of whoever sent a JSON body, and gives them an HTTP status.
 // The type of an error cannot show whose fault it is, because the caller's `sink` and `when`
 // callbacks may throw any type. So each of the sender's errors is recorded where it is made.
-import { Base64Error, likely } from '../../base/errors.js';
+import { Base64Error, likelyCauseSentence } from '../../base/errors.js';
 import type { Keys } from '../guide.js';
 
 /** The HTTP status of each error that is the sender's fault. */
@@ -35,7 +35,9 @@ export function withStatus(error: unknown): unknown {
  */
 export function invalidBody(what: string, cause?: string, offset?: number): SyntaxError {
   const where = offset === undefined ? '' : ` at offset ${offset}`;
-  const error = new SyntaxError(`The body is not valid ${what}${where}.${likely(cause)}`);
+  const error = new SyntaxError(
+    `The body is not valid ${what}${where}.${likelyCauseSentence(cause)}`,
+  );
   return blameSender(offset === undefined ? error : Object.assign(error, { offset }));
 }
 

@@ -5,10 +5,11 @@ import { wrongValue } from '../../base/errors.js';
 import { writeHeader } from '../../data-url/header.js';
 import { isStreamed, type Streamed } from '../../io/sources/kinds.js';
 
-/** What `asDataUrl` returns. */
+/** The result of `asDataUrl`: data that `sextet/json` will write as a `data:` URL. */
 export class DataUrlField {
   /** The start of the URL, up to and including its comma, such as `data:image/png;base64,`. */
   readonly header: string;
+  /** The bytes, Blob or stream to encode. */
   readonly data: Input | Streamed;
 
   constructor(data: Input | Streamed, mediaType: string) {

@@ -14,11 +14,16 @@ import { dataUrlFormat } from '../../data-url/data-url.js';
 import { encode } from '../../encoding/encode.js';
 import type { Format } from '../../format/format.js';
 import type { Field, Part } from '../../io/send.js';
-import { checkField, isBlob, readSource, type Source } from '../../io/sources/kinds.js';
+import {
+  refuseStreamWithToJson,
+  isBlob,
+  checkSource,
+  type Source,
+} from '../../io/sources/kinds.js';
 import type { Holder } from '../guide.js';
 import { Markers } from '../markers.js';
 import { DataUrlField } from './data-url-field.js';
-import { Snapshot, SerializedItems, type SnapshotOptions, type Place } from './snapshot.js';
+import { Snapshot, SerializedItems, type SnapshotOptions, type SchemaGuide } from './snapshot.js';
 
 /** A field of up to this many bytes costs less as a Base64 string, so it gets no marker. */
 const MOST_INLINE_BYTES = 512;
@@ -38,8 +43,8 @@ export class BinaryField implements Field {
    */
   constructor(binary: unknown, format: Format, streams?: Set<Source>) {
     const isUrl = binary instanceof DataUrlField;
-    checkField(binary);
-    const source = (this.source = readSource(isUrl ? binary.data : binary));
+    refuseStreamWithToJson(binary);
+    const source = (this.source = checkSource(isUrl ? binary.data : binary));
     this.format = isUrl ? dataUrlFormat(format) : format;
     this.prefix = isUrl ? binary.header : '';
     if (isUint8Array(source)) return;
@@ -65,7 +70,7 @@ export class BinaryField implements Field {
  * Decides what to write for `found`, an object that is binary or is where a schema has a Base64
  * field. Returns a `BinaryField` to have it encoded, or else the ordinary value to write there.
  */
-export type ReadField<Node extends Place<Node>> = (
+export type ReadField<Node extends SchemaGuide<Node>> = (
   found: object,
   node: Node,
   snapshot: Snapshot<Node>,
@@ -79,14 +84,14 @@ type Slot = BinaryField | SerializedItems;
  * A copy of a value, with gaps for its long binary fields. The caller can look at `size` before it
  * chooses between markers and Base64 strings for those gaps.
  */
-export class Draft<Node extends Place<Node> = never> {
+export class Draft<Node extends SchemaGuide<Node> = never> {
   /** The total bytes of the fields in the gaps, or Infinity if one is a Blob or a stream. */
   size = 0;
   /**
    * Whether a long field became a Base64 string because the schema's serialiser could tell a marker
    * from the real text, as when it validates that text. The debug log reports this.
    */
-  hasJudgedText = false;
+  hasValidatedField = false;
   /** Holds the copy under the key '', so that the whole value can be a gap like any other. */
   private readonly root: Holder = {};
   private readonly slots: [holder: Holder, key: string | number, slot: Slot][] = [];
@@ -97,7 +102,7 @@ export class Draft<Node extends Place<Node> = never> {
       const slot = found instanceof SerializedItems ? found : readField(found, node, snapshot, key);
       if (slot instanceof BinaryField) {
         if (slot.size <= MOST_INLINE_BYTES) return slot.toText();
-        if (node?.takesMarker === false) return ((this.hasJudgedText = true), slot.toText());
+        if (node?.takesMarker === false) return ((this.hasValidatedField = true), slot.toText());
         this.size += slot.size;
       } else if (!(slot instanceof SerializedItems)) {
         return slot;

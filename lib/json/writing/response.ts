@@ -1,6 +1,6 @@
 // Builds the Fetch `Response` that `jsonResponse` returns. Its body comes as "parts" from draft.ts:
 // literal JSON text, and binary fields that are still to be encoded as Base64.
-import { CALLERS_OWN, startLine } from '../../base/log.js';
+import { CALLER_KEEPS_RESULT, startLine } from '../../base/log.js';
 import { sendParts, type Part } from '../../io/send.js';
 import type { Format } from '../../format/format.js';
 import { MOST_BYTES_AS_STRING } from '../thresholds.js';
@@ -27,7 +27,7 @@ function withJsonType(init: ResponseInit): ResponseInit {
  * cost of a small body.
  */
 export function responseOf(format: Format, parts: readonly Part[], init: ResponseInit): Response {
-  const line = startLine('out', 'jsonResponse')?.inMemory(CALLERS_OWN);
+  const line = startLine('out', 'jsonResponse')?.inMemory(CALLER_KEEPS_RESULT);
   const size = bytesIn(parts);
   if (size <= MOST_BYTES_AS_STRING)
     return new Response(joinPartsAsString(parts, line), withJsonType(init));

@@ -12,7 +12,7 @@ import { shallowCopy, type Guide, type Holder, type Keys } from '../guide.js';
 import { DataUrlField } from './data-url-field.js';
 
 /** A node of the guide: one place in a value, as a response schema describes it. */
-export interface Place<Node> extends Guide<Node> {
+export interface SchemaGuide<Node> extends Guide<Node> {
   /** Returns a copy of `object` that is safe to change, and its keys that may lead to a field. */
   standInFor(object: Holder): [copy: Holder, keys: Iterable<string>];
   /** Whether the serialiser treats a marker at this place as it would the real Base64 text. */
@@ -104,7 +104,7 @@ function isEncodable(value: unknown): boolean {
 }
 
 /** Makes the copy of one value. Call `visit` with the whole value to start. */
-export class Snapshot<Node extends Place<Node>> {
+export class Snapshot<Node extends SchemaGuide<Node>> {
   /** How many of the value being copied and its ancestors are results of a `toJSON` call. */
   toJsonDepth = 0;
   /** The objects and arrays that are being copied, outermost first. */

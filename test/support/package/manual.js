@@ -43,3 +43,15 @@ export function recipeLoader() {
     return import(path);
   };
 }
+
+/** The rows of the first table under a heading of a page, without the table's own headings or any backticks. */
+export function tableUnder(page, heading) {
+  const text = readFileSync(join(ROOT, 'docs', page), 'utf8').split(`## ${heading}\n`)[1];
+  const [, rows] = /^\| -.*?\n(.*?)\n\n/ms.exec(text);
+  return rows.split('\n').map((row) =>
+    row
+      .split('|')
+      .slice(1, -1)
+      .map((cell) => cell.trim().replaceAll('`', '')),
+  );
+}

@@ -65,11 +65,23 @@ export function emptyProject() {
   return cwd;
 }
 
-export function install(args, env = {}) {
-  const cwd = emptyProject();
+export function install(args, env = {}, cwd = emptyProject()) {
   run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', ...args], {
     cwd,
     env: { ...process.env, ...env },
   });
   return cwd;
+}
+
+/** Returns a function that gives one project for a whole test file, with the tarball installed and `prepare` done. */
+export function installer(prepare) {
+  const tarball = packer({ isBuilt: true });
+  const cwd = scratchFolder({ shared: true });
+  return () => {
+    if (!existsSync(join(cwd, 'package.json'))) {
+      writeFileSync(join(cwd, 'package.json'), '{}');
+      prepare(install([tarball()], {}, cwd));
+    }
+    return cwd;
+  };
 }

@@ -1,17 +1,21 @@
 // The first step of `readJson`: gives one view of the HTTP headers of its source, whether that is a
 // Node message or a Fetch `Request` or `Response`. Any other source, such as a Blob or a file
 // stream, is treated as a message with no headers.
-import { sayingIfParsed } from '../../../base/json-types.js';
+import { withHintIfParsed } from '../../../base/json-types.js';
 import { wrongType, wrongValue } from '../../../base/errors.js';
 import { isServerRequest } from '../../../io/http.js';
 import { isNodeSource, isStreamed } from '../../../io/sources/kinds.js';
 import { blameSender } from '../faults.js';
 
-/** What Node's types and the DOM's have in common for a Fetch `Request` or `Response`. */
+/** A Fetch `Request` or `Response`. It has only members that Node's types and the DOM's share. */
 export interface FetchMessage {
+  /** The stream of the body, or null if there is no body. */
   readonly body: unknown;
+  /** Whether the body has been read already. */
   readonly bodyUsed: boolean;
+  /** The headers, which give the body's length, charset and compression. */
   readonly headers: { get(name: string): string | null };
+  /** Reads the whole body into memory. */
   arrayBuffer(): Promise<ArrayBuffer>;
 }
 
@@ -47,7 +51,7 @@ export function messageOf(source: unknown): Message {
   }
   if (!isStreamed(source)) {
     const expected = 'an async iterable of bytes, a Blob, a Request or a Response';
-    throw sayingIfParsed(wrongType('source', expected, source), source);
+    throw withHintIfParsed(wrongType('source', expected, source), source);
   }
   const node = isNodeSource(source) ? source : undefined;
   const isRequest = node !== undefined && isServerRequest(node);

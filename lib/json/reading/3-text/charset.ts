@@ -5,7 +5,7 @@ import { Buffer } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import { OTHER_CHARSET, type LogLine } from '../../../base/log.js';
 import { parameterOf } from '../../../data-url/media-type.js';
-import { EXACT } from '../../../decoding/charset.js';
+import { LOSSLESS_DECODER_OPTIONS } from '../../../decoding/charset.js';
 import { refuseIfRequest, type Message } from '../1-message/message.js';
 import { invalidBody } from '../faults.js';
 import { after, type Stage } from '../stage.js';
@@ -52,7 +52,7 @@ export function charsetOf(message: Message): string {
 
 /** Returns a stage that converts `encoding` to UTF-8, and throws on bytes that are malformed. */
 function transcoding(encoding: string, createNext: Utf8Stage): Stage {
-  const decoder = new TextDecoder(encoding, EXACT);
+  const decoder = new TextDecoder(encoding, LOSSLESS_DECODER_OPTIONS);
   let bytesIn = 0;
   let unitsOut = 0;
   const next = createNext((_, units) => {

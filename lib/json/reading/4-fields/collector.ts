@@ -4,9 +4,9 @@
 import type { Characters, NewBuffer } from '../../../base/bytes.js';
 import { resultOf } from '../../../decoding/decode.js';
 import { Decoder } from '../../../decoding/decoder.js';
-import { unshared } from '../../../decoding/field.js';
+import { withOwnArrayBuffer } from '../../../decoding/field.js';
 import type { Format } from '../../../format/format.js';
-import { CHUNK_SIZE, giveBackChunk, takeChunk, type Filled } from '../../../memory/chunks.js';
+import { CHUNK_SIZE, giveBackChunk, takeChunk, type FilledChunk } from '../../../memory/chunks.js';
 import type { Decoded, FieldReader } from './field-reader.js';
 
 /**
@@ -16,7 +16,7 @@ import type { Decoded, FieldReader } from './field-reader.js';
 export class Collector implements FieldReader<Decoded> {
   readonly decoder: Decoder;
   /** The chunks that have been set aside, each with the number of bytes that it holds. */
-  private readonly filled: Filled[] = [];
+  private readonly filled: FilledChunk[] = [];
   /** The chunk that the decoder is writing to. */
   private chunk: Buffer | undefined = undefined;
   /** The result, if it was allocated up front. No chunks are used then. */
@@ -63,7 +63,7 @@ export class Collector implements FieldReader<Decoded> {
   }
 
   /** Returns the chunks decoded since the last call. They then belong to the caller. */
-  takeFilled(): Filled[] {
+  takeFilled(): FilledChunk[] {
     this.closeChunk();
     return this.filled.splice(0);
   }
@@ -83,7 +83,7 @@ export class Collector implements FieldReader<Decoded> {
       if (value !== undefined) offset += chunk.copy(value, offset, 0, length);
       giveBackChunk(chunk);
     }
-    return fault ? { fault } : { value: unshared(value as NewBuffer, decoder.offset) };
+    return fault ? { fault } : { value: withOwnArrayBuffer(value as NewBuffer, decoder.offset) };
   }
 
   /** Moves to another chunk unless this one has room for what `characters` more can decode to. */

@@ -37,7 +37,7 @@ export type OpenField<Node> = (
  * Once the text for `JSON.parse` passes this many bytes, even short fields are cut out of it. The
  * value is well below V8's longest string, which would otherwise limit the size of a body.
  */
-export const MOST_TEXT_FOR_THE_ENGINE = 128 * 1024 * 1024;
+export const MOST_TEXT_FOR_JSON_PARSE = 128 * 1024 * 1024;
 
 /** Cuts the fields out of one body. Call `write` with each chunk, then `finish`, then `parse`. */
 export class Cutter<Node extends Guide<Node>> {
@@ -129,7 +129,7 @@ export class Cutter<Node extends Guide<Node>> {
     for (let at = start; (at = scanner.nextField(chunk, at)) >= 0;) {
       const quote = closingQuote(chunk, at);
       const size = quote < 0 ? undefined : unpaddedLength(chunk, quote) - at;
-      const hasRoom = this.kept.length + at - start < MOST_TEXT_FOR_THE_ENGINE;
+      const hasRoom = this.kept.length + at - start < MOST_TEXT_FOR_JSON_PARSE;
       const mayStay = hasRoom && size !== undefined && size < SHORTEST_CUT;
       const field = this.openField(scanner.node as Node, scanner.keys, size, mayStay);
       scanner.node = undefined;

@@ -11,7 +11,7 @@ import type { Kernel } from '../../../codecs/kernel.js';
 import { latin1Of } from '../../../codecs/node-slices.js';
 import { unpaddedLength } from '../../../decoding/decode.js';
 import { CHUNK_SIZE, giveBackChunk, MOST_SPARE_CHUNKS, takeChunk } from '../../../memory/chunks.js';
-import { setPlain, type Holder } from '../../guide.js';
+import { defineDataProperty, type Holder } from '../../guide.js';
 import { stringOf } from '../utf8.js';
 import { SHORTEST_CUT, type Decoded, type FieldReader } from './field-reader.js';
 import { LONGEST_PIECE, QUOTE, StringReader, unescaped } from './strings.js';
@@ -148,7 +148,7 @@ export class KeptText implements FieldReader<Outcome> {
    */
   defineLazyString(holder: Holder, key: string | number): void {
     if (Array.isArray(holder) && holder.length > LONGEST_ARRAY_WITH_ACCESSORS) {
-      return setPlain(holder, key, this.toString());
+      return defineDataProperty(holder, key, this.toString());
     }
     let assigned: [unknown] | undefined;
     const get = (): unknown => (assigned ? assigned[0] : this.toString());
@@ -156,7 +156,7 @@ export class KeptText implements FieldReader<Outcome> {
       // If the holder has since been sealed, the accessor cannot be replaced, so it stores the
       // value.
       if (Object.isSealed(this)) assigned = [value];
-      else setPlain(this, key, value);
+      else defineDataProperty(this, key, value);
     }
     Object.defineProperty(holder, key, { get, set, configurable: true, enumerable: true });
   }

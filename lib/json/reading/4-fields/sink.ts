@@ -13,7 +13,11 @@ import type { Pattern } from '../paths/tree.js';
 import { Collector } from './collector.js';
 import type { Decoded, FieldReader } from './field-reader.js';
 
-/** Given the path of a field, returns the stream for its bytes, or nothing to get a Buffer. */
+/**
+ * The `sink` option of `readJson`. It is given the path of a field, and returns the stream for that
+ * field's bytes, or nothing to have a Buffer. The path's keys are the sender's text, so do not put
+ * them in a file name unchecked.
+ */
 export type Sink = (path: Keys) => Destination | null | undefined | void;
 
 /**

@@ -12,7 +12,7 @@ import { dataUrlFormat, readDataUrl } from '../../../data-url/data-url.js';
 import { errorFor } from '../../../decoding/faults.js';
 import { decodeField } from '../../../decoding/field.js';
 import type { Format } from '../../../format/format.js';
-import { setPlain, type Holder, type Keys } from '../../guide.js';
+import { defineDataProperty, type Holder, type Keys } from '../../guide.js';
 import type { Markers } from '../../markers.js';
 import { KeptText, START_LENGTH, type Outcome } from '../4-fields/kept-text.js';
 import { readerFor } from '../4-fields/readers.js';
@@ -107,7 +107,7 @@ class DeferredFields {
       } catch (error) {
         // Clear the remaining fields first. `pathTo` reads every field, which would make a string
         // of each one that is still kept as bytes.
-        for (; at < texts.length; at++) setPlain(holders[at], keys[at], undefined);
+        for (; at < texts.length; at++) defineDataProperty(holders[at], keys[at], undefined);
         throw pattern
           ? atField(error, describePattern(pattern), pathTo(holder, key, root, paths))
           : error;

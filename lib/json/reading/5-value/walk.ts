@@ -4,7 +4,13 @@
 //
 // The walk uses no recursion, so that no depth can overflow the call stack. Each level of nesting
 // costs four array items, and a field costs no allocation.
-import { setPlain, shallowCopy, type Guide, type Holder, type Keys } from '../../guide.js';
+import {
+  defineDataProperty,
+  shallowCopy,
+  type Guide,
+  type Holder,
+  type Keys,
+} from '../../guide.js';
 
 /** Called with each field's value and node. `walk` says where the field is, and can replace it. */
 export type Visit<Node extends Guide<Node>> = (
@@ -58,7 +64,7 @@ export class Walk<Node extends Guide<Node>> {
     for (let level = this.holders.length - 1; ; level--) {
       const [holder, key] = [this.holders[level], this.keyAt(level)];
       if (trySet(holder, key, value)) return;
-      setPlain((this.holders[level] = shallowCopy(holder)), key, value);
+      defineDataProperty((this.holders[level] = shallowCopy(holder)), key, value);
       value = this.holders[level];
     }
   }

@@ -9,16 +9,24 @@ import { warnOfIndexIn } from '../../../base/warnings.js';
 import { ANY_DEPTH, ANY_KEY, treeOf, type PathNode, type Pattern } from './tree.js';
 
 /**
- * Keys joined by dots, or an array of keys. `*` is any key or index, and `[]` the whole body. In a
- * dotted path, `**` is any number of keys and indexes.
+ * Where a field is in a JSON body: keys joined by dots, as in `'file.content'`, or an array of
+ * keys. `*` stands for any key or index. In a dotted path, `**` stands for any number of them. The
+ * empty array is the whole body.
  */
 export type Path = string | readonly (string | number)[];
 
-/** Takes the object or array that holds a string, and the string's first 64 characters. */
+/**
+ * Decides whether a string is to be decoded, and returns a truthy value if so. `parent` is the
+ * object or array that holds the string, and `start` is the string's first 64 characters. It is
+ * called once the whole body has been read.
+ */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as `JSON.parse` returns
 export type When = (parent: any, start: string) => unknown;
 
-/** A path, or a path to a field that is only sometimes binary. */
+/**
+ * An entry of `bytes` or `dataUrls`: a path, or `{ path, when }` for a field that is only sometimes
+ * Base64.
+ */
 export type FieldPath = Path | { readonly path: Path; readonly when: When };
 
 /** The compiled form of one call's `bytes` and `dataUrls` options. */
