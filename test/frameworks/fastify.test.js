@@ -425,3 +425,38 @@ test("a body is freed only once nothing can read it, and never the caller's own"
   const { body } = await app.inject({ method: 'POST', url: '/', headers: JSON_HEADERS, payload });
   expect([body, payload.length > 0]).toEqual(['true', true]);
 });
+
+test.each([null, undefined])(
+  'an object whose toJSON returns %s shows nothing of itself',
+  async (result) => {
+    const withSecret = object(
+      { secret: { type: 'string' }, content: field },
+      { required: ['secret'] },
+    );
+    const schemas = [
+      withSecret,
+      { ...withSecret, nullable: true },
+      { anyOf: [withSecret, { type: 'null' }] },
+    ];
+    const ask = await both((app, { write }) => {
+      for (const [index, user] of schemas.entries()) {
+        app.get(
+          `/${index}/:kind`,
+          { schema: { response: { 200: object({ user }) } } },
+          ({ params }, reply) => {
+            if (params.kind === 'own') reply.serializer(JSON.stringify);
+            const hidden = { secret: 'hidden', content: write(LARGE), toJSON: () => result };
+            return { user: params.kind === 'proxy' ? new Proxy(hidden, {}) : hidden };
+          },
+        );
+      }
+    });
+    for (const path of schemas.flatMap((_, index) =>
+      ['plain', 'proxy', 'own'].map((kind) => `/${index}/${kind}`),
+    )) {
+      expect((await ask({ method: 'GET', headers: {} }, path)).body).toMatch(
+        /^{("user":({}|null))?}$/,
+      );
+    }
+  },
+);

@@ -147,6 +147,13 @@ export class Snapshot<Node extends SchemaGuide<Node>> {
     if (value === null || value === undefined) return value;
     const { substitutions } = this;
     const result = node?.isField ? value : this.applyToJson(value, name, node);
+    if (node !== undefined && (result === null || result === undefined)) {
+      if (this.options.keepsOriginals) return value;
+      // A schema's serialiser writes `{}` or `null` for such an object, by its schema, and may first
+      // validate its members. So it is given the same members, and the same answer from `toJSON`.
+      const [standIn] = node.standInFor(value as Holder);
+      return Object.create(standIn, { toJSON: { value: () => result } });
+    }
     if (result !== value) this.toJsonDepth++;
     const copy = this.copy(result, name, holder, key, node);
     if (result !== value) this.toJsonDepth--;
@@ -163,10 +170,9 @@ export class Snapshot<Node extends SchemaGuide<Node>> {
     if (typeof toJSON !== 'function' || isEncodable(value)) return value;
     if (typeof value !== 'bigint' && Object(value) !== value) return value;
     if (node === undefined) return isStream(value) ? value : toJSON.call(value, String(name));
-    // A schema's serialiser calls `toJSON` on objects but not arrays, and passes no key. It writes
-    // `{}` for a result of null or undefined, unless the schema is nullable. Here such a result is
-    // ignored, and the object itself is copied.
-    return Array.isArray(value) ? value : (toJSON.call(value) ?? value);
+    // A schema's serialiser (fast-json-stringify) calls `toJSON` on objects but not arrays, and
+    // passes no key.
+    return Array.isArray(value) ? value : toJSON.call(value);
   }
 
   /** Does the rest of `visit`, for a value whose `toJSON` has been dealt with. */
