@@ -1,16 +1,14 @@
-// The README's chart: the CPU that each framework saves in a large heap, with the rival's page faults free.
+// The chart of docs/performance.md: the CPU that each framework saves in a large heap, leaving out the
+// baseline's extra page faults.
 import { PUBLISHED_NODES, type Result } from './results.js';
 import { SERVER_BANDS } from './server-comparisons.js';
+import { label, panelOf, svgOf } from './svg.js';
 import { bandName } from './workload.js';
 
 const ROWS = ['Express out', 'Express in', 'Fastify out', 'Fastify in', 'Hono out', 'Hono in'];
 const PANELS = [...PUBLISHED_NODES].reverse();
 const COLOURS = ['#999999', '#56b4e9', '#0072b2'];
 const [LEFT, TOP, PANEL, WIDTH, BAR, GAP] = [100, 88, 300, 245, 14, 10];
-
-function label(x: number, y: number, text: string, attributes = ''): string {
-  return `<text x="${x}" y="${y}" ${attributes}>${text}</text>`;
-}
 
 const leftOf = (panel: number): number => LEFT + panel * PANEL;
 const topOf = (row: number, band: number): number =>
@@ -32,10 +30,7 @@ export function chartOf(results: Result[]): string | undefined {
   const bottom = bars[bars.length - 1].y + BAR;
   const heading =
     "How many times less CPU than the framework's JSON with Node's best Base64, in a large heap";
-  return [
-    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 700 ${bottom + 12}" font-family="sans-serif" font-size="12" fill="#222">`,
-    `<rect width="700" height="${bottom + 12}" fill="#fff"/>`,
-    label(12, 22, heading, 'font-size="15"'),
+  return svgOf(heading, bottom + 24, [
     ...SERVER_BANDS.map((band, index) =>
       label(LEFT + index * 100, 46, bandName(band), `fill="${COLOURS[index]}" font-weight="bold"`),
     ),
@@ -49,10 +44,6 @@ export function chartOf(results: Result[]): string | undefined {
         `${ratio.toFixed(ratio < 9.95 ? 1 : 0)}×`,
       ),
     ]),
-    ...PANELS.flatMap((node, panel) => [
-      label(leftOf(panel), TOP - 12, `Node ${node}`, 'font-size="14" font-weight="bold"'),
-      `<path d="M${Math.round(leftOf(panel) + scale)} ${TOP - 4}V${bottom}" stroke="#333" stroke-dasharray="3"/>`,
-    ]),
-    '</svg>\n',
-  ].join('\n');
+    ...PANELS.flatMap((node, panel) => panelOf(node, leftOf(panel), scale, [TOP, bottom])),
+  ]);
 }

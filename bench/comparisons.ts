@@ -3,7 +3,8 @@
 import { availableCodecs, type CodecName, type SchemeOptions } from 'sextet';
 import type { NodeMajor } from '../scripts/runtimes.js';
 import { withEngineTwin } from './built-ins.js';
-import { LEVEL, mostBytesBeside, TIE, type Comparison } from './results.js';
+import { LIBRARY_WORKS } from './library-works.js';
+import { LEVEL, mostBytesBeside, PUBLISHED_NODES, TIE, type Comparison } from './results.js';
 import type { CellSpec } from './specs.js';
 import { stringComparisons } from './string-comparisons.js';
 import { bandName, HEAPS, HUGE, LARGE, MEDIUM, SMALL, TINY, type Band } from './workload.js';
@@ -244,6 +245,19 @@ function* register(): Rows {
   }
 }
 
+/** Other libraries as they are, with both of our patches loaded and without. */
+function* libraries(): Rows {
+  const nodeArgs = ['--import', 'sextet/polyfill', '--import', 'sextet/register'];
+  for (const work of Object.keys(LIBRARY_WORKS) as WorkName[]) {
+    // The heap's size matters to Buffer's long strings, which only the SDK makes.
+    for (const heap of work.startsWith('AWS') ? HEAPS : (['small'] as const)) {
+      yield compare(`libraries: ${work}, ${heap} heap`, { work, band: LARGE, heap, nodeArgs }, [
+        {},
+      ]);
+    }
+  }
+}
+
 function* hostileText(): Rows {
   const accepting = {
     strict: ['broken'],
@@ -287,6 +301,9 @@ export function comparisons(nodes: NodeMajor[], build: string | undefined): Comp
   ];
   return [
     ...nodes.flatMap((node) => [...stringComparisons(node, build), ...on(node, messages())]),
+    ...PUBLISHED_NODES.filter((node) => nodes.includes(node)).flatMap((node) =>
+      on(node, libraries()),
+    ),
     ...once.flatMap((rows) => on(nodes[0], rows)),
   ];
 }

@@ -9,9 +9,10 @@ import { buildCommit } from '../scripts/earlier-build.js';
 import { CACHE, ROOT, run } from '../scripts/project.js';
 import { NODE_VERSIONS, nodeOf, THIS_NODE, type NodeMajor } from '../scripts/runtimes.js';
 import { chartOf } from './chart.js';
-import { raceCommands } from './command.js';
 import { comparisons } from './comparisons.js';
 import { judgeAll, type Measure } from './groups.js';
+import { ladderChartOf } from './ladder-chart.js';
+import { raceCommands, raceStreams } from './large-files.js';
 import { timeLoading } from './loading.js';
 import { measure } from './measure.js';
 import {
@@ -28,11 +29,11 @@ import { readShapes } from './shapes.js';
 
 /** The rows behind docs/performance.md. The others only guard against regressions. */
 const PUBLISHED = [
-  '^(built-in|buffer|drop-in[^:]*):',
+  '^(built-in|buffer|drop-in[^:]*|ladder|libraries):',
   '^plain: (Express|Fastify) (in|out), large heap, 100-700 KB, node 24',
   `^(server: .*large heap|messages:).*node (${PUBLISHED_NODES.join('|')})$`,
   '^server: Express in, large heap, 1-5 MB, node 22',
-  '^(order|wrapped|lines|alphabet|features|command|loading|shapes|event-loop|against):',
+  '^(order|wrapped|lines|alphabet|features|command|files|loading|shapes|event-loop|against):',
 ].join('|');
 const QUICK = '^(server|built-in).*small heap|^loading';
 
@@ -89,6 +90,7 @@ const wholePrograms: Record<string, (node: string) => Iterable<string>> = {
   shapes: (node) => readShapes(node, runs),
   'event-loop': (node) => run(node, ['--expose-gc', eventLoopScript]).trim().split('\n'),
   command: raceCommands,
+  files: raceStreams,
 };
 for (const [group, linesOf] of Object.entries(wholePrograms)) {
   const title = `${group}: node ${nodes[0]}`;
@@ -97,7 +99,9 @@ for (const [group, linesOf] of Object.entries(wholePrograms)) {
 
 if (lines === 0) throw new Error(`Nothing matches --filter ${filter}`);
 writeFileSync(join(CACHE, 'bench.json'), JSON.stringify(results));
-const chart = quick ? undefined : chartOf(results);
-if (chart !== undefined) writeFileSync(join(ROOT, 'docs/chart.svg'), chart);
+for (const [name, draw] of Object.entries({ chart: chartOf, ladder: ladderChartOf })) {
+  const picture = quick ? undefined : draw(results);
+  if (picture !== undefined) writeFileSync(join(ROOT, `docs/${name}.svg`), picture);
+}
 const minutes = Math.ceil(process.uptime() / 60);
 console.log(`\n${misses} of ${lines} lines miss a target. That took ${minutes} minutes.`);

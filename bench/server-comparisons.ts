@@ -120,6 +120,22 @@ function* dropIn(node: NodeMajor): Generator<Comparison<ServerSpec>> {
   }
 }
 
+/** Each step of adopting sextet in one Express server, and Node's own `toBase64`, over the server as it was. */
+function* ladder(node: NodeMajor): Generator<Comparison<ServerSpec>> {
+  const before: ServerSpec = { framework: 'express', way: 'usual', heap: 'large', band: LARGE };
+  const steps: [name: string, Partial<ServerSpec>][] = [
+    ['register', { isRegistered: true }],
+    ['encode', { way: 'encode' }],
+    ['sendJson', { way }],
+  ];
+  if (node >= 25) steps.push(['toBase64', { byEngine: true }]);
+  const { group } = compare('', before, node, undefined);
+  for (const [name, changes] of steps) {
+    const row = compare(`ladder: ${name}`, { ...before, ...changes }, node, undefined);
+    yield { ...row, rivals: [before], targets: {}, group };
+  }
+}
+
 function* specialCases(node: NodeMajor): Generator<Comparison<ServerSpec>> {
   const [small, medium, large] = SERVER_BANDS;
   const http = { framework: 'http', heap: 'small', upload } as const;
@@ -163,6 +179,7 @@ export function* serverComparisons(
 ): Generator<Comparison<ServerSpec>> {
   for (const node of nodes) {
     yield* dropIn(node);
+    yield* ladder(node);
     for (const heap of HEAPS) {
       for (const band of SERVER_BANDS) {
         for (const row of ROWS) {

@@ -31,7 +31,7 @@ export interface Turn {
 export interface ServerSpec extends Spec {
   /** A file in servers/. */
   framework: 'http' | 'express' | 'fastify' | 'hono';
-  /** `usual` is the framework's own JSON, with `Buffer`. */
+  /** `usual` is the framework's own JSON, with `Buffer`, and `encode` the same with our `encode`. */
   way: string;
   /** A setting that the usual way has too. */
   variant?: 'no ETag' | 'onSend hook' | 'no binary field';

@@ -6,6 +6,7 @@ import { pathToFileURL } from 'node:url';
 import type { Scheme } from 'sextet';
 import type { BuiltIns } from './built-ins.js';
 import { chunksOf, discard, JSON_WORKS } from './json-works.js';
+import { LIBRARY_WORKS } from './library-works.js';
 import type { Operation } from './specs.js';
 
 type Work = (data: Buffer, scheme: Scheme, builtIns: BuiltIns) => Operation | Promise<Operation>;
@@ -83,6 +84,7 @@ function hostile(pattern: string): Work {
 
 export const WORKS = {
   ...JSON_WORKS,
+  ...LIBRARY_WORKS,
   encode: (data, { encode }) => writing(data, () => encode(data)),
   decode: (data, scheme) => reading(textOf(data, scheme), scheme.decode),
   encodeAsync:

@@ -14,7 +14,7 @@ import {
 
 export const create: CreateServer = async (spec) => {
   const { json, sendJson } = await entryOf<typeof Adapter>(spec, 'express');
-  const isUsual = spec.way === 'usual';
+  const isUsual = spec.way !== 'sextet';
   const [recordOf, handle, hold] = [recordMaker(spec), handlerFor(spec), holderFor(spec)];
   const app = express();
   if (spec.variant === 'no ETag') app.set('etag', false);

@@ -2,6 +2,7 @@
 // size of its data, which the client checks.
 import { randomBytes } from 'node:crypto';
 import type { Server } from 'node:net';
+import { standard } from 'sextet';
 import { builtInsOf } from '../built-ins.js';
 import type { ServerSpec } from '../specs.js';
 
@@ -54,8 +55,9 @@ export function handlerFor(spec: ServerSpec): Handler {
 
 export function recordMaker(spec: ServerSpec): (size: unknown) => object {
   const noise = randomBytes(spec.band[1]);
-  const { encode } = builtInsOf(spec);
-  const isText = spec.way === 'usual' || spec.variant === 'no binary field';
+  const { encode } = spec.way === 'encode' ? standard : builtInsOf(spec);
+  const isText =
+    spec.way === 'usual' || spec.way === 'encode' || spec.variant === 'no binary field';
   return (size) => {
     const data = noise.subarray(0, Number(size));
     return { id: 42, name: 'scan.png', data: isText ? encode(data) : data };
