@@ -97,9 +97,9 @@ test('the reference lists the calls that it reaches, and those that it does not'
       lists[isReached ? 'reached' : 'not reached'].push(name);
     }
     console.log(JSON.stringify(lists));`;
-  const reference = readFileSync(join(ROOT, 'docs/reference.md'), 'utf8');
+  const page = readFileSync(join(ROOT, 'docs/register.md'), 'utf8');
   for (const [list, calls] of Object.entries(runModule(source))) {
-    const [item] = new RegExp(`^- \\*\\*${list}:.*(\n  .*)*`, 'im').exec(reference);
+    const [item] = new RegExp(`^- \\*\\*${list}:.*(\n  .*)*`, 'im').exec(page);
     expect(calls.length).toBeGreaterThan(5);
     for (const call of calls) expect(item).toContain(`\`${call}\``);
   }

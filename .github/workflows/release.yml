@@ -34,7 +34,7 @@ jobs:
       - name: Name the repository, as provenance requires
         run: npm pkg set repository.type=git "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
       - run: npm run prepublishOnly && npm pack
-      # The first release is published from this by hand; see "Releasing" in docs/platforms.md.
+      # The first release is published from this by hand; see docs/releasing.md.
       - uses: actions/upload-artifact@v6
         with:
           name: package
