@@ -8,7 +8,7 @@ import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, vi } from 'vitest';
-import { ROOT, runProgram, scratchFolder } from '../processes/run.js';
+import { ROOT, run, runProgram, scratchFolder } from '../processes/run.js';
 import { seededBytes } from '../samples/data.js';
 
 const PHOTO = seededBytes(800_001);
@@ -74,7 +74,7 @@ export function withAssertions(source) {
 }
 
 /** Makes a folder that has the packages of `project`, and each sample file that `reads` accepts. */
-export function exampleFolder(project, reads) {
+function exampleFolder(project, reads) {
   const cwd = scratchFolder();
   symlinkSync(join(project, 'node_modules'), join(cwd, 'node_modules'), 'junction');
   for (const [name, content] of Object.entries(FILES)) {
@@ -118,4 +118,12 @@ export async function expectExample(source, project) {
     expect(readFileSync(join(cwd, name)).equals(Buffer.from(FILES[name])), name).toBe(true);
   }
   expect(outputs.length > 0 || /\/\/ (=>|throws)/.test(source), 'it shows a result').toBe(true);
+}
+
+/** Runs a shell script that encodes a sample file and decodes it to "copy", and compares the two. */
+export function expectCommands(script, project) {
+  const [original, extension] = /\b(?:photo|video)(\.(?:jpg|mp4))/.exec(script);
+  const cwd = exampleFolder(project, (name) => name === original);
+  run('sh', ['-e', '-c', script], { cwd, input: '' });
+  expect(readFileSync(join(cwd, `copy${extension}`)).equals(FILES[original])).toBe(true);
 }
