@@ -1,16 +1,17 @@
 // The examples in the README and the manual, run as they are written, on the installed package.
 // The pages of recipes have their own tests: test/recipes.test.js and test/frameworks/.
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import {
   blocksIn,
+  exampleFolder,
   expectCommands,
   expectExample,
   linkPackages,
 } from '../support/package/examples.js';
 import { installer } from '../support/package/packing.js';
-import { needsLinuxWith, ROOT } from '../support/processes/run.js';
+import { needsLinuxWith, ROOT, run } from '../support/processes/run.js';
 
 const PAGES = [
   'README.md',
@@ -41,3 +42,11 @@ test.each(['README.md', 'docs/command.md', 'docs/large-files.md'])(
     for (const script of scripts) expectCommands(script, project());
   },
 );
+
+test("the README's flag sends an unchanged program's Base64 to sextet", () => {
+  const [script] = blocksIn(textOf('README.md'), 'sh').filter((code) => code.includes('--import'));
+  const cwd = exampleFolder(project(), () => false);
+  writeFileSync(join(cwd, 'app.js'), 'console.log(`${Buffer.prototype.toString}`)');
+  const unpatched = run('node', ['app.js'], { cwd });
+  expect(run('sh', ['-e', '-c', script], { cwd })).not.toBe(unpatched);
+});

@@ -74,7 +74,7 @@ export function withAssertions(source) {
 }
 
 /** Makes a folder that has the packages of `project`, and each sample file that `reads` accepts. */
-function exampleFolder(project, reads) {
+export function exampleFolder(project, reads) {
   const cwd = scratchFolder();
   symlinkSync(join(project, 'node_modules'), join(cwd, 'node_modules'), 'junction');
   for (const [name, content] of Object.entries(FILES)) {
