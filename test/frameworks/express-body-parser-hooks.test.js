@@ -93,6 +93,19 @@ describe.each(['express-oldest', 'express4', 'express'])('on %s', (name) => {
     expect(await run(true, HOOKS['reads the body'], options)).toEqual(usual);
   });
 
+  test('a getter that a hook puts in front of `body`, and does not call, still finds the body', async () => {
+    hook = (request, error, next) => {
+      const { get, value } = Object.getOwnPropertyDescriptor(request, 'body');
+      const inFront = { configurable: true, get: () => (get ? get.call(request) : value) };
+      Object.defineProperty(request, 'body', inFront);
+      next(error);
+    };
+    const app = express().post('/', parserOf(true), ({ body }, response) => {
+      response.json(BLOBS[4].equals(body.data));
+    });
+    expect((await exchange((await serve(app)).url, { body: LARGE })).body).toBe('true');
+  });
+
   test('a `body` that other code has defined for good is assigned as usual', async () => {
     hook = HOOKS['reads only the error'](() => {});
     const fixing = (request, _response, next) => {

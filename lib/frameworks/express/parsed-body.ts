@@ -1,18 +1,22 @@
-// Stops body-parser from parsing a body that parser.ts has already parsed, in a way that code which
-// hooks body-parser cannot detect.
+// Our Express middleware, in parser.ts, parses a large body in body-parser's `verify` hook, and
+// decodes its Base64 straight to bytes. This file stops body-parser from parsing that body again,
+// which would make the long strings after all.
 //
-// A firewall such as dd-trace's reads `request.body` when body-parser calls `next`. It must find no
-// error there, and the value that body-parser would have made, with its Base64 strings. So:
+// Throwing from `verify` would do that too. But security tools such as dd-trace inspect
+// `request.body` when body-parser calls `next` with no error, and they must find the value that
+// body-parser would have made, with its Base64 strings. So:
 //
 // 1. In body-parser's `verify` hook, `holdParsedBody` moves the bytes out of body-parser's Buffer,
 //    which leaves it an empty body to parse, and makes `request.body` an accessor.
 // 2. The accessor ignores body-parser's result. If other code reads `request.body`, the accessor
 //    parses the held bytes then, so the Base64 strings are made only for code that looks.
 // 3. When `next` reaches parser.ts, `releaseParsedBody` puts the decoded value in `request.body`.
+//    If other code has read or replaced the body, its value stays, and parser.ts decodes the
+//    strings in that.
 //
 // This relies on behaviour that body-parser does not document. It goes on to parse the very Buffer
 // that it gave to `verify`, and that Buffer is its private copy. It accepts an empty body, and
-// assigns `request.body` exactly once between `verify` and `next`.
+// assigns `request.body` exactly once between `verify` and `next`, before any other code reads it.
 import { Buffer } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import { StringDecoder } from 'node:string_decoder';
@@ -22,7 +26,10 @@ import { SMALL_BODY, type Reason } from '../../base/log.js';
 import { IN_UTF8 } from '../../json/reading/3-text/charset.js';
 import { parseUtf8 } from '../../json/reading/3-text/parse.js';
 
-/** The debug log's reason when other code reads, replaces or locks `request.body`. */
+/**
+ * The debug log's reason when other code reads or replaces `request.body`, or has defined it so
+ * that an accessor cannot take its place.
+ */
 export const BODY_IS_WATCHED: Reason = 'because other code reads the body as body-parser finishes';
 
 /** What is kept on a request between `holdParsedBody` and `releaseParsedBody`. */
@@ -38,8 +45,9 @@ interface HeldBody {
 }
 
 /**
- * The request's key for its `HeldBody`, or for 'touched' once the accessor is removed. A WeakMap
- * would not find the request when a hook has put a Proxy around it.
+ * This property of a request holds its `HeldBody`. Once the accessor has been removed it holds
+ * 'touched', from which `releaseParsedBody` learns that other code used the body. A WeakMap would
+ * not find a request that other code has wrapped in a Proxy.
  */
 const HELD = Symbol('sextet.heldBody');
 
@@ -56,7 +64,8 @@ function removeAccessor(request: Request, { replaced }: HeldBody, body: unknown)
 
 /**
  * Returns the value that body-parser would have made. A body that is too long for one string has no
- * such value, so the decoded one is returned instead.
+ * such value, so the decoded one is returned instead. No other error is expected, because these
+ * bytes have been parsed once already.
  */
 function valueWithStrings({ bytes, decoded }: HeldBody): unknown {
   try {
@@ -70,8 +79,8 @@ function valueWithStrings({ bytes, decoded }: HeldBody): unknown {
  * The temporary `request.body`. Reading it removes it, and so does any assignment after
  * body-parser's.
  *
- * All requests share these two functions. V8 keeps accessors in its old generation, so closures
- * would keep each body alive until a full garbage collection.
+ * All requests share these two functions. Closures for each request would refer to its body, and V8
+ * frees an accessor only in a full garbage collection, so every body would live until then.
  */
 const ACCESSOR: PropertyDescriptor & ThisType<Request> = {
   configurable: true,
@@ -90,7 +99,10 @@ const ACCESSOR: PropertyDescriptor & ThisType<Request> = {
   },
 };
 
-/** Empties `body` by detaching its memory, and returns that memory in another Buffer, uncopied. */
+/**
+ * Empties `body` by detaching its memory, and returns that memory in another Buffer, uncopied.
+ * `body` must span the whole of its ArrayBuffer.
+ */
 function moveBytes(body: Buffer): Buffer {
   const memory = body.buffer as ArrayBuffer & { transfer?(): ArrayBuffer };
   // Node 20 has no `ArrayBuffer.prototype.transfer`.
@@ -127,7 +139,8 @@ export function whyNotHeld(request: Request, body: Buffer): Reason | undefined {
 
 /**
  * Keeps `decoded` on the request until `releaseParsedBody`. Call it from body-parser's `verify`
- * hook. It empties `body`, so no other code may have that Buffer.
+ * hook, once `whyNotHeld` has found no obstacle. It empties `body`, so only body-parser may still
+ * refer to that Buffer.
  */
 export function holdParsedBody(request: Request, body: Buffer, decoded: object): void {
   const bytes = moveBytes(body);
@@ -151,8 +164,11 @@ export function releaseParsedBody(request: Request): 'decoded' | 'touched' | und
     Object.getOwnPropertyDescriptor(request, 'body')?.get === ACCESSOR.get;
   if (isUntouched) {
     removeAccessor(request, state, state.decoded);
+    // Nothing needs the bytes now, so their memory need not wait for the garbage collector.
     free(state.bytes);
   }
-  delete request[HELD];
+  // A getter that other code has put in the accessor's place may still call it, and it then needs
+  // the held body.
+  if (request[HELD] === 'touched') delete request[HELD];
   return isUntouched ? 'decoded' : 'touched';
 }
