@@ -31,7 +31,7 @@ const ZOD_WARNING =
  * The routes that the plugin has adapted. It may be registered again in an inner context, and must
  * not adapt a route twice.
  */
-const taken = new WeakSet<RouteOptions>();
+const adapted = new WeakSet<RouteOptions>();
 
 /**
  * The Fastify plugin. Where a route's JSON Schema declares a string with `contentEncoding:
@@ -66,7 +66,7 @@ const sextet: FastifyPluginCallback<SextetOptions> = (
   const earlyRoutes = new EarlyRoutes(app, routes);
   let hasWarned = false;
   app.addHook('onRoute', function (options) {
-    const answer = !taken.has(options) && routes(options);
+    const answer = !adapted.has(options) && routes(options);
     // A promise is truthy, so an async `routes` would accept every route.
     if (answer instanceof Promise)
       throw wrongValue('routes must answer at once, and not with a promise');
@@ -77,11 +77,11 @@ const sextet: FastifyPluginCallback<SextetOptions> = (
       if (each !== options) return;
       earlyRoutes.record(options, route !== undefined);
       route?.wrapHandlerAndCompiler();
-      // A registration in an inner context may have taken a route that this one turned down.
-      if (!taken.has(options)) logAsLeftOut(options);
+      // A registration in an inner context may have adapted a route that this one turned down.
+      if (!adapted.has(options)) logAsLeftOut(options);
     });
     if (route === undefined) return;
-    taken.add(options);
+    adapted.add(options);
     if (!hasWarned && [options.schema?.body, ...responsesOf(options)].some(isZodSchema)) {
       hasWarned = true;
       app.log.warn(ZOD_WARNING);

@@ -4,7 +4,7 @@
 //
 // The output is gathered in chunks, which are reusable Buffers of a fixed size. Each chunk goes to
 // an outlet, which gives every kind of destination one interface (destinations/outlet.ts). A
-// `Transfer` tracks whether the call has failed, and closes its streams if so (transfer.ts).
+// `Transfer` tracks whether the user's call has failed, and closes its streams if so (transfer.ts).
 import { Buffer } from 'node:buffer';
 import { endsInHighSurrogate, isUint8Array, lengthOf, windowOf } from '../base/bytes.js';
 import { inputChanged } from '../base/errors.js';

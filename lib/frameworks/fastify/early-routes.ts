@@ -1,7 +1,10 @@
-// Warns of an "early" route: one with a Base64 field that was declared before the plugin loaded,
-// and so is not adapted. The plugin's `onRoute` hook never hears of such a route, and only a
-// request shows its schema. So lib/fastify.ts records here each route that it does hear of, and the
-// first request to any other route is checked.
+// Warns of an "early" route: one that has a Base64 field, and was declared before the plugin
+// loaded. The plugin "adapts" a route by making it decode such fields in requests, and encode bytes
+// in replies. It cannot adapt an early route, because its `onRoute` hook never hears of one.
+//
+// Fastify shows such a route's schema only in `request.routeOptions`. So lib/fastify.ts records
+// here each route that it does hear of, and the first request to any other route is checked. Only
+// the first early route is reported.
 //
 // This file relies on behaviour that Fastify does not document. `printRoutes` returns '(empty
 // tree)' when there are no routes. `request.routeOptions` has the URL as it was declared, and the
@@ -16,16 +19,16 @@ import { byMediaType, mayHaveField, responsesOf } from './route-schemas.js';
  */
 export type DeclaredRoute = RouteOptions & { routePath: string; path: string; prefix: string };
 
-const CODE = 'SEXTET_ROUTE_BEFORE_PLUGIN';
+const WARNING_CODE = 'SEXTET_ROUTE_BEFORE_PLUGIN';
 
 /** What `request.routeOptions` will show of a route that was declared after the plugin loaded. */
 type KnownRoute = Pick<RouteOptions, 'method' | 'url'> & { readonly schema: unknown };
 
 /**
  * The routes that any registration of the plugin has adapted. The key is the application's HTTP
- * server, because all its contexts share that.
+ * server, because all its encapsulation contexts share that.
  */
-const takenRoutes = new WeakMap<object, KnownRoute[]>();
+const adaptedRoutes = new WeakMap<object, KnownRoute[]>();
 
 /**
  * Drops a trailing slash. The route '/' under a prefix answers both with and without the slash, but
@@ -55,48 +58,52 @@ function hasRoutes(app: FastifyInstance): boolean {
 
 /** Rebuilds from a request, as nearly as it can, the options that `onRoute` would have got. */
 function routeOf({ routeOptions, server: { prefix } }: FastifyRequest): DeclaredRoute {
+  // Fastify 5.0 defines `config`, `schema` and `handler` as getters that a spread omits.
   const { url = '', config, schema, handler } = routeOptions;
   const routePath = url.slice(prefix.length);
   return { ...routeOptions, config, schema, handler, url, path: url, routePath, prefix } as never;
 }
 
-function hasField(route: RouteOptions, app: FastifyInstance): boolean {
+function mayHaveBase64Field(route: RouteOptions, app: FastifyInstance): boolean {
   const bodies = byMediaType(route.schema?.body).map(([, schema]) => schema);
   return [...bodies, ...responsesOf(route)].some((schema) => mayHaveField(schema, app));
 }
 
 /**
- * Watches for early routes on behalf of one registration of the plugin. `isWanted` is its `routes`
- * option: a route which that would turn down gets no warning.
+ * Watches for early routes on behalf of one registration of the plugin. `isWanted` is the user's
+ * `routes` option, a function that selects routes. A route that it rejects gets no warning.
  */
 export class EarlyRoutes {
-  private readonly taken: KnownRoute[];
+  private readonly adapted: KnownRoute[];
+  /** The routes that `isWanted` rejected. The list is not shared, as each `routes` differs. */
   private readonly turnedDown: KnownRoute[] = [];
-  /** The routes that a request has already been checked for. */
+  /** This holds a key for each route that has been checked. */
   private readonly checked = new WeakSet<object>();
 
   constructor(
     app: FastifyInstance,
     private readonly isWanted: (route: DeclaredRoute) => unknown,
   ) {
-    takenRoutes.set(app.server, (this.taken = takenRoutes.get(app.server) ?? []));
-    // Most applications have no route yet, and their requests need not pay for a hook.
+    adaptedRoutes.set(app.server, (this.adapted = adaptedRoutes.get(app.server) ?? []));
+    // If no route exists yet, none can be early, and requests need not pay for a hook.
     if (!hasRoutes(app)) return;
+    // Unlike `onRoute`, this hook also applies to routes that were declared before it.
     app.addHook('onRequest', (request, _reply, done) => {
-      if (!hasWarned(CODE)) this.checkOnce(request);
+      if (!hasWarned(WARNING_CODE)) this.checkOnce(request);
       done();
     });
   }
 
   /**
-   * Records a route that is not early. Call it once every other `onRoute` hook has run.
+   * Records a route that is not early. Call it once every other `onRoute` hook has run, because a
+   * hook may replace the schema.
    *
    * A hook may have changed the route's `url`, but a request shows the declared one, so that is
    * what is recorded. An early route may have the same declared URL, and the schema tells the two
    * apart.
    */
-  record({ method, prefix, routePath, schema }: DeclaredRoute, isTaken: boolean): void {
-    (isTaken ? this.taken : this.turnedDown).push({ method, url: prefix + routePath, schema });
+  record({ method, prefix, routePath, schema }: DeclaredRoute, isAdapted: boolean): void {
+    (isAdapted ? this.adapted : this.turnedDown).push({ method, url: prefix + routePath, schema });
   }
 
   private checkOnce(request: FastifyRequest): void {
@@ -112,10 +119,10 @@ export class EarlyRoutes {
   }
 
   private check(route: DeclaredRoute, app: FastifyInstance): void {
-    if ([...this.taken, ...this.turnedDown].some((each) => isSameRoute(each, route))) return;
-    if (!hasField(route, app) || !this.isWanted(route)) return;
+    if ([...this.adapted, ...this.turnedDown].some((each) => isSameRoute(each, route))) return;
+    if (!mayHaveBase64Field(route, app) || !this.isWanted(route)) return;
     warnOnce(
-      CODE,
+      WARNING_CODE,
       `${String(route.method)} ${route.url} was declared before sextet/fastify loaded, so its handler ` +
         'gets strings, and any bytes in its reply would be damaged. Write `await app.register(sextet)` before ' +
         'the route, or leave the route out with the `routes` option.',

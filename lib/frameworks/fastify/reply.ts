@@ -106,8 +106,8 @@ let lineOfReply: LogLine | undefined;
  * Returns the reason when too little data can take markers. A field that the serialiser validates
  * by its text cannot take one, and does not count towards the draft's size.
  */
-function whyTooFewBytes({ hasValidatedField }: Draft<SchemaNode>): Reason {
-  return hasValidatedField ? 'because the serialiser validates the text' : SMALL_FIELDS;
+function whyTooFewBytes({ hasInlinedLongField }: Draft<SchemaNode>): Reason {
+  return hasInlinedLongField ? 'because the serialiser validates the text' : SMALL_FIELDS;
 }
 
 /** Logs that the fields of `json` went through strings, and returns `json`. */

@@ -4,6 +4,8 @@
 //
 // Most of the care here is for HTTP. An HTTP message also emits `finish` when its connection is
 // lost, so that event alone does not prove success.
+//
+// "The call" is the user's call of `writeJson`, `writeEncoded` or `readJson`.
 import type { Http2Stream } from 'node:http2';
 import type { Socket } from 'node:net';
 import { closedEarly } from '../../base/errors.js';

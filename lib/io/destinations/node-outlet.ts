@@ -1,7 +1,7 @@
 // Writes chunks of output to a Node-style stream from any library, or to an HTTP message, with
 // backpressure as `pipe` applies it. open.ts chooses this outlet (see outlet.ts) for such streams.
 //
-// Chunks come from a pool and hold bytes of earlier calls, so other code must never keep one.
+// Chunks come from a pool and hold bytes of earlier output, so other code must never keep one.
 // Node's own sockets, files and HTTP/1 messages have finished with a chunk when its write calls
 // back, so they are lent the chunk itself. Every other destination is given a copy.
 import { exchangeForCopy, giveBackChunk, type FilledChunk } from '../../memory/chunks.js';
@@ -10,7 +10,10 @@ import { isFinishedAtCallback, whyMayKeepChunks } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
 import { Ending } from './ending.js';
 
-/** The `Outlet` for a Node-style stream. Failures go to `transfer`, which rejects the call. */
+/**
+ * The `Outlet` for a Node-style stream. Failures go to `transfer`, which rejects the user's call of
+ * a function such as `writeJson`.
+ */
 export class NodeOutlet {
   readonly takesBody: boolean;
   /** Watches the destination for failure, and ends it. */

@@ -1,5 +1,7 @@
 // Recognises the kind of destination that the user gave, and wraps it in an outlet: the one
 // interface (outlet.ts) through which Base64 output and the decoded bytes for a `sink` are written.
+//
+// "The call" is the user's call of `writeJson`, `writeEncoded` or `readJson`.
 import { wrongType } from '../../base/errors.js';
 import { exchangeForCopy, type FilledChunk } from '../../memory/chunks.js';
 import type { NodeDestination } from '../http.js';

@@ -1,6 +1,8 @@
 // The types for writing output. A destination is the stream that the user gives. An outlet is our
 // wrapper around it, which gives every kind of destination the same methods and the same form of
 // backpressure. `openOutlet`, in open.ts, makes one.
+//
+// "The call" is the user's call of `writeJson`, `writeEncoded` or `readJson`.
 import type { FilledChunk } from '../../memory/chunks.js';
 
 /** A web `WritableStream`, reduced to what Node's type and the DOM's have in common. */

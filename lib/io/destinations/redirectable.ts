@@ -23,7 +23,8 @@ export function isFollowRedirectsRequest(destination: object): boolean {
 
 /**
  * Returns the outlet for such a request. The request keeps what it is given, for a replay, so it
- * gets a copy of each pooled chunk. Failures go to `transfer`, which rejects the call.
+ * gets a copy of each pooled chunk. Failures go to `transfer`, which rejects the user's
+ * `writeJson`, `writeEncoded` or `readJson`.
  */
 export function redirectableOutlet(request: NodeDestination, transfer: Transfer): Outlet {
   const cancelCleanUp = transfer.onFailure((error) => destroy(request, error));

@@ -1,6 +1,6 @@
-// Reads and drops the rest of a request's body after a call has failed, as when the body is over
-// the size limit. open.ts destroys or cancels any other source, but doing that to a server's
-// request would close the connection that the error response needs.
+// Reads and drops the rest of a request's body after a function such as `readJson` has failed, as
+// when the body is over the size limit. open.ts destroys or cancels any other source, but doing
+// that to a server's request would close the connection that the error response needs.
 import { stream } from '../../base/builtins.js';
 import { lengthOf, readBytes } from '../../base/bytes.js';
 import { callAfter, nextTurn } from '../../base/timers.js';

@@ -138,8 +138,8 @@ export function isStreamed(value: unknown): value is Streamed {
 
 /**
  * Throws if the value of a JSON field is a stream with a `toJSON` and no `read`, as those of the
- * superagent and request packages are. Such a stream keeps no record of having ended, so a call
- * could wait for it for ever.
+ * superagent and request packages are. Such a stream keeps no record of having ended, so reading it
+ * could wait for ever.
  */
 export function refuseStreamWithToJson(source: unknown): void {
   if (!isStream(source) || !isNodeSource(source as object)) return;

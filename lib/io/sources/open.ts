@@ -2,8 +2,9 @@
 // through one interface, with backpressure. The code that writes Base64 fields and the code that
 // reads JSON bodies both call `openSource`.
 //
-// Each source is tied to the call's `Transfer`, which tracks whether the call has failed. If it
-// fails, the source is released: destroyed or cancelled, or drained if it is a server's request.
+// "The call" is one call of a public function, such as `readJson` or `writeJson`. Each source is
+// tied to its `Transfer`, which tracks whether the call has failed. If it fails, the source is
+// released: destroyed or cancelled, or drained if it is a server's request.
 import { Buffer } from 'node:buffer';
 import { stream } from '../../base/builtins.js';
 import { lengthOf, readBytes } from '../../base/bytes.js';
@@ -61,7 +62,7 @@ function openNodeStream(source: NodeSource, transfer: Transfer, fail: Fail): Rea
   }
   const shared = new SharedSource(source, transfer, fail);
   transfer.onFailure(() => {
-    shared.leave();
+    shared.abandon();
     if (isServerRequest(source)) discardBody(source);
     else source.destroy?.();
   });

@@ -7,33 +7,38 @@
 //
 // The stream is left to flow for as long as possible, because that is cheapest. Once we have to
 // hold it back, or other code pauses it or listens for `readable`, a `Puller` takes over. That
-// moves the stream by calling `read`, which `pause` and `resume` from other code cannot disturb.
+// moves the stream by calling `source.read()`, which `pause` and `resume` from other code cannot
+// disturb. An HTTP/2 request is an exception, which `keepMoving` deals with.
 import type { NodeSource } from '../http.js';
 import { Subscription } from '../subscription.js';
 import type { Transfer } from '../transfer.js';
 import { Puller, type ChunkReceiver } from './puller.js';
 import { whenSourceDone } from './verdict.js';
 
-/** Receives a chunk. To apply backpressure it returns a promise, which the next chunk awaits. */
+/** Receives a chunk. It may return a promise, and the next chunk is held until that resolves. */
 type ChunkConsumer = (chunk: unknown) => Promise<unknown> | undefined;
 
 /**
- * One call's reader of a stream. It listens from the moment that it is created, which may be long
- * before `read` is called, since a call reads its sources one after another.
+ * Reads one stream for one call of a public function, such as `writeJson`. It listens from the
+ * moment that it is created, so that it misses no chunk while that function reads earlier streams.
  */
 export class SharedSource implements ChunkReceiver {
-  /** The number of bytes received so far, which is checked against an HTTP/2 Content-Length. */
+  /**
+   * The number of bytes received so far. `whenSourceDone` compares it with an HTTP/2
+   * Content-Length, to detect a truncated body.
+   */
   size = 0;
   /** Chunks that have arrived, and have not yet gone to the consumer. */
   private readonly queue: unknown[] = [];
-  /** The consumer. Undefined before `read` is called, and while the consumer is busy. */
+  /** The consumer. It is undefined until `this.read` is called, and while it is busy. */
   private consume: ChunkConsumer | undefined = undefined;
   private resolveRead: (() => void) | undefined = undefined;
   /** Set once the stream has to be pulled, and cannot simply be left to flow. */
   private puller: Puller | undefined = undefined;
-  /** Whether the stream has ended, or we have left it. Chunks may still be in the queue. */
+  /** Whether the stream has ended, or has been abandoned. Chunks may still be in the queue. */
   private isFinished = false;
-  private hasLeft = false;
+  /** Whether a failure has made us stop reading. */
+  private isAbandoned = false;
   private readonly dataSubscription: Subscription;
   private readonly newListenerSubscription: Subscription | undefined = undefined;
 
@@ -41,7 +46,7 @@ export class SharedSource implements ChunkReceiver {
 
   /**
    * `failAsSource` receives the stream's own errors. The consumer's errors go to `transfer`, which
-   * rejects the call.
+   * rejects the public function's promise.
    */
   constructor(
     private readonly source: NodeSource,
@@ -49,13 +54,15 @@ export class SharedSource implements ChunkReceiver {
     failAsSource: (error: unknown) => void,
   ) {
     whenSourceDone(source, this, (error) => (error ? failAsSource(error) : this.end()));
-    // `readableFlowing` is false if the stream is paused or has a `readable` listener, and
-    // undefined in some libraries. A `data` listener may not start such a stream, so it gets a
-    // `Puller` from the start, and is paused until `read` is called.
+    // `readableFlowing` is null if nothing has read the stream yet, and true if it flows. It is
+    // false if the stream is paused or has a `readable` listener, and undefined in some libraries.
+    // A `data` listener might not start such a stream, so it gets a `Puller` from the start, and is
+    // paused until `this.read` is called.
     const mayFlow = source.readableFlowing === null || source.readableFlowing === true;
     if (!mayFlow) this.puller = new Puller(source, this);
     this.dataSubscription = new Subscription(source, 'data', this.receive.bind(this));
     if (mayFlow) {
+      // The `pause` listener stays. It is rarely called, and does nothing once the stream is done.
       source.on('pause', this.onInterference);
       this.newListenerSubscription = new Subscription(source, 'newListener', this.onInterference);
     } else {
@@ -63,13 +70,14 @@ export class SharedSource implements ChunkReceiver {
     }
   }
 
+  /** Whether the consumer is ready for a chunk. The `Puller` asks this before each read. */
   get wantsMore(): boolean {
     return this.consume !== undefined && !this.isFinished;
   }
 
   /**
    * Passes every chunk to `consume`, and resolves once the stream has ended and all are consumed.
-   * After a failure, the promise may never settle.
+   * After a failure the promise may never settle, because `transfer` reports failures.
    */
   read(consume: ChunkConsumer): Promise<void> {
     return new Promise((resolve) => {
@@ -80,20 +88,22 @@ export class SharedSource implements ChunkReceiver {
 
   /** Queues a chunk and delivers it, or holds the stream back if the consumer is not ready. */
   receive(chunk: unknown): void {
-    if (this.hasLeft) return;
+    if (this.isAbandoned) return;
     this.puller?.noteChunk();
     this.size += (chunk as Buffer | undefined)?.length ?? 0;
-    const isFirst = this.queue.push(chunk) === 1;
+    // `deliver` leaves a chunk in the queue while it is consumed. So if the consumer is ready and
+    // the queue was not empty, `deliver` is running already, and will reach this chunk.
+    const wasEmpty = this.queue.push(chunk) === 1;
     if (this.consume === undefined) this.holdBack();
-    else if (isFirst) this.deliver();
+    else if (wasEmpty) this.deliver();
   }
 
   /**
-   * Stops reading, after a failure. Queued chunks are dropped, and so are any that come later,
-   * because a tracer that wraps listeners may keep ours from being removed.
+   * Stops reading, after a failure. Queued chunks are dropped. Later ones are ignored too, because
+   * a monitoring tool such as dd-trace wraps listeners, which may keep ours from being removed.
    */
-  leave(): void {
-    this.hasLeft = true;
+  abandon(): void {
+    this.isAbandoned = true;
     this.queue.length = 0;
     this.consume = undefined;
     this.end();
@@ -150,6 +160,7 @@ export class SharedSource implements ChunkReceiver {
     if (this.puller || this.isFinished || (event !== 'pause' && event !== 'readable')) return;
     this.startPulling();
     // Pausing an HTTP/2 request also pauses the stream under it, and pulling does not undo that.
+    // So the stream is resumed here.
     if (event === 'pause') this.source.resume();
   }
 
@@ -161,6 +172,7 @@ export class SharedSource implements ChunkReceiver {
   private end(): void {
     this.isFinished = true;
     this.puller?.stop();
+    // With nothing queued, `deliver` only resolves the promise of `this.read`.
     if (this.queue.length === 0) this.deliver();
   }
 }

@@ -1,6 +1,7 @@
 // Decides whether a Node-style readable stream that is done gave all of its bytes. The `end` event
 // does not prove that: an HTTP/2 stream that was reset, a request whose body Node dropped, and some
-// libraries' destroyed streams all emit it. shared.ts uses this to fail a call on truncated input.
+// libraries' destroyed streams all emit it. shared.ts uses this, so that `readJson`, `writeJson`
+// and `writeEncoded` reject on truncated input.
 import type { IncomingHttpHeaders } from 'node:http2';
 import { closedEarly } from '../../base/errors.js';
 import { recordsItsClose, whenDone, type DoneCallback } from '../done.js';

@@ -11,7 +11,7 @@ import type { Streamed } from '../../io/sources/kinds.js';
 import { Transfer } from '../../io/transfer.js';
 import { bodyOf, type ChunkOwnership } from './1-message/body.js';
 import { messageOf, type FetchMessage, type Message } from './1-message/message.js';
-import { codingsOf, inflating } from './2-bytes/inflate.js';
+import { codingsOf, createInflateStage } from './2-bytes/inflate.js';
 import { checkSize, limited } from './2-bytes/limit.js';
 import { charsetOf, inCharset, type Utf8Stage } from './3-text/charset.js';
 import { parseText } from './3-text/parse.js';
@@ -61,7 +61,7 @@ function stagesFor(
     new BodyReader(reading, locate, chunks, sink && { sink, transfer });
   let stage = chooseStageByHead(2, (head) => inCharset(head, charset, fields, reading.line));
   for (const coding of codingsOf(message)) {
-    stage = inflating(coding, transfer, limited(limit, stage));
+    stage = createInflateStage(coding, transfer, limited(limit, stage));
   }
   return limited(limit, stage);
 }

@@ -2,12 +2,13 @@
 // become Base64 strings. `sextet/json` and both framework adapters write JSON this way:
 // - A `Draft` copies the value, and leaves a gap at each long field.
 // - `fill` puts a "marker", a short placeholder string, in each gap, and the caller serialises the
-//   result.
+//   result. If the caller prefers, `fill` puts the Base64 itself there.
 // - `split` divides the serialiser's output at the markers, into "parts": literal JSON text, and
 //   the fields to be encoded in between.
 //
-// A `Format` holds the settings and the codec for one variant of Base64. A `Node` describes one
-// place in a Fastify response schema; other callers have none.
+// A `Format` holds the settings and the codec for one variant of Base64. The type parameter `Node`
+// describes one place in a Fastify response schema, and the "guide" is the root of those. Other
+// callers have no schema.
 import { isUint8Array, lengthOf } from '../../base/bytes.js';
 import { wrongType, wrongValue } from '../../base/errors.js';
 import { dataUrlFormat } from '../../data-url/data-url.js';
@@ -32,17 +33,22 @@ const MOST_INLINE_BYTES = 512;
 export class BinaryField implements Field {
   readonly source: Source;
   readonly format: Format;
-  /** Tells the encoder to escape any line breaks, quotes and backslashes in the Base64 text. */
+  /**
+   * Tells the encoder to escape what JSON requires: the line breaks of a format that wraps, and any
+   * quote or backslash in a custom alphabet.
+   */
   readonly isInJson = true;
   /** The text that goes before the Base64: the header of a `data:` URL, or nothing. */
   readonly prefix: string;
 
   /**
-   * Adds a Blob or a stream to `streams`, so that the caller can close it after a failure. A caller
-   * that cannot wait for one passes no set, and then a Blob or a stream throws.
+   * Adds a Blob or a stream to `streams`, so that the caller can close it after a failure. A
+   * synchronous caller omits `streams`. The constructor then throws for a Blob or a stream, because
+   * those are read asynchronously.
    */
   constructor(binary: unknown, format: Format, streams?: Set<Source>) {
     const isUrl = binary instanceof DataUrlField;
+    // Such a stream keeps no record of having ended, so reading it could wait for ever.
     refuseStreamWithToJson(binary);
     const source = (this.source = checkSource(isUrl ? binary.data : binary));
     this.format = isUrl ? dataUrlFormat(format) : format;
@@ -55,7 +61,7 @@ export class BinaryField implements Field {
     streams.add(source);
   }
 
-  /** The number of bytes, or Infinity for a Blob or a stream. */
+  /** The number of bytes. It is Infinity for a Blob or a stream, so that neither is inlined. */
   get size(): number {
     return isUint8Array(this.source) ? lengthOf(this.source) : Infinity;
   }
@@ -67,8 +73,10 @@ export class BinaryField implements Field {
 }
 
 /**
- * Decides what to write for `found`, an object that is binary or is where a schema has a Base64
- * field. Returns a `BinaryField` to have it encoded, or else the ordinary value to write there.
+ * A draft calls this for each binary object in the value, and for any object that is where a schema
+ * has a Base64 field. `node` is the schema of that place, `key` is its property name or index, and
+ * `snapshot` is the object that is copying the value. It returns a `BinaryField` to have `found`
+ * encoded, or else the ordinary value to write there.
  */
 export type ReadField<Node extends SchemaGuide<Node>> = (
   found: object,
@@ -77,8 +85,12 @@ export type ReadField<Node extends SchemaGuide<Node>> = (
   key: string | number,
 ) => unknown;
 
-/** What belongs in a gap: a binary field, or a run of array items that is already JSON text. */
-type Slot = BinaryField | SerializedItems;
+/**
+ * A gap stands for a binary field, or for a run of array items that is already JSON text. With the
+ * option `takesBatches`, a long array's items are serialised in such runs as they are copied, which
+ * costs less than keeping a copy of them all.
+ */
+type GapContent = BinaryField | SerializedItems;
 
 /**
  * A copy of a value, with gaps for its long binary fields. The caller can look at `size` before it
@@ -88,27 +100,34 @@ export class Draft<Node extends SchemaGuide<Node> = never> {
   /** The total bytes of the fields in the gaps, or Infinity if one is a Blob or a stream. */
   size = 0;
   /**
-   * Whether a long field became a Base64 string because the schema's serialiser could tell a marker
-   * from the real text, as when it validates that text. The debug log reports this.
+   * Whether a long field had to become a Base64 string, because the schema's serialiser inspects it
+   * and might reject a marker. The debug log reports this.
    */
-  hasValidatedField = false;
+  hasInlinedLongField = false;
   /** Holds the copy under the key '', so that the whole value can be a gap like any other. */
   private readonly root: Holder = {};
-  private readonly slots: [holder: Holder, key: string | number, slot: Slot][] = [];
-  private readonly markers = new Markers<Slot>();
+  private readonly gaps: [holder: Holder, key: string | number, content: GapContent][] = [];
+  private readonly markers = new Markers<GapContent>();
 
   constructor(value: unknown, readField: ReadField<Node>, options: SnapshotOptions<Node>) {
+    // The `Snapshot` copies the value, and calls this function for each binary object or run of
+    // items. What the function returns goes in the copy.
     const snapshot: Snapshot<Node> = new Snapshot(options, (found, holder, key, node): unknown => {
-      const slot = found instanceof SerializedItems ? found : readField(found, node, snapshot, key);
-      if (slot instanceof BinaryField) {
-        if (slot.size <= MOST_INLINE_BYTES) return slot.toText();
-        if (node?.takesMarker === false) return ((this.hasValidatedField = true), slot.toText());
-        this.size += slot.size;
-      } else if (!(slot instanceof SerializedItems)) {
-        return slot;
+      const content =
+        found instanceof SerializedItems ? found : readField(found, node, snapshot, key);
+      if (content instanceof BinaryField) {
+        if (content.size <= MOST_INLINE_BYTES) return content.toText();
+        if (node?.takesMarker === false) {
+          this.hasInlinedLongField = true;
+          return content.toText();
+        }
+        this.size += content.size;
+      } else if (!(content instanceof SerializedItems)) {
+        return content;
       }
-      // Returning undefined leaves the gap.
-      return void this.slots.push([holder, key, slot]);
+      this.gaps.push([holder, key, content]);
+      // The copy gets no value here, which leaves the gap.
+      return undefined;
     });
     this.root[''] = snapshot.visit(value, '', this.root, '', options.guide);
   }
@@ -119,11 +138,11 @@ export class Draft<Node extends SchemaGuide<Node> = never> {
    * since its bytes have not been read yet.
    */
   fill(usesMarkers: boolean): unknown {
-    for (const [holder, key, slot] of this.slots) {
-      if (slot instanceof SerializedItems) holder[key] = this.markers.add(slot);
-      else if (usesMarkers || slot.size === Infinity)
-        holder[key] = slot.prefix + this.markers.add(slot);
-      else holder[key] = slot.toText();
+    for (const [holder, key, content] of this.gaps) {
+      if (content instanceof SerializedItems) holder[key] = this.markers.add(content);
+      else if (usesMarkers || content.size === Infinity)
+        holder[key] = content.prefix + this.markers.add(content);
+      else holder[key] = content.toText();
     }
     return this.root[''];
   }
@@ -131,12 +150,13 @@ export class Draft<Node extends SchemaGuide<Node> = never> {
   /** Splits `json`, the serialiser's output for the result of `fill`, into text and fields. */
   split(json: string): Part[] {
     const parts = this.markers.split(json);
+    // Text and the gaps' contents alternate, with text first and last.
     for (let at = 1; at < parts.length; at += 2) {
-      const slot = parts[at];
-      if (!(slot instanceof SerializedItems)) continue;
+      const content = parts[at];
+      if (!(content instanceof SerializedItems)) continue;
       // The items are JSON text, not the contents of a string, so drop the marker's quotes.
       parts[at - 1] = (parts[at - 1] as string).slice(0, -1);
-      parts[at] = slot.json;
+      parts[at] = content.json;
       parts[at + 1] = (parts[at + 1] as string).slice(1);
     }
     return parts as Part[];

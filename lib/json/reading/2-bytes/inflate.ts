@@ -1,6 +1,6 @@
 // Decompresses a JSON body that has a Content-Encoding, for `readJson`. Each coding becomes one
-// "stage": an object that takes the body's chunks and writes its output to the next stage. The
-// `Transfer` tracks the call, and destroys the inflaters if the call fails.
+// "stage": an object that takes the body's chunks and writes its output to the next stage. A
+// `Transfer` holds the state of one call of `readJson`, and destroys the inflaters if that fails.
 import type { Transform } from 'node:stream';
 import { zlib } from '../../../base/builtins.js';
 import { bufferOver } from '../../../base/bytes.js';
@@ -14,29 +14,33 @@ import { firstMalformed } from '../utf8.js';
 type CreateInflater = (options: { chunkSize: number }) => Transform;
 
 /**
- * The most codings that a header may list. Each costs an inflater's memory, and no real message has
- * more.
+ * A header may list at most this many codings, because each needs its own inflater. No real message
+ * lists more.
  */
 const MOST_CODINGS = 3;
 /**
- * Matches the names that mean no compression. Senders write "none" and "utf-8" by mistake, on
- * bodies that are not encoded.
+ * Matches an empty name, and those that mean no compression. Senders write "none" and "utf-8" by
+ * mistake, on bodies that are not encoded.
  */
 const NO_CODING = /^(?:identity|none|utf-?8)?$/;
-/** How many of a body's first bytes are examined to tell whether it is really compressed. */
+/** This many of a body's first bytes are examined, to tell whether and how it is compressed. */
 const HEAD_BYTES = 64;
 /** Asks for large chunks of output, because each one costs a trip to the thread pool. */
 const INFLATER_OPTIONS = { chunkSize: 128 * 1024 };
 
 /**
  * Whether `head` starts with a zlib header. Some servers send deflate without that wrapper (RFC
- * 9110, section 8.4.1.2).
+ * 9110, section 8.4.1.2). In the header, the first byte's low four bits name the method, of which 8
+ * is deflate, and the first two bytes make a multiple of 31.
  */
 function hasZlibHeader(head: Buffer): boolean {
   return head.length >= 2 && (head[0] & 0x0f) === 8 && head.readUInt16BE(0) % 31 === 0;
 }
 
-/** Returns zlib's factory for `coding`, or undefined if it is unknown or this Node lacks it. */
+/**
+ * Returns zlib's factory for `coding`, or undefined if it is unknown or this Node lacks it. `head`
+ * is the body's first bytes, which only deflate needs.
+ */
 function inflaterFor(coding: string, head?: Buffer): CreateInflater | undefined {
   switch (coding) {
     case 'gzip':
@@ -54,8 +58,11 @@ function inflaterFor(coding: string, head?: Buffer): CreateInflater | undefined 
 }
 
 /**
- * Returns the codings to undo, in the order in which the sender applied them. If one is unknown or
- * there are too many, it throws for a request, and returns none for any other message.
+ * Returns the message's codings in the order in which the sender applied them, so the last must be
+ * undone first. There are none if the body is already inflated, as `fetch` inflates a response.
+ *
+ * If one is unknown or there are too many, this throws for a request, so that the server can answer
+ * 415. Any other message is read as it is, since there is nobody to tell, and it may yet parse.
  */
 export function codingsOf(message: Message): string[] {
   const header = message.isInflated ? undefined : message.header('content-encoding');
@@ -69,9 +76,9 @@ export function codingsOf(message: Message): string[] {
 }
 
 /**
- * Whether `bytes` begins like uncompressed JSON. Brotli has no signature to look for, so this looks
- * for JSON instead: valid UTF-8 that starts as a JSON value could, and has no control characters
- * but whitespace. Compressed bytes do not look like that.
+ * Whether `bytes` begins like uncompressed JSON. Brotli and raw deflate have no signature, so this
+ * looks for JSON instead: valid UTF-8 that starts as a JSON value could, and has no character below
+ * U+0020 but whitespace. Compressed bytes do not look like that.
  */
 function startsAsJson(bytes: Buffer): boolean {
   const head = bytes.subarray(0, HEAD_BYTES);
@@ -82,7 +89,12 @@ function startsAsJson(bytes: Buffer): boolean {
   return isUtf8 && /^\ufeff?[\s[{"\dtfn-][\t\n\r -\uffff]*$/.test(text);
 }
 
-function inflatingWith(
+/**
+ * Returns a stage that feeds a new inflater, and writes its output to `next`. The stage's `end`
+ * waits until all the output has been written. An error from zlib fails `transfer`, which rejects
+ * `readJson`, so the stage's own promises may then never settle.
+ */
+function stageAroundInflater(
   create: CreateInflater,
   coding: string,
   transfer: Transfer,
@@ -93,10 +105,14 @@ function inflatingWith(
     const error = invalidBody(coding, 'data that was cut short, or is in another coding');
     transfer.fail(Object.assign(error, { cause }));
   };
-  const inflated = openSource(inflater, transfer, fail)((bytes) => next.write(bufferOver(bytes)));
+  const readOutput = openSource(inflater, transfer, fail);
+  const inflated = readOutput((bytes) => next.write(bufferOver(bytes)));
   return {
     write: (chunk) => new Promise((resolve) => inflater.write(chunk, resolve)),
-    end: () => (inflater.end(), inflated.then(() => next.end())),
+    end() {
+      inflater.end();
+      return inflated.then(() => next.end());
+    },
   };
 }
 
@@ -104,9 +120,9 @@ function inflatingWith(
  * Returns a stage that undoes `coding` and writes to `next`. A body that is empty or plainly JSON
  * is passed on as it is, because some HTTP clients inflate a body but leave its header.
  */
-export function inflating(coding: string, transfer: Transfer, next: Stage): Stage {
+export function createInflateStage(coding: string, transfer: Transfer, next: Stage): Stage {
   return chooseStageByHead(HEAD_BYTES, (head) => {
     const create = head.length === 0 || startsAsJson(head) ? undefined : inflaterFor(coding, head);
-    return create ? inflatingWith(create, coding, transfer, next) : next;
+    return create ? stageAroundInflater(create, coding, transfer, next) : next;
   });
 }
