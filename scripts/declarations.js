@@ -81,7 +81,8 @@ export function declarationsOf(name, hasDefault) {
   const help = helpOf(file, value);
   const helpByType = typesOf(file);
   const imported = [
-    `import entry from './${name}.cjs';`,
+    // A default import of CommonJS has one type under `node16`, and another under `bundler`.
+    `import entry = require(${types});`,
     `export type { ${[...helpByType.keys()].join(', ')} } from ${types};`,
     help,
     `declare const ${value}: typeof entry.default;`,

@@ -24,14 +24,18 @@ const project = installer((cwd) =>
 const isOurs = (node) => node.getSourceFile().fileName.includes('/node_modules/sextet/');
 
 /** A language service on one file, in the project. `open` sets the text of that file. */
-function createEditor(fileName) {
+function createEditor(fileName, module = 'Node16') {
   const path = join(project(), fileName);
   let version = 0;
   const service = ts.createLanguageService({
     ...ts.sys,
     useCaseSensitiveFileNames: () => true,
     getCurrentDirectory: project,
-    getCompilationSettings: () => ({ strict: true, module: ts.ModuleKind.Node16, types: ['node'] }),
+    getCompilationSettings: () => ({
+      strict: true,
+      module: ts.ModuleKind[module],
+      types: ['node'],
+    }),
     getDefaultLibFileName: ts.getDefaultLibFilePath,
     getScriptFileNames: () => [path],
     getScriptVersion: (name) => (name === path ? `${version}` : ''),
@@ -156,6 +160,18 @@ test('both ways of loading show the same help', () => {
   const texts = (fileName) =>
     Object.fromEntries(helpOf(fileName).map(({ name, ...help }) => [name, help]));
   expect(texts('a.mts')).toMatchObject(texts('a.cts'));
+});
+
+test.each(['Node16', 'Preserve'])('with module %s, the Fastify plugin has its type', (module) => {
+  const { service, path, open } = createEditor('c.mts', module);
+  open([
+    "import Fastify from 'fastify';",
+    "import sextet from 'sextet/fastify';",
+    "Fastify().register(sextet, { routes: (route) => route.url === '/' });",
+    '// @ts-expect-error',
+    'Fastify().register(sextet, { routes: 1 });',
+  ]);
+  expect(service.getSemanticDiagnostics(path).map(({ messageText }) => messageText)).toEqual([]);
 });
 
 test('every type of ours that a public signature names is exported', () => {
