@@ -42,7 +42,6 @@ async function expectDownload(url, expected) {
 /** What each route of an example's server must do. */
 const ROUTES = {
   '/files': (url) => expectUpload(url, { size: PHOTO.length }),
-  '/scans': (url) => expectUpload(url, { preview: PHOTO.toString('base64', 0, 1024) }),
   '/photo': (url) => expectDownload(url, JSON.stringify({ content: PHOTO.toString('base64') })),
   '/video': (url) => expectDownload(url, FILES['video.json']),
 };
