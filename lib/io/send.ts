@@ -40,7 +40,8 @@ const FLUSHES_PER_TURN = 16;
 
 /**
  * A chunk with fewer free bytes than this counts as full, since less is not worth a call to the
- * encoder. This much always holds the text of three more bytes, and the end of their field.
+ * encoder. It is always enough to encode three bytes and end their field, so every call to the
+ * encoder makes progress.
  */
 const SMALLEST_ROOM = 1024;
 
@@ -125,7 +126,8 @@ interface Step {
   put(): Promise<void> | undefined;
   /**
    * Reads a stream to its end and drops the bytes. This is called in place of `put` where no body
-   * is sent, as for HEAD, because other code that shares the stream may be waiting for them.
+   * is sent, as for HEAD, because other code that shares the stream may be waiting for them. A Blob
+   * has no other reader to keep waiting, and needs no `discard`.
    */
   discard?: (() => Promise<void>) | undefined;
 }
@@ -166,6 +168,8 @@ function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer)
   const encoder = new FieldEncoder(part.format, part.isInJson);
   const putBytes = (bytes: Uint8Array, length: number): Promise<void> | undefined =>
     putAll(sender, length, (start) => sender.putBytes(encoder, bytes, start, length));
+  // The data step's size includes what this step writes. `putAll` is given one unit of work, so
+  // that it flushes first if the chunk is full.
   const end: Step = {
     size: 0,
     put: () => putAll(sender, 1, () => (sender.putFieldEnd(encoder), 1)),
@@ -226,6 +230,8 @@ export function sendParts(
       const waiting = step.put();
       if (waiting !== undefined) await waiting;
     }
+    // The total differs if the caller changed some bytes after they were measured, and their text
+    // needs other JSON escapes. The Content-Length is then wrong.
     if (size !== undefined && sender.total !== size) throw inputChanged('was changed');
     line?.ofSize(sender.total);
     await outlet.end(sender.takeFilled());

@@ -37,8 +37,11 @@ type Serialize = (payload: unknown) => string;
 
 /**
  * The most bytes of binary data for which an `onSend` hook still gets the body as a string, and not
- * as a Buffer. The sizes are documented and hooks rely on them, so they must not be lowered.
- * 773,934 bytes encode to 1,031,912 characters, the longest that Node keeps on V8's heap.
+ * as a Buffer. The manual promises both of these limits, so they must not be lowered.
+ *
+ * Node 26 makes a string on V8's heap cheaply, so there a Buffer gains nothing until the string is
+ * too long for that heap. 773,934 bytes encode to 1,031,912 characters, the longest that Node keeps
+ * on it.
  */
 const MOST_BYTES_SHOWN_AS_STRING = NODE_MAJOR >= 26 ? 773_934 : MOST_BYTES_AS_STRING;
 
@@ -58,6 +61,9 @@ function bytesInJsonForm(value: unknown): Buffer | undefined {
  * `BinaryField`, and so does an object whose `toJSON` gives bytes, such as BSON's `Binary`. Another
  * object is left to the serialiser if the field's `type` allows it, or if it has a meaningful
  * `toString`. Anything else throws.
+ *
+ * `snapshot` is the object that copies the payload for the `Draft`. A `DataUrlField` is the result
+ * of `asDataUrl`, and `takesContainers` says that the field's `type` allows an object or an array.
  */
 const readField: ReadField<SchemaNode> = (found, node, snapshot, key) => {
   const { toJSON } = found as { toJSON?: unknown };
@@ -67,6 +73,7 @@ const readField: ReadField<SchemaNode> = (found, node, snapshot, key) => {
     !isStream(found) &&
     !(found instanceof DataUrlField);
   let value: unknown = callsToJson ? toJSON.call(found) : found;
+  // A `toJSON` of this object, or of an ancestor, may have turned a Buffer into `{ type, data }`.
   if (callsToJson || snapshot.toJsonDepth > 0) value = bytesInJsonForm(value) ?? value;
   if (typeof value !== 'object' || value === null) return value;
   const data = value instanceof DataUrlField ? value.data : value;
@@ -94,17 +101,22 @@ function withBase64Strings(payload: unknown, guide: SchemaNode): unknown {
 }
 
 /**
- * Set only while Fastify serialises this payload in order to send it. A serialiser is not told of
- * the reply, and may return a Buffer only then. Any other caller gets a string.
+ * This holds the reply that Fastify is serialising in order to send it, because Fastify gives a
+ * serialiser only the payload. Ours may return a Buffer only while this is set, and gives any other
+ * caller a string.
  */
 let replyBeingSent: [reply: FastifyReply, payload: unknown] | undefined;
 
-/** Set while a reply that already has a log line is serialised, so that it gets no second one. */
+/**
+ * This holds a reply's log line while the application's own serialiser runs. If that serialiser
+ * calls the wrapped one, the reply then gets no second line.
+ */
 let lineOfReply: LogLine | undefined;
 
 /**
- * Returns the reason when too little data can take markers. A field that the serialiser validates
- * by its text cannot take one, and does not count towards the draft's size.
+ * Returns the log's reason for treating a reply as small. A long field whose text the serialiser
+ * validates is "inlined" as real Base64, since a marker could fail that check, and so does not
+ * count towards the draft's size.
  */
 function whyTooFewBytes({ hasInlinedLongField }: Draft<SchemaNode>): Reason {
   return hasInlinedLongField ? 'because the serialiser validates the text' : SMALL_FIELDS;
@@ -122,7 +134,8 @@ function logAsStrings(json: string, reason: Reason, line: LogLine | undefined): 
 
 /**
  * Serialises with Fastify's built-in serialiser. Returns a Buffer, made through markers, if the
- * reply is being sent, has enough binary data and has no trailer. Otherwise returns a string.
+ * reply is being sent, has enough binary data and has no trailer, whose callback would expect a
+ * string. Otherwise returns a string.
  */
 function serializeFields(
   serialize: Serialize,
@@ -139,6 +152,7 @@ function serializeFields(
   }
   // An `onSend` hook may keep the body, so it must not get memory that `lendBody` will reuse.
   const whySeen = whyOnSendSeesBody(reply);
+  // Up to these sizes, a string costs less than a new Buffer, or than borrowing a reused one.
   const isSmall = draft.size <= (whySeen ? MOST_BYTES_SHOWN_AS_STRING : MOST_BYTES_BEFORE_REUSE);
   const whyStrings = isSmall ? whyTooFewBytes(draft) : whyTrailersNeedString(reply);
   if (whyStrings) return logAsStrings(serialize(draft.fill(false)), whyStrings, line);

@@ -53,7 +53,10 @@ export class Route {
   private bodyGuides = new Map<string | undefined, SchemaNode | undefined>();
   /** The hooks that `addHooks` has added to the route. */
   private readonly hooks = new Map<Hook, unknown>();
-  /** The kinds of hook for which ours proved to be the route's last. */
+  /**
+   * The kinds of hook for which ours proved to be the route's last. The fast paths need that, since
+   * Fastify must parse or serialise straight after our hook, with no other code in between.
+   */
   private readonly lastHooks = new Set<Hook>();
   /** The wrapper that `addHooks` leaves in the options if a response may have a field. */
   private responseCompiler: Compiler | undefined = undefined;
@@ -62,7 +65,10 @@ export class Route {
   /** The wrapper that is in the options only until `addHooks`, for `reply.serializeInput`. */
   private temporaryCompiler: Compiler | undefined = undefined;
   private originalCompiler: Compiler | undefined = undefined;
-  /** The first error from looking for fields in a response schema. `finish` throws it. */
+  /**
+   * The first error from looking for fields in a response schema. `finish` throws it. A schema that
+   * `reply.serializeInput` compiles after start-up gets no such error, and is left unadapted.
+   */
   private schemaError: Error | undefined = undefined;
 
   constructor(
@@ -74,8 +80,8 @@ export class Route {
 
   /**
    * Step 1, once every other `onRoute` hook has run, just before Fastify takes the handler and the
-   * serialiser compiler. The body's fields are decoded in a wrapper of the handler, because only
-   * the handler is sure to run after every hook, and hooks must see the strings.
+   * serialiser compiler. The body's fields are decoded in a wrapper of the handler, because that
+   * runs after validation and every `preHandler` hook, which expect the strings of the schema.
    */
   wrapHandlerAndCompiler(): void {
     const { options } = this;
@@ -106,6 +112,8 @@ export class Route {
       if (this.originalCompiler) options.serializerCompiler = this.originalCompiler;
       else delete options.serializerCompiler;
     }
+    // Fastify's check of `format: 'byte'` overflows the stack on a long string, so ours replaces
+    // it. The validator is shared, so this affects the application's other routes too.
     const validatorOptions = this.bodyMayHave(mayHaveByteFormat) && builtInValidatorOptionsOf(app);
     if (validatorOptions) replaceByteFormatInValidator(validatorOptions);
     if (this.bodyMayHave(mayHaveField)) {
@@ -135,8 +143,8 @@ export class Route {
 
   /**
    * Step 3, in `onReady`, when all schemas are known and the route is final. Builds the body's
-   * guides. It throws, which fails start-up, if a schema has a field in a place that cannot be
-   * followed, or if other code has replaced our serialiser compiler.
+   * guides. It throws, which fails start-up, if a schema has a field under a keyword that the
+   * plugin does not support, such as `not`, or if other code has replaced our serialiser compiler.
    */
   finish(): void {
     const { options, app, name, responseCompiler } = this;
@@ -183,10 +191,14 @@ export class Route {
     const { app } = this;
     const usualCompiler = lazy(() => routeCompiler ?? compilerOf(app));
     return (definition) => {
+      // This is Fastify's own serialiser factory, or else a string that tells the debug log why
+      // that factory is not in use.
       const builtIn = routeCompiler ? OTHER_SERIALIZER : builtInSerializerOf(app);
       const { schema } = definition;
       // Fastify's built-in serialiser validates a value to choose between schemas. If the schema
       // may use `format: 'byte'`, it is built with our check of that format, which takes any size.
+      // The serialiser's own check cannot be overridden, so a copy of the schemas calls the format
+      // by another name, an alias, under which ours is registered.
       const serialize =
         typeof builtIn === 'object' && mayHaveByteFormat(schema, app)
           ? builtIn.build(

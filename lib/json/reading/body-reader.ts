@@ -6,8 +6,10 @@
 // chunks are held until one seems to have a long string, and cutting starts then. If none does, the
 // whole body goes to `JSON.parse`, and the fields are decoded from their strings.
 //
-// A "sink" is the caller's callback that sends a field's bytes to a stream. A `Reason` is the debug
-// log's explanation of why a body went through strings.
+// The caller names the fields by path patterns. A pattern may have a `when` callback, which says
+// after parsing whether the field is binary, so such a field's text is kept until then. A "sink" is
+// the caller's callback that sends a field's bytes to a stream. A `Reason` is the debug log's
+// explanation of why a body went through strings.
 import { Buffer } from 'node:buffer';
 import { NO_LONG_FIELD, NO_PATHS, SMALL_BODY, type Reason } from '../../base/log.js';
 import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../memory/chunks.js';
@@ -32,8 +34,8 @@ import { QUOTE } from './4-fields/strings.js';
 /** A run of this many bytes with no quote is taken as a sign of a long string. */
 const LONG_STRING = 2048;
 /**
- * A run of this many bytes with no quote is enough if it reaches the end of a chunk, because a slow
- * client's chunks may all be shorter than `LONG_STRING`.
+ * A search that meets no quote before the chunk ends counts as a long string if it covered this
+ * many bytes, because a slow client's chunks may all be shorter than `LONG_STRING`.
  */
 const SHORTEST_RUN_AT_END = 512;
 /**
@@ -77,25 +79,31 @@ export class BodyReader implements Stage {
   /** Why cutting has not started, for the debug log. */
   private whyUncut: Reason | undefined = undefined;
 
+  /**
+   * `ownership` is 'lent' if a chunk's memory is reused once `write` has dealt with it, so that it
+   * must be copied to be held. It is 'whole' if one chunk is the entire body, and stays valid.
+   */
   constructor(
     private readonly conversion: Conversion,
     private readonly locate: Locate,
-    private readonly chunks: ChunkOwnership,
+    private readonly ownership: ChunkOwnership,
     private readonly sinkContext?: { sink: Sink; transfer: Transfer },
   ) {}
 
   write(chunk: Buffer): Promise<void> | undefined {
     this.size += chunk.length;
     if (this.cutter === undefined && (this.whyUncut = this.whyNotCutYet(chunk))) {
-      this.waiting.push(this.chunks === 'lent' ? Buffer.from(chunk) : chunk);
+      this.waiting.push(this.ownership === 'lent' ? Buffer.from(chunk) : chunk);
+      // Each level takes at least one byte, so a shorter body cannot be nested too deeply.
       if (this.size > MOST_LEVELS) (this.nesting ??= new NestingCheck()).check(this.waiting);
       return undefined;
     }
     const cutter = (this.cutter ??= this.startCutting());
     const at = cutter.write(chunk, 0);
-    // A whole body reports the strings that it avoided only in `end`. If it proves invalid, Express
-    // parses it again and makes those strings after all.
-    if (this.chunks !== 'whole') cutter.makeUpForStrings();
+    // Cutting leaves less garbage, so V8 collects dead Buffers later, and `makeUpForStrings`
+    // compensates for that. For a whole body it waits until `end`, because Express parses an
+    // invalid body again, which makes the garbage after all.
+    if (this.ownership !== 'whole') cutter.makeUpForStrings();
     return cutter.pending && this.resume(cutter, chunk, at);
   }
 
@@ -130,13 +138,15 @@ export class BodyReader implements Stage {
    */
   private whyNotCutYet(chunk: Buffer): Reason | undefined {
     if (this.sinkContext || this.waiting.length >= MOST_WAITING_CHUNKS) return undefined;
-    if (this.chunks !== 'whole' && this.size <= MOST_ARRIVING_TEXT_UNCUT) return SMALL_BODY;
+    // A body that arrives in chunks must be larger than a whole one before cutting pays.
+    if (this.ownership !== 'whole' && this.size <= MOST_ARRIVING_TEXT_UNCUT) return SMALL_BODY;
     return this.conversion.paths.patterns.length > 0 ? whyNotCut(chunk, this.size) : NO_PATHS;
   }
 
   private startCutting(): Cutter<PathNode> {
     const { format, paths } = this.conversion;
     const cutter = new Cutter(format.kernel, paths.root, this.openField.bind(this), this.locate);
+    // These writes never pause: only a sink applies backpressure, and with one no chunk is held.
     for (const earlier of this.waiting.splice(0)) cutter.write(earlier, 0);
     return cutter;
   }
@@ -163,7 +173,7 @@ export class BodyReader implements Stage {
     }
     if (mayStay) return undefined;
     if (pattern !== undefined) return readerFor(pattern.kind, format, size);
-    const spool = this.chunks === 'whole' ? undefined : (this.spool ??= new Spool());
+    const spool = this.ownership === 'whole' ? undefined : (this.spool ??= new Spool());
     return new KeptText(format.kernel, spool ? spool.keep.bind(spool) : keepInPlace);
   }
 

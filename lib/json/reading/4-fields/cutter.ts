@@ -84,8 +84,9 @@ export class Cutter<Node extends Guide<Node>> {
       at = string.read(chunk, start);
       if (string.invalidText !== undefined) this.throwSyntaxError(string, string.invalidText);
       field.takeRaw?.(chunk, start, string.isClosed ? at - 1 : at);
-      // The field would have been part of the body's string, and also a string of its own. A reader
-      // with `takeRaw` keeps the text and may yet make that second string, so it counts once.
+      // Cutting avoids two copies of the field: one in the body's string, and one in the parsed
+      // value. A reader with `takeRaw` keeps the text as it was written, escapes and all, and may
+      // yet make the second copy, so for such a reader only one is counted.
       this.stringBytesAvoided += (at - start) * (field.takeRaw ? 1 : 2);
       if (string.isClosed) this.close(field, string);
       this.pending = field.flush?.();
@@ -94,10 +95,10 @@ export class Cutter<Node extends Guide<Node>> {
   }
 
   /**
-   * Tells memory/young-collections.ts how many more bytes of strings have been avoided. V8 relies
-   * on such garbage to start its young collections, so that module may allocate some in their
-   * place. Call this only once the body cannot be parsed again, since that would make the strings
-   * after all.
+   * Reports how many more bytes of strings cutting has avoided. With fewer strings, V8 runs fewer
+   * of its cheap young collections, and dead Buffers pile up until they force a costly full one.
+   * memory/young-collections.ts may allocate garbage to prevent that. Do not call this while the
+   * body might still be parsed again, since that would make the strings after all.
    */
   makeUpForStrings(): void {
     makeUpForStrings(this.stringBytesAvoided - this.stringBytesReported, this.stringBytesAvoided);
@@ -106,6 +107,7 @@ export class Cutter<Node extends Guide<Node>> {
 
   /** Ends the body, and returns its text with markers. Throws if it ended inside a cut field. */
   finish(): Buffer {
+    // `held` is any unfinished escape or character at the end of the field.
     if (this.open !== undefined) this.throwSyntaxError(this.open.string, this.open.string.held);
     return this.kept.bytes;
   }
@@ -132,6 +134,7 @@ export class Cutter<Node extends Guide<Node>> {
       const hasRoom = this.kept.length + at - start < MOST_TEXT_FOR_JSON_PARSE;
       const mayStay = hasRoom && size !== undefined && size < SHORTEST_CUT;
       const field = this.openField(scanner.node as Node, scanner.keys, size, mayStay);
+      // The field has been dealt with, so the scanner must no longer expect one here.
       scanner.node = undefined;
       if (field !== undefined) {
         const string = new StringReader(this.kernel, (text, length) => field.take(text, length));
@@ -158,13 +161,15 @@ export class Cutter<Node extends Guide<Node>> {
 
   /**
    * Throws for a field that is unterminated or is not a valid JSON string. `JSON.parse` is given
-   * the body so far, with "A" for the field's valid start and then the invalid text. That way the
-   * error is for the body's first mistake, which may come before this field.
+   * the body so far and then the invalid text, so that the error is for the body's first mistake,
+   * which may come before this field. The field's valid start has gone to its reader, so one
+   * ordinary character, "A", stands in for it.
    */
   private throwSyntaxError(string: StringReader, invalidText: Buffer): never {
     this.appendPlaceholder(string, 'A');
     this.kept.append(invalidText, 0, invalidText.length);
     this.parse(this.kept.bytes);
+    // The parse above throws. This line is a fallback, and shows the compiler that nothing returns.
     throw invalidBody('JSON');
   }
 }
