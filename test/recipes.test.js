@@ -1,7 +1,9 @@
-import { readFileSync, symlinkSync, writeFileSync, mkdirSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { mime, standard, url } from 'sextet';
 import { expect, test } from 'vitest';
+import { blocksIn } from './support/package/examples.js';
+import { linkPackages } from './support/package/packing.js';
 import { seededBytes } from './support/samples/data.js';
 import { texts } from './support/samples/java-texts.json';
 import { ROOT, runProgram, scratchFolder } from './support/processes/run.js';
@@ -11,17 +13,13 @@ const recipes = page
   .split(/^## /m)
   .map((section) => ({
     title: section.split('\n')[0],
-    source: /```js\n(.*?)```/s.exec(section)?.[1],
+    source: blocksIn(section)[0],
   }))
   .filter(({ source }) => source);
 
 const folder = scratchFolder({ shared: true });
 writeFileSync(join(folder, 'blob.bin'), seededBytes(3_000_001));
-mkdirSync(join(folder, 'node_modules'));
-symlinkSync(ROOT, join(folder, 'node_modules/sextet'), 'junction');
-for (const name of ['eventsource-parser', 'postal-mime']) {
-  symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), 'junction');
-}
+linkPackages(folder, ['sextet', 'eventsource-parser', 'postal-mime']);
 
 test('every code block is a recipe that checks itself', () => {
   expect(recipes).toHaveLength(page.match(/```js/g).length);

@@ -1,9 +1,9 @@
 // The adapters as they are installed: optional peers, both ways of loading, and their types.
-import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { CLIENT_RECIPES, INTEGRATION_RECIPES } from '../support/package/manual.js';
-import { install, packer } from '../support/package/packing.js';
+import { install, linkPackages, packer } from '../support/package/packing.js';
 import { needsLinuxWith, ROOT, run } from '../support/processes/run.js';
 
 const tarball = packer({ isBuilt: true });
@@ -42,15 +42,8 @@ test.each(['express4', 'express'])('with %s and Fastify', (express) => {
     '@types/ws',
     'typebox',
     '@fastify/type-provider-typebox',
-  ].map((name) => [name, name]);
-  for (const [name, target] of [
-    ['express', express],
-    ['@types/express', `@types/${express}`],
-    ...others,
-  ]) {
-    mkdirSync(dirname(join(modules, name)), { recursive: true });
-    symlinkSync(join(ROOT, 'node_modules', target), join(modules, name));
-  }
+  ];
+  linkPackages(cwd, [['express', express], ['@types/express', `@types/${express}`], ...others]);
 
   const loading = `const { json } = require('sextet/express'), plugin = require('sextet/fastify');
     Promise.all([import('sextet/express'), import('sextet/fastify'), require('fastify')().register(plugin)])

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { blocksIn, expectExample, linkPackages } from '../support/package/examples.js';
+import { blocksIn, expectExample } from '../support/package/examples.js';
 import { installer } from '../support/package/packing.js';
 import { needsLinuxWith, ROOT } from '../support/processes/run.js';
 
@@ -17,9 +17,7 @@ const POLYFILLED = [
   'new Uint8Array().setFromBase64',
 ];
 
-const project = installer((cwd) =>
-  linkPackages(cwd, ['express', 'fastify', '@types/express', '@types/node']),
-);
+const project = installer(['express', 'fastify', '@types/express', '@types/node']);
 
 const isOurs = (node) => node.getSourceFile().fileName.includes('/node_modules/sextet/');
 

@@ -1,8 +1,6 @@
 // The packed package in Next.js, on workerd, and in a build for browsers.
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { dirname, join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { buildSync } from 'esbuild';
@@ -10,7 +8,7 @@ import { standard } from 'sextet';
 import { build } from 'vite';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { runtime } from '../../scripts/runtimes.ts';
-import { BLOBS, exchange } from '../support/servers/client.js';
+import { BLOBS, exchange, freePort } from '../support/servers/client.js';
 import { FRAMEWORK_RECIPES, SHRINK } from '../support/package/manual.js';
 import { install, packer } from '../support/package/packing.js';
 import { needsLinuxWith, run, runProgram } from '../support/processes/run.js';
@@ -23,14 +21,6 @@ function write(folder, files) {
     writeFileSync(join(folder, name), source);
   }
   return folder;
-}
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 beforeEach((context) => needsLinuxWith(context, 'git'));

@@ -8,7 +8,6 @@ import {
   exampleFolder,
   expectCommands,
   expectExample,
-  linkPackages,
 } from '../support/package/examples.js';
 import { installer } from '../support/package/packing.js';
 import { needsLinuxWith, ROOT, run } from '../support/processes/run.js';
@@ -22,7 +21,7 @@ const PAGES = [
   'docs/register.md',
 ];
 
-const project = installer((cwd) => linkPackages(cwd, ['express', 'fastify', '@exodus/bytes']));
+const project = installer(['express', 'fastify', '@exodus/bytes']);
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 
 beforeEach((context) => needsLinuxWith(context, 'git'));

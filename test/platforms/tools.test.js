@@ -1,5 +1,5 @@
 // The packed package under test runners, bundlers, tracers, type checkers and sandboxes.
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { nodeFileTrace } from '@vercel/nft';
@@ -8,7 +8,7 @@ import { standard } from 'sextet';
 import { beforeEach, describe, expect, test } from 'vitest';
 import webpack from 'webpack';
 import { bun, deno, DENO_ENV, nodeOf } from '../../scripts/runtimes.ts';
-import { install, packer, PRINT } from '../support/package/packing.js';
+import { install, linkPackages, packer, PRINT } from '../support/package/packing.js';
 import { needsLinuxWith, ROOT, run, runProgram, scratchFolder } from '../support/processes/run.js';
 
 const tarball = packer({ isBuilt: true });
@@ -155,8 +155,7 @@ test.each([['es2023,dom'], ['es2023']])(
       sextet.decode(content);
     }`;
     const cwd = projectWith({ 'a.mts': source, 'b.cts': source });
-    mkdirSync(join(cwd, 'node_modules/@types'));
-    symlinkSync(join(ROOT, 'node_modules/@types/node'), join(cwd, 'node_modules/@types/node'));
+    linkPackages(cwd, ['@types/node']);
     expectToPass(
       cwd,
       'tsc',

@@ -3,13 +3,12 @@
 // A line that ends in "// => VALUE" or "// throws NAME" is checked. So is each file that the example
 // writes, and each route of a server that it starts.
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
-import { dirname, join } from 'node:path';
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, vi } from 'vitest';
-import { ROOT, run, runProgram, scratchFolder } from '../processes/run.js';
+import { run, runProgram, scratchFolder } from '../processes/run.js';
 import { seededBytes } from '../samples/data.js';
+import { freePort, JSON_HEADERS } from '../servers/client.js';
 
 const PHOTO = seededBytes(800_001);
 const VIDEO = seededBytes(4_000_001);
@@ -26,7 +25,7 @@ const FILES = {
 const post = (url, content) =>
   fetch(url, {
     method: 'POST',
-    headers: { 'Content-Type': 'application/json' },
+    headers: JSON_HEADERS,
     body: JSON.stringify({ content }),
   });
 
@@ -50,16 +49,6 @@ const ROUTES = {
 export const blocksIn = (text, language = 'js') =>
   Array.from(text.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs')), ([, code]) => code);
 
-/** Links packages of this project into `cwd`, as if its user had installed them too. */
-export function linkPackages(cwd, names) {
-  for (const name of names) {
-    const path = join(cwd, 'node_modules', name);
-    mkdirSync(dirname(path), { recursive: true });
-    symlinkSync(name === 'sextet' ? ROOT : join(ROOT, 'node_modules', name), path, 'junction');
-  }
-  return cwd;
-}
-
 /** Turns each result that `source` states in a comment into an assertion. */
 export function withAssertions(source) {
   const checked = source
@@ -80,14 +69,6 @@ export function exampleFolder(project, reads) {
     if (reads(name)) writeFileSync(join(cwd, name), content);
   }
   return cwd;
-}
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 async function expectServer(source, cwd) {

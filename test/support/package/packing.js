@@ -8,7 +8,8 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { lazy } from '../../../lib/base/lazy.ts';
 import { ROOT, run, scratchFolder } from '../processes/run.js';
 
 export const NO_COMPILER = { CC: 'false', CXX: 'false' };
@@ -59,8 +60,8 @@ export function packer(copyOptions, env = {}) {
   };
 }
 
-export function emptyProject() {
-  const cwd = scratchFolder();
+export function emptyProject(folderOptions) {
+  const cwd = scratchFolder(folderOptions);
   writeFileSync(join(cwd, 'package.json'), '{}');
   return cwd;
 }
@@ -73,15 +74,23 @@ export function install(args, env = {}, cwd = emptyProject()) {
   return cwd;
 }
 
-/** Returns a function that gives one project for a whole test file, with the tarball installed and `prepare` done. */
-export function installer(prepare) {
+/**
+ * Links packages of this project into `cwd`, as if its user had installed them too. An entry is a
+ * name, or `[name, alias]` for a package that this project has under an alias.
+ */
+export function linkPackages(cwd, entries) {
+  for (const entry of entries) {
+    const [name, alias = name] = [entry].flat();
+    const path = join(cwd, 'node_modules', name);
+    mkdirSync(dirname(path), { recursive: true });
+    symlinkSync(name === 'sextet' ? ROOT : join(ROOT, 'node_modules', alias), path, 'junction');
+  }
+  return cwd;
+}
+
+/** Returns a function that gives one project for a whole test file, with the tarball installed and `packages` linked. */
+export function installer(packages) {
   const tarball = packer({ isBuilt: true });
-  const cwd = scratchFolder({ shared: true });
-  return () => {
-    if (!existsSync(join(cwd, 'package.json'))) {
-      writeFileSync(join(cwd, 'package.json'), '{}');
-      prepare(install([tarball()], {}, cwd));
-    }
-    return cwd;
-  };
+  const cwd = emptyProject({ shared: true });
+  return lazy(() => linkPackages(install([tarball()], {}, cwd), packages));
 }

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { request as open } from 'node:http';
+import { createServer } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import { seededBytes } from '../samples/data.js';
@@ -10,6 +11,15 @@ export const JSON_HEADERS = { 'content-type': 'application/json' };
 
 /** One for each way that a field can take: inline, as a string, and with no string. */
 export const BLOBS = [3, 5000, 780_001].map((size) => seededBytes(size));
+
+/** Finds a port for a server that another process will start. */
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
 
 /** A long body is given by its hash, so that a failure stays readable. */
 export async function exchange(url, { method = 'POST', headers = JSON_HEADERS, body, isChunked }) {
