@@ -17,7 +17,7 @@ export function buildCommit(revision: string): string {
     if (!existsSync(join(cwd, 'node_modules')))
       symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
     build(cwd, { arch: process.arch, env: {}, emulator: [] });
-    run(join(ROOT, 'node_modules/.bin/rolldown'), ['-c'], { cwd });
+    run('npm', ['run', 'compile'], { cwd });
   }
   return cwd;
 }

@@ -17,6 +17,7 @@ import {
   writtenOf,
 } from '../codecs/kernel.js';
 import type { Format } from '../format/format.js';
+import { excerptOf } from './causes.js';
 import { errorFor, type Fault, type Problem } from './faults.js';
 import { ForeignCharacter } from './foreign-character.js';
 import { LineGrid } from './lines.js';
@@ -30,6 +31,7 @@ const SMALLEST_WINDOW = 1024;
 const FIRST_WINDOW = 1 << 29;
 const STEPS_AFTER_SETBACK = 64;
 
+const SPACE = 0x20;
 const COLON = 0x3a;
 const PERCENT = 0x25;
 
@@ -62,6 +64,7 @@ export class Decoder {
   private owned = true;
   /** The most characters to give the kernel in its next call. */
   private window = FIRST_WINDOW;
+  private isFirstChunk = true;
   /** Whether padding has ended the message, under rules that ignore whatever follows it. */
   private ignoringRest = false;
   /** A non-ASCII character that becomes the fault once all of its bytes or code units arrive. */
@@ -104,6 +107,7 @@ export class Decoder {
 
   /** Decodes `text[start, end)`, unless the target fills up or there is a fault first. */
   write(text: Characters, start: number, end: number): void {
+    if (this.fault !== undefined) return;
     if (this.foreign !== undefined) return this.readForeign(text, start, end);
     // `origin` is the offset in the message that `text[0]` would have.
     const origin = this.offset - start;
@@ -113,6 +117,9 @@ export class Decoder {
       if (steps > 0 && this.isGoing()) this.takeSingly(text, this.offset - origin, end, steps);
     }
     if (this.ignoringRest) this.offset = origin + end;
+    if (this.fault !== undefined)
+      this.addExcerpt(this.fault, text, start, this.offset - origin, end);
+    this.isFirstChunk &&= start === end;
   }
 
   /**
@@ -136,7 +143,7 @@ export class Decoder {
       this.isMidGroup &&
       (this.pads > 0 || this.format.rules.padding === 'required')
     ) {
-      this.fail('missingPadding', this.offset);
+      this.fail(this.pads > 0 ? 'missingPadding' : 'unpadded', this.offset);
     } else if (this.closeGroup()) {
       this.read = this.offset;
     }
@@ -206,6 +213,11 @@ export class Decoder {
         return;
       }
     }
+  }
+
+  /** Adds the text around `text[at]`, where decoding stopped, to the fault as evidence of its cause. */
+  private addExcerpt(fault: Fault, text: Characters, ...range: [number, number, number]): void {
+    this.fault = { ...fault, excerpt: excerptOf(text, range, this.isFirstChunk) };
   }
 
   private readForeign(text: Characters, start: number, end: number): void {
@@ -303,7 +315,8 @@ export class Decoder {
   }
 
   private fail(problem: Problem, offset: number, character?: number): false {
-    this.fault = { problem, offset, character };
+    const skipsSpaces = this.format.rules.values[SPACE] === SKIP;
+    this.fault = { problem, offset, character, skipsSpaces };
     return false;
   }
 }

@@ -24,6 +24,11 @@ const KINDS = {
   'uuencode -m': uuencoded,
   'uuencode -m and PEM in turn': (bytes) =>
     `${uuencoded(bytes.subarray(0, 10))}Next\n=====\n${armour(wrap(bytes.subarray(10, 20)))}${uuencoded(bytes.subarray(20))}bye`,
+  'uuencode -m with a mode in symbols': (bytes) => uuencoded(bytes).replace('644', 'u=rw,go=r'),
+  'PEM between lines of prose that start as uuencode does': (bytes) =>
+    `begin-base64 644 is not used\nhere.\n${armour(wrap(bytes))}begin-base64 644 was\nThanks\n`,
+  'a vCard with spaces around "="': (bytes) => vcard(photoLine('PHOTO;ENCODING = BASE64:', bytes)),
+  'a vCard with two groups': (bytes) => vcard(photoLine('A.B.PHOTO;ENCODING=b:', bytes)),
   'vCard 2.1': (bytes) =>
     vcard(`PHOTO;JPEG;BASE64:\n    ${wrap(bytes).replaceAll('\n', '\n    ')}\n`),
   'vCard 2.1, not indented': (bytes) => vcard(`PHOTO;ENCODING=BASE64;JPEG:\n${wrap(bytes)}\n`),
@@ -139,6 +144,10 @@ test.each([
   ['PHOTO;ENCODING=b:QUJD\nThanks', /vCard's PHOTO line, at offset 22/],
   ['PHOTO:data:;base64\\,QUJD\n QU*D', /"\*" .* at offset 28/],
   [`Content-Type: multipart/mixed\n\n${vcard('PHOTO;ENCODING=b:QUJD')}`, /multipart/],
+  [`Content-Type: multipart/mixed\n\n--b\n\n${uuencoded(Buffer.of(1))}--b--\n`, /multipart/],
+  [`${armour('aGk=')}begin-base64 644 a\nQU*D\n====\n`, /"\*" .* at offset/],
+  [`${armour('aGk=')}begin-base64 644 a\n${'QUJD'.repeat(15)}\n`, /"====" line.*cut short/],
+  ['data:\n  key: aGk=\n', /cause: a "name: value" line/],
   ['aGk=%\n', /offset 4 .*cause: the mark that a shell/],
 ])('%j is refused with its cause', async (file, message) => {
   await expect(decodeInSteps(Buffer.from(file), 5)).rejects.toThrow(message);
@@ -250,4 +259,37 @@ test('before a fault it writes every byte that GNU writes', async (context) => {
     }),
     { numRuns: 200 },
   );
+});
+
+describe('what psql -t prints', () => {
+  const rowOf = (bytes) => ` ${bytes.toString('base64').replace(/.{76}(?=.)/g, '$&+\n ')}\n`;
+
+  test.each([
+    ['two lines', rowOf(seededBytes(60))],
+    ['many lines', rowOf(seededBytes(57 * 4001))],
+    ['with CRLF', crlf(rowOf(seededBytes(285)))],
+    ['after many short rows', rowOf(seededBytes(30)).repeat(9000) + rowOf(seededBytes(285))],
+  ])('is refused, as by GNU: %s', (_, table) => {
+    for (const flag of ['-d', '-di']) {
+      expect(sextet([flag], `${table}\n`)).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/psql with -At/),
+      });
+    }
+  });
+
+  test('is told from lines of 77 characters, one of which ends in "+"', async () => {
+    const text = `${'A'.repeat(76)}+${'B'.repeat(77)}CC`;
+    const lines = text.replace(/.{77}/g, '$&\n');
+    for (const file of [lines, lines.replace(/^/gm, ' '), `${text.slice(0, 77)}\nQUI`]) {
+      const expected = Buffer.from(file, 'base64');
+      expect(await decodeInSteps(Buffer.from(file), 50)).toEqual(expected);
+    }
+  });
+
+  test('is decoded where no value is broken', async () => {
+    const bytes = seededBytes(30);
+    const decoded = await decodeInSteps(Buffer.from(rowOf(bytes).repeat(9000)), 5000);
+    expect(decoded.equals(Buffer.alloc(30 * 9000, bytes))).toBe(true);
+  });
 });

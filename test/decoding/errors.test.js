@@ -1,5 +1,6 @@
 import { Base64Error, decode, mime, pem, standard, url } from 'sextet';
 import { describe, expect, test } from 'vitest';
+import { decodeInSteps } from '../support/base64/decode-in-steps.js';
 import { outcomeOf, seededBytes } from '../support/samples/data.js';
 import { EVERY_CODEC, MODES } from '../support/samples/schemes.js';
 
@@ -92,7 +93,8 @@ test.each([
   [standard, 'QQ==QQ==', /joined/],
   [mime, 'QUJDQ', /cut short/],
   [standard, 'YX5 eHl6eHk=', /cut short, or a "\+"/],
-  [standard, 'iVBORw0K...', /JWT.*shortened/],
+  [standard, 'iVBORw0K...', /cause: text that was shortened/],
+  [url, 'eyJhbGciOiJub25lIn0.e30.', /cause: a whole JWT/],
   [standard, 'iVBORw0K\u2026', /shortened/],
   [standard, Buffer.from('iVBORw0K\u2026'), /shortened/],
   [standard, 'scan.png', /a file name/],
@@ -117,4 +119,52 @@ test('an error shows the one offending character, and nothing of the payload', (
   expect(`${error}`).toBe('Base64Error: Invalid Base64: "*" (U+002A) at offset 8 is not allowed.');
   expect({ ...error }).toEqual({ code: 'ERR_BASE64_CHARACTER', offset: 8 });
   expect(() => decode('QU\x1bD')).toThrow('Invalid Base64: U+001B at offset 2');
+});
+
+const causeOf = (call) => /Likely cause: (.*)\.$/.exec(outcomeOf(call).message)?.[1] ?? 'none';
+const hex = (digits) => Buffer.from(digits, 'hex');
+
+test.each([
+  ['a JPEG', hex('ffd8ffe000104a46494600010100'), /^data that is binary already/],
+  ['a PNG', hex('89504e470d0a1a0a0000000d49484452'), /^data that is binary already/],
+  ['a PDF', '%PDF-1.7\n1 0 obj', /^data that is binary already/],
+  ['a GIF', hex('47494638396101000100800000000000'), /^data that is binary already/],
+  ['a ZIP file', hex('504b0304140000000800'), /^data that is binary already/],
+  ['PostScript', '%!PS-Adobe-3.0', /^none$/],
+  ['LDIF', 'dn: uid=a\njpegPhoto:: aGVsbG8=\n', /^a "name: value" line$/],
+  ['a header', 'X-Token: aGVsbG8=', /^a "name: value" line$/],
+  ['a user and a password', 'user:secret', /^none$/],
+  ['a time', '12:30:00', /^none$/],
+  ['two values', 'azE=,dmFsdWU=', /^several values/],
+  ['a comma', 'Hello, world', /^none$/],
+  ['a semicolon', 'a2V5;dmFsdWU=', /^none$/],
+  ["PostgreSQL's escaped line break", 'aGVsbG8=\\\\012', /^a backslash escape$/],
+  ["PostgreSQL's hex", '\\x68656c6c6f', /^a backslash escape$/],
+  ['XML', '<a>aGk=</a>', /^XML or HTML around it$/],
+  ['the end of an element', 'aGk=</a>', /^XML or HTML around it$/],
+  ['a query', 'aGk=&next=1', /^none$/],
+  ['a sentence', 'It is here. Thanks', /^none$/],
+  ['an apostrophe', "It's here", /^none$/],
+  ["Python's bytes", "b'aGk='", /^quotes around the text$/],
+  ['half a data: URL', 'image/png;base64,aGk=', /^a data: URL prefix$/],
+  ['a byte that no text starts with', hex('ff41'), /^none$/],
+  ['big-endian UTF-16', Buffer.from('QUJD', 'utf16le').swap16(), /^UTF-16 text$/],
+])('a cause needs its own evidence: %s', async (_, input, cause) => {
+  const bytes = Buffer.from(input);
+  for (const text of [bytes, bytes.toString(), bytes.toString('latin1')])
+    expect(causeOf(() => decode(text))).toMatch(cause);
+  const error = await decodeInSteps(bytes, 3).catch((thrown) => thrown);
+  expect(/Likely cause: (.*)\.$/.exec(error.message)?.[1] ?? 'none').toMatch(cause);
+});
+
+test('the start of a later chunk is not taken for the start of the text', () => {
+  const decoder = standard.createDecoder();
+  decoder.update('QUJD');
+  expect(causeOf(() => decoder.update('http://a'))).toBe('none');
+});
+
+test('strict text, which has no space, has lost no "+" to one', () => {
+  const { decode } = standard.with(strict);
+  expect(causeOf(() => decode('QUJDQ'))).toBe('text that was cut short');
+  expect(causeOf(() => decode('aGk'))).toBe('text that was cut short, or written without padding');
 });

@@ -11,7 +11,7 @@ import { BodyDecoder } from './body.js';
 import { crc24, CRC24_START } from './crc24.js';
 import { skipHeaders } from './headers.js';
 import type { TextReader } from './text-reader.js';
-import { decodeUuencoded, hasEndLine, uuencodeBeginsIn } from './uuencode.js';
+import { decodeUuencoded, hasEndLine, opensBlock, uuencodeBeginsIn } from './uuencode.js';
 
 /**
  * The most characters that are examined for one boundary or checksum line. A search stops this far
@@ -66,10 +66,19 @@ function* boundariesIn(text: Buffer, limit: number): Generator<Boundary> {
   }
 }
 
-/** Yields a boundary for each "begin-base64" that starts in `text` before `limit`. */
-function* uuencodeBoundariesIn(text: Buffer, limit: number): Generator<Boundary> {
-  for (const at of uuencodeBeginsIn(text, limit))
-    yield { at, isBegin: true, style: 'uuencode', label: '', length: 0 };
+/**
+ * Yields a boundary for each "begin-base64" that starts in `text` before `limit`. In a file that
+ * `hasDashedBlocks`, whose other text is ignored, it yields only those that a block follows.
+ */
+function* uuencodeBoundariesIn(
+  text: Buffer,
+  limit: number,
+  hasDashedBlocks: boolean,
+): Generator<Boundary> {
+  for (const at of uuencodeBeginsIn(text, limit)) {
+    if (!hasDashedBlocks || opensBlock(text, at))
+      yield { at, isBegin: true, style: 'uuencode', label: '', length: 0 };
+  }
 }
 
 /**
@@ -97,19 +106,19 @@ function firstOnItsLine(
   return undefined;
 }
 
-/** Returns the first boundary line of any style that starts in `text` before `limit`. */
-function firstBoundaryLine(before: string, text: Buffer, limit: number): Boundary | undefined {
-  const dashed = firstOnItsLine(boundariesIn(text, limit), before, text);
-  return firstOnItsLine(uuencodeBoundariesIn(text, dashed?.at ?? limit), before, text) ?? dashed;
-}
-
 /**
- * Returns the style of the first boundary line in the next 64 KiB, or undefined if there is none.
- * Consumes nothing.
+ * What a file holds: blocks between "dashed" boundaries (PEM, OpenPGP or SSH2), perhaps with those of
+ * uuencode among them, or only the blocks of "uuencode".
  */
-export async function detectArmour(reader: TextReader): Promise<Boundary['style'] | undefined> {
+export type Armour = 'dashed' | 'uuencode';
+
+/** Returns the kind of armour that starts in the next 64 KiB, if any does. Consumes nothing. */
+export async function detectArmour(reader: TextReader): Promise<Armour | undefined> {
   await reader.fill(FIRST_BLOCK_WITHIN + LONGEST_LINE);
-  return firstBoundaryLine('', reader.buffered, FIRST_BLOCK_WITHIN)?.style;
+  const text = reader.buffered;
+  if (firstOnItsLine(boundariesIn(text, FIRST_BLOCK_WITHIN), '', text)) return 'dashed';
+  const begin = firstOnItsLine(uuencodeBoundariesIn(text, FIRST_BLOCK_WITHIN, false), '', text);
+  return begin && 'uuencode';
 }
 
 /**
@@ -118,13 +127,16 @@ export async function detectArmour(reader: TextReader): Promise<Boundary['style'
  */
 async function skipToNextBlock(
   reader: TextReader,
+  armour: Armour,
   onStrayEnd: () => void,
 ): Promise<Boundary | undefined> {
   for (let before = ''; ;) {
     const hasMore = await reader.fill(2 * LONGEST_LINE);
     const { buffered } = reader;
     const limit = buffered.length - (hasMore ? LONGEST_LINE : 0);
-    const found = firstBoundaryLine(before, buffered, limit);
+    const dashed = firstOnItsLine(boundariesIn(buffered, limit), before, buffered);
+    const begins = uuencodeBoundariesIn(buffered, dashed?.at ?? limit, armour === 'dashed');
+    const found = firstOnItsLine(begins, before, buffered) ?? dashed;
     if (hasEndLine(before, buffered, found?.at ?? limit)) onStrayEnd();
     before = buffered.toString('latin1', Math.max(limit - LONGEST_LINE, 0), limit);
     reader.skip(found?.at ?? limit);
@@ -188,23 +200,22 @@ async function decodeBlock(
 
   if (end === undefined || end.isBegin || end.label !== begin.label || end.style !== begin.style) {
     const line = begin.style === 'ssh2' ? '---- END ... ----' : '-----END ...-----';
-    throw reader.invalid(
-      `expected a matching "${line}" line`,
-      'PEM armour that was cut short or mixed up',
-    );
+    const cause = end?.isBegin === false ? undefined : 'armour that was cut short';
+    throw reader.invalid(`expected a matching "${line}" line`, cause);
   }
   reader.skip(end.length);
 }
 
 /** Decodes every block in the rest of the input, and writes their bytes one after another. */
 export async function decodeBlocks(
+  armour: Armour,
   format: Format,
   reader: TextReader,
   output: Pick<Output, 'write'>,
 ): Promise<void> {
   let [hasUuencode, hasStrayEnd] = [false, false];
   for (;;) {
-    const begin = await skipToNextBlock(reader, () => (hasStrayEnd = true));
+    const begin = await skipToNextBlock(reader, armour, () => (hasStrayEnd = true));
     hasUuencode ||= begin?.style === 'uuencode';
     // In a file with uuencode blocks, a "====" line outside them suggests a block whose begin line
     // was damaged. In any other file, such a line only underlines a heading.

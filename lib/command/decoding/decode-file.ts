@@ -12,7 +12,8 @@ import type { Input } from '../input.js';
 import type { Output } from '../output.js';
 import { detectArmour, decodeBlocks } from './armour.js';
 import { BodyDecoder } from './body.js';
-import { decodeMailPart, isMimeHead, mailHeadIn } from './mail.js';
+import { decodeMailPart, isMimeHead, isMultipart, mailHeadIn } from './mail.js';
+import { decodeUnlessFromPsql } from './psql.js';
 import { decodeUrl } from './saved-url.js';
 import { SpaceWatcher } from './spaces.js';
 import { TextReader } from './text-reader.js';
@@ -75,14 +76,18 @@ export async function decodeFile(
   const format = lenientFormat(settings, args);
   await reader.followByteOrderMark();
   await skipWhitespace(reader);
-  const [armour, isUrl] = [
-    await detectArmour(reader),
-    /^data:/i.test(await reader.peek('data:'.length)),
-  ];
-  // An input can both start with "data:" and hold armour. Armour wins, because a YAML file of
-  // certificates may start that way. The exception is a uuencode block, because a data: URL may
-  // hold a script that calls uudecode.
-  if (armour && !(isUrl && armour === 'uuencode')) return decodeBlocks(format, reader, output);
+  const armour = await detectArmour(reader);
+  const isUrl = /^data:/i.test(await reader.peek('data:'.length));
+  // If the alphabet has ":", plain Base64 can look like a data: URL, a mail header or a vCard's
+  // property, so none of those is looked for.
+  const mayBeWrapped = !settings.alphabet.includes(':');
+  const head = mayBeWrapped ? await mailHeadIn(reader) : undefined;
+  // Dashed armour wins over what is around it: a YAML file of certificates may start with "data:".
+  // A uuencode block does not win over a data: URL or a multipart mail, whose text may hold a script
+  // that calls uudecode, and is then not the data that is wanted.
+  const isContainer = isUrl || (head !== undefined && isMultipart(head));
+  if (armour === 'dashed' || (armour && !isContainer))
+    return decodeBlocks(armour, format, reader, output);
 
   /** Makes a decoder that warns of a space that may have been a "+", unless -i is given. */
   function createBody(bodyFormat = format): BodyDecoder {
@@ -91,9 +96,7 @@ export async function decodeFile(
     const spaces = warnsOfSpaces ? new SpaceWatcher(bodyFormat.rules.values, warn) : undefined;
     return new BodyDecoder(bodyFormat, reader, output, spaces);
   }
-  // If the alphabet has ":", plain Base64 can look like a data: URL, a mail header or a vCard's
-  // property, so none of those is looked for.
-  if (settings.alphabet.includes(':')) return createBody().decodeRest();
+  if (!mayBeWrapped) return createBody().decodeRest();
   if (isUrl) {
     // `isInUrl` changes only the likely cause that an error message names.
     const inUrl = { ...format, rules: { ...format.rules, isInUrl: true } };
@@ -108,10 +111,11 @@ export async function decodeFile(
     decoding: 'forgiving',
   };
   const createPart = (): BodyDecoder => createBody(lenientFormat(partSettings, args));
-  const head = await mailHeadIn(reader);
   // A MIME message is read as mail even if it holds a vCard, because the card may be only the
   // sender's signature, beside the attachment that is wanted.
   if (!(head && isMimeHead(head)) && (await hasVcard(reader)))
     return decodeVcard(reader, createPart);
-  return head ? decodeMailPart(head, reader, createPart) : createBody().decodeRest();
+  return head
+    ? decodeMailPart(head, reader, createPart)
+    : decodeUnlessFromPsql(reader, createBody());
 }

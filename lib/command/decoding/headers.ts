@@ -51,7 +51,7 @@ export async function skipHeaders(
     } else if (wasContinued) {
       // The lines that were skipped as the rest of a header may have been indented Base64. With no
       // blank line after the headers, there is no way to tell.
-      throw reader.invalid('expected a blank line after the headers', 'armour that was edited');
+      throw reader.invalid('expected a blank line after the headers');
     } else {
       return;
     }

@@ -45,6 +45,11 @@ export function isMimeHead({ headers }: MailHead): boolean {
   return /^content-/im.test(headers);
 }
 
+/** Whether the headers announce a message of several parts. */
+export function isMultipart(head: MailHead): boolean {
+  return headerValueOf(head, 'content-type')?.startsWith('multipart/') ?? false;
+}
+
 /** Returns the first word of the value of the header `name`, in lower case. */
 function headerValueOf({ headers }: MailHead, name: string): string | undefined {
   return new RegExp(`^${name}:\\s*"?([\\w/-]+)`, 'im').exec(headers)?.[1].toLowerCase();
@@ -65,8 +70,7 @@ export async function decodeMailPart(
   reader: TextReader,
   createBody: () => BodyDecoder,
 ): Promise<void> {
-  if (headerValueOf(head, 'content-type')?.startsWith('multipart/'))
-    throw unsupportedMail('a multipart mail');
+  if (isMultipart(head)) throw unsupportedMail('a multipart mail');
   if (headerValueOf(head, 'content-transfer-encoding') !== 'base64') {
     throw unsupportedMail('mail whose Content-Transfer-Encoding is not base64');
   }

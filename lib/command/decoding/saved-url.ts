@@ -47,12 +47,12 @@ export async function decodeUrl(
 ): Promise<void> {
   const start = await reader.peek(LONGEST_HEADER + 1);
   if (start.length > LONGEST_HEADER && !start.includes(','))
-    throw reader.invalid('a data: URL whose header is over 64 KiB', 'a missing ","');
+    throw reader.invalid('a data: URL whose header is over 64 KiB');
   const header = readHeader(start);
   if (header === undefined || header.isPath) {
     throw reader.invalid(
       'a data: URL without a media type and a ","',
-      'a URL that was cut short or damaged',
+      /^data:\s/i.test(start) ? 'a "name: value" line, as in YAML, and no URL' : undefined,
     );
   }
   reader.skip(header.length);

@@ -101,10 +101,10 @@ export class TextReader {
   }
 
   /**
-   * Makes an "invalid input" error that gives the problem, its likely cause, and the offset in the
+   * Makes an "invalid input" error that gives the problem, any likely cause, and the offset in the
    * file of the character that is `ahead` characters past the current position.
    */
-  invalid(problem: string, cause: string, ahead = 0): Error {
+  invalid(problem: string, cause?: string, ahead = 0): Error {
     const offset = this.fileOffsetOf(this.offset + ahead);
     return new Error(`invalid input: ${problem} at offset ${offset}.${likelyCauseSentence(cause)}`);
   }

@@ -7,9 +7,13 @@ import type { TextReader } from './text-reader.js';
 
 /**
  * Matches a begin line up to the file's name. GNU's `uuencode -e` adds "-encoded", and writes the
- * name in Base64.
+ * name in Base64. POSIX allows the mode in octal, or in the symbols of `chmod`.
  */
-const BEGIN = /^begin-base64(?:-encoded)? +[0-7]+ /;
+const BEGIN = /^begin-base64(?:-encoded)? +(?:[0-7]+|[ugoa]*[-+=][-+=,ugoarwxXst]*) /;
+/** Matches a begin line that is followed by a full line of Base64, or by lines of one word and the end line. */
+const BLOCK = /^[^\r\n]*[\r\n]\s*(?:[\w+/]{60}|(?:\S+[ \t]*[\r\n]\s*)*====(?!\S))/;
+/** The number of characters that are examined to tell a block from prose. */
+const BLOCK_LOOK_AHEAD = 2048;
 /**
  * The part of a begin line that is searched for. Standard Base64 has no hyphen, so a search through
  * it is much faster for this than for "begin".
@@ -30,6 +34,11 @@ export function* uuencodeBeginsIn(text: Buffer, limit: number): Generator<number
     const at = key - 'begin'.length;
     if (at >= 0 && at < limit && BEGIN.test(text.toString('latin1', at, at + LOOK_AHEAD))) yield at;
   }
+}
+
+/** Whether the begin line at `text[at]` has a block after it, and is no mere line of prose. */
+export function opensBlock(text: Buffer, at: number): boolean {
+  return BLOCK.test(text.toString('latin1', at, at + BLOCK_LOOK_AHEAD));
 }
 
 /**

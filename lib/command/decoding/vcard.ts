@@ -18,8 +18,8 @@ const FIRST_LINE_WITHIN = 64 * 1024;
 /** The number of characters that are examined in one step, so that a photo can be streamed. */
 const WINDOW = 4096;
 
-/** Matches a BEGIN:VCARD or PHOTO line. PHOTO may have a group's prefix, as in "item1.PHOTO". */
-const FIRST_LINE = /^[ \t]*(?:BEGIN:VCARD[ \t]*$|(?:[\w-]+\.)?PHOTO[;:])/im;
+/** Matches a BEGIN:VCARD or PHOTO line. PHOTO may have groups' prefixes, as in "item1.PHOTO". */
+const FIRST_LINE = /^[ \t]*(?:BEGIN:VCARD[ \t]*$|(?:[\w-]+\.)*PHOTO[;:])/im;
 /**
  * Matches the start of a card, and captures the indentation of the line after BEGIN, which shows
  * how far the card's properties are indented.
@@ -27,13 +27,13 @@ const FIRST_LINE = /^[ \t]*(?:BEGIN:VCARD[ \t]*$|(?:[\w-]+\.)?PHOTO[;:])/im;
 const BEGIN = /^[ \t]*BEGIN:VCARD\s*[\r\n]([ \t]*)/i;
 const END = /^[ \t]*END:VCARD/i;
 /** Matches the start of a PHOTO property, and captures its indentation. */
-const PHOTO = /^([ \t]*)(?:[\w-]+\.)?PHOTO[;:]/i;
+const PHOTO = /^([ \t]*)(?:[\w-]+\.)*PHOTO[;:]/i;
 /** Matches the start of any property, END:VCARD included. Base64 has no ";" or ":". */
 const PROPERTY = /^[ \t]*[\w.-]+[;:]/;
 /** Matches a property up to the colon before its value. A colon in quotes does not count. */
 const NAME_AND_PARAMETERS = /^(?:[^":]|"[^"]*")*:/;
 /** Matches a parameter that marks Base64, such as ";ENCODING=b" or a bare ";BASE64". */
-const IS_BASE64 = /; *(?:ENCODING=)?"?(?:b|base64)"?[;:]/i;
+const IS_BASE64 = /;\s*(?:ENCODING\s*=\s*)?"?(?:b|base64)"?\s*[;:]/i;
 
 /** Whether a vCard, or a PHOTO line, starts in the next 64 KiB. Consumes nothing. */
 export async function hasVcard(reader: TextReader): Promise<boolean> {
@@ -144,7 +144,6 @@ async function readValue(
     if (blankLineAt >= 0 || !isInCard) {
       throw reader.invalid(
         `${blankLineAt < 0 ? 'a line that is not indented' : 'text that follows a blank line'}, after a vCard's PHOTO line,`,
-        'other text after the photo, or lines that were changed as they were copied',
       );
     }
   }
@@ -166,14 +165,19 @@ export async function decodeVcard(
   reader: TextReader,
   createBody: () => BodyDecoder,
 ): Promise<void> {
+  let cardCount = 0;
   let openCards = 0;
   let cardIndent = 0;
   let hasPhoto = false;
+  let hasPhotoProperty = false;
   const blankLine = blankLinePatternFor(await reader.peek(FIRST_LINE_WITHIN));
 
   async function decodePhoto({ headLength, isUrl }: Photo, indent: number): Promise<void> {
     if (hasPhoto)
-      throw reader.invalid('a second photo', 'several vCards in one file, which must be split');
+      throw reader.invalid(
+        'a second photo',
+        cardCount > 1 ? 'several vCards in one file, which must be split' : undefined,
+      );
     hasPhoto = true;
     reader.skip(headLength);
     const body = createBody();
@@ -189,12 +193,13 @@ export async function decodeVcard(
 
   for (let ahead; (ahead = await reader.peek(WINDOW)) !== '';) {
     const begin = BEGIN.exec(ahead);
-    if (begin) [openCards, cardIndent] = [openCards + 1, begin[1].length];
+    if (begin) [cardCount, openCards, cardIndent] = [cardCount + 1, openCards + 1, begin[1].length];
     if (END.test(ahead)) openCards = Math.max(openCards - 1, 0);
     const indent = PHOTO.exec(ahead)?.[1].length;
     // Inside a card, a line that is indented further than the properties is a folded line of
     // another property, such as a note, even if it starts with "PHOTO:".
     const isPhoto = indent !== undefined && (openCards === 0 || indent <= cardIndent);
+    hasPhotoProperty ||= isPhoto;
     const photo = isPhoto && photoIn(await reader.peek(LONGEST_HEADER), indent);
     await (photo ? decodePhoto(photo, indent) : skipLine(reader));
   }
@@ -202,7 +207,9 @@ export async function decodeVcard(
   if (!hasPhoto) {
     throw reader.invalid(
       'the file ends with no photo in Base64',
-      'a vCard that has no PHOTO, or only the address of one',
+      hasPhotoProperty
+        ? 'a vCard whose PHOTO is empty, or is not marked as Base64, as an address is not'
+        : 'a vCard that has no PHOTO',
     );
   }
 }

@@ -1,0 +1,37 @@
+// Keeps `sextet -d` from decoding a table that PostgreSQL's psql has printed. `encode(x, 'base64')`
+// breaks its text after 76 characters. psql indents each line by a space, and marks each break
+// within a value with a "+". That is a symbol of Base64 too, so the text would give wrong bytes.
+import type { BodyDecoder } from './body.js';
+import type { TextReader } from './text-reader.js';
+
+/** How many characters are examined at a time. */
+const WINDOW = 64 * 1024;
+
+/** Matches a line that psql has marked as broken, and the indentation of the next. */
+const BROKEN_LINE = /^ ?[A-Za-z\d+/]{76}\+\r?\n [A-Za-z\d+/]/m;
+/**
+ * Matches a line that such a table cannot have: one that is not indented, or is too long and has no
+ * mark. The first line is exempt from the former, because the text before it has been skipped.
+ */
+const OTHER_LINE = /\n[^ \r\n]|^ ?\S{76}(?:[^\s+]|\+\S)/m;
+
+/**
+ * Decodes the rest of the input with `body`, and throws if it turns out to be such a table. Its first
+ * rows may hold values that are too short to be broken, so it is watched for as long as it may be one.
+ */
+export async function decodeUnlessFromPsql(reader: TextReader, body: BodyDecoder): Promise<void> {
+  for (;;) {
+    const ahead = await reader.peek(WINDOW);
+    if (OTHER_LINE.test(ahead)) break;
+    const broken = ahead.search(BROKEN_LINE);
+    if (broken >= 0) {
+      const cause = 'the table that psql prints. Run psql with -At, which prints the value alone';
+      throw reader.invalid('a line with a "+" after its 76 characters', cause, broken);
+    }
+    // The last two lines are examined again, with what follows them.
+    const length = ahead.lastIndexOf('\n', ahead.lastIndexOf('\n') - 1);
+    if (ahead.length < WINDOW || length <= 0) break;
+    body.decodeNext(length);
+  }
+  return body.decodeRest();
+}
