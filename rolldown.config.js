@@ -40,13 +40,7 @@ const builtinsWithoutRequire = {
 };
 
 // What lib/ loads with `require` stays a file of its own, which is read only if that call runs.
-const ON_DEMAND = {
-  './js.js': 'js-codec',
-  './extras.js': 'extras',
-  './decode.js': 'decoder',
-  './cpu-quota.js': 'cpus',
-  '../../addon.cjs': '../addon',
-};
+const ON_DEMAND = { './write-encoded.js': 'write-encoded', '../../addon.cjs': '../addon' };
 const onDemand = {
   name: 'on-demand',
   resolveId: (id, _importer, { kind }) =>
@@ -71,10 +65,7 @@ const NOT_IN_BROWSERS = `if (typeof process === "undefined") throw new Error("se
 export default defineConfig({
   input: {
     ...Object.fromEntries([...ENTRIES, 'cli'].map((name) => [name, `lib/${name}.ts`])),
-    'js-codec': 'lib/codecs/js.ts',
-    decoder: 'lib/decoding/decode.ts',
-    cpus: 'lib/codecs/cpu-quota.ts',
-    extras: 'lib/scheme/extras.ts',
+    'write-encoded': 'lib/scheme/write-encoded.ts',
     'bench-job': 'lib/command/bench/run-job.ts',
   },
   platform: 'node',
@@ -87,7 +78,9 @@ export default defineConfig({
     entryFileNames: '[name].cjs',
     chunkFileNames: 'chunk-[name].cjs',
     // All that `sextet` itself imports is one file.
-    codeSplitting: { groups: [{ name: 'core', test: /lib[\\/]scheme[\\/]presets/ }] },
+    codeSplitting: {
+      groups: [{ name: 'core', test: /lib[\\/](?:scheme[\\/]presets|data-url[\\/]data-url)/ }],
+    },
     strict: true,
     intro: ({ name }) => (ENTRIES.includes(name) ? NOT_IN_BROWSERS : ''),
     comments: false,

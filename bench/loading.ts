@@ -2,7 +2,7 @@
 import { ROOT, run } from '../scripts/project.js';
 import { figure, median, spreadOf } from './results.js';
 
-const MOST_TIMES_THE_ADDON = 2.5;
+const MOST_TIMES_THE_ADDON = 3.75;
 const RUNS = 21;
 
 function millisecondsOf(node: string, source: string): number {

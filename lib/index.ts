@@ -1,8 +1,11 @@
 // The entry point `sextet`: the four schemes, the methods of `standard` as functions, and data: URLs.
 import type { Input } from './base/bytes.js';
-import type { DataUrl } from './data-url/data-url.js';
+import {
+  fromDataUrl as readUrl,
+  toDataUrl as writeUrl,
+  type DataUrl,
+} from './data-url/data-url.js';
 import { standard } from './scheme/presets.js';
-import { extras } from './scheme/scheme.js';
 
 export type { AlphabetName } from './base/alphabets.js';
 export type { Bytes, Input, NewBuffer } from './base/bytes.js';
@@ -57,7 +60,7 @@ export const {
  * ```
  */
 export function toDataUrl(data: Input, mediaType: string): string {
-  return extras().toDataUrl(data, mediaType);
+  return writeUrl(data, mediaType);
 }
 
 /**
@@ -74,5 +77,5 @@ export function toDataUrl(data: Input, mediaType: string): string {
  * ```
  */
 export function fromDataUrl(url: string | URL): DataUrl {
-  return extras().fromDataUrl(url);
+  return readUrl(url);
 }

@@ -5,6 +5,7 @@ import { Readable, Writable } from 'node:stream';
 import { inspect } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { z } from 'zod';
 
 const require = createRequire(import.meta.url);
 const DIST = dirname(require.resolve('sextet'));
@@ -33,7 +34,7 @@ const OPTIONS = 'alphabet, padding, lineLength, lineEnding, decoding, maxBytes, 
 
 /** Runs a call that is written as source code. */
 function evaluate(source) {
-  const scope = { ...sextet, bytes, text, target, nowhere, Readable, runInNewContext };
+  const scope = { ...sextet, bytes, text, target, nowhere, Readable, runInNewContext, z };
   delete scope.default;
   return new Function(...Object.keys(scope), `return ${source}`)(...Object.values(scope));
 }
@@ -88,8 +89,10 @@ test.each([
     'Write standard.with({ lineLength }).createEncodeStream().',
   ],
   ['standard.with({}, { padding: false })', 'Put all the options in one object.'],
-  ['encode(bytes, true)', 'Remove it.'],
-  ["encode('user', 'secret')", 'Remove it.'],
+  [
+    "encode(bytes, { encoding: 'hex' })",
+    `The only options are those of standard.with: ${OPTIONS}.`,
+  ],
 ])('%s: %s', async (source, advice) => {
   await evaluate(source);
   expect(emitWarning.mock.calls).toEqual([
@@ -99,6 +102,15 @@ test.each([
 });
 
 test.each([
+  'encode(bytes, true)',
+  "encode('user', 'secret')",
+  'z.string().transform(decode).parse(text)',
+  'z.codec(z.string(), z.instanceof(Buffer), { decode, encode }).encode(bytes)',
+  'z.codec(z.string(), z.instanceof(Buffer), { decode, encode }).decode(text)',
+  // This is how commander calls the parser of an option that is given twice.
+  'decode(text, decode(text, undefined))',
+  "'hex'.replace(/e/, encode)",
+  'encode(bytes, new (class Context { padding = false; })())',
   "encode(bytes, 'base64')",
   "mime.decode(text, 'Base64')",
   "url.encode(bytes, 'base64url')",
@@ -187,12 +199,15 @@ test("no getter, trap or conversion runs, and nothing of the user's is shown", (
     function secret() {},
     1n,
   ];
+  let warnings = 0;
   for (const value of values) {
-    for (const rest of [[value], [value, {}], [value, 1, 2]]) {
+    for (const rest of [[value], [value, {}], [value, 1, 2], [{ maxBytes: 1, secret: value }]]) {
       reload();
       expect(sextet.decode(text, ...rest)).toEqual(bytes);
-      expect(messages()).toEqual([expect.not.stringContaining('secret')]);
+      expect(messages().join()).not.toContain('secret');
+      warnings += messages().length;
     }
   }
   expect(trap).not.toHaveBeenCalled();
+  expect(warnings).toBeGreaterThan(values.length);
 });

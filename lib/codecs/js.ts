@@ -1,4 +1,4 @@
-// The `js` codec, which needs no addon. registry.ts loads this file only if the addon did not load
+// The `js` codec, which needs no addon. registry.ts uses it if the addon did not load
 // or the user has pinned (asked for) this codec. It makes a kernel: the functions that encode and
 // decode whole groups, of 3 bytes or 4 characters, for one alphabet and line layout.
 //

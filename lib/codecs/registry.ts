@@ -9,7 +9,7 @@ import { wrongType, wrongValue } from '../base/errors.js';
 import { RecentResults } from '../base/recent.js';
 import { addon, nativeLoadError } from './addon.js';
 import { readVariable } from '../base/environment.js';
-import type * as JsCodec from './js.js';
+import { createJsKernel } from './js.js';
 import type { CodecName, Kernel, KernelSpec } from './kernel.js';
 import { createNativeKernel } from './native.js';
 import { latin1Of } from './node-slices.js';
@@ -57,7 +57,7 @@ export function codecFor(codec: CodecName | undefined): CodecName {
 function createKernel(pinned: CodecName | undefined, spec: KernelSpec): Kernel {
   const codec = pinned ?? CODECS[0];
   if (addon && codec !== 'js') return createNativeKernel(addon, codec, spec);
-  return (require('./js.js') as typeof JsCodec).createJsKernel(spec, pinned !== undefined);
+  return createJsKernel(spec, pinned !== undefined);
 }
 
 // Kernels are cached because their tables take time and memory to build, and some programs call

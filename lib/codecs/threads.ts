@@ -4,7 +4,7 @@
 import { wrongValue } from '../base/errors.js';
 import { lazy } from '../base/lazy.js';
 import { readVariable } from '../base/environment.js';
-import type * as Quota from './cpu-quota.js';
+import { usableCpus } from './cpu-quota.js';
 
 /** The default is capped because memory bandwidth runs out before cores do. */
 const MOST_THREADS_BY_DEFAULT = 4;
@@ -25,7 +25,6 @@ export const THREADED_FROM_BYTES = 3 * 1024 * 1024;
 /** Returns the most threads for one call, given a valid value of SEXTET_THREADS or none. */
 export function threadsFor(variable: string | undefined): number {
   if (variable) return Math.min(Number(variable), MOST_THREADS);
-  const { usableCpus } = require('./cpu-quota.js') as typeof Quota;
   return Math.min(usableCpus(), MOST_THREADS_BY_DEFAULT);
 }
 

@@ -15,15 +15,10 @@ import {
   type Characters,
   type NewBuffer,
 } from '../base/bytes.js';
-import { lazy } from '../base/lazy.js';
 import { LONGEST_STRING_WINDOW, unreadOf, writtenOf, type BulkDecode } from '../codecs/kernel.js';
 import type { Format } from '../format/format.js';
 import { tailOfBits } from '../format/tail.js';
-import type { DecodeProgress } from './decode.js';
-import type * as Full from './decode.js';
-
-/** Returns decode.ts, which loads on first use, so that the fast path does not load the Decoder. */
-export const fullDecoding = lazy(() => require('./decode.js') as typeof Full);
+import { decodeAny, decodeAnyInto, type DecodeProgress } from './decode.js';
 
 /**
  * The short or padded group that ends a text, packed into a number. It is 0 if the text ends in a
@@ -100,7 +95,7 @@ export function decode(format: Format, text: Characters): NewBuffer {
     const written = decodeEndingIn(last, format.kernel.decodeOwned, text, length, target);
     if (written >= 0) return written === size ? target : trim(target, written);
   }
-  return fullDecoding().decodeAny(format, text);
+  return decodeAny(format, text);
 }
 
 /** Decodes as much of `text` as fits in `target`. Throws a Base64Error if that text is invalid. */
@@ -112,5 +107,5 @@ export function decodeInto(format: Format, text: Characters, target: Uint8Array)
     const written = decodeEndingIn(last, format.kernel.decode, text, length, target);
     if (written >= 0) return { read: length, written };
   }
-  return fullDecoding().decodeAnyInto(format, text, target);
+  return decodeAnyInto(format, text, target);
 }

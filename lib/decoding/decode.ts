@@ -1,9 +1,6 @@
 // Decodes, validates or measures a whole message with a Decoder, under any rules. A Decoder does
 // not throw: it records what is wrong with the text as a fault, which becomes a Base64Error on
 // demand.
-//
-// The build keeps this file out of the main bundle. canonical.ts, which has the fast path for short
-// text, loads it when it is first needed.
 import { PAD } from '../base/alphabets.js';
 import {
   characterAt,

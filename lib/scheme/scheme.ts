@@ -7,17 +7,23 @@ import { checkWholeNumber, outOfRange, wrongType } from '../base/errors.js';
 import type { Incremental } from '../base/incremental.js';
 import { lazy } from '../base/lazy.js';
 import { codecFor } from '../codecs/registry.js';
-import { decode, decodeInto, fullDecoding } from '../decoding/canonical.js';
-import type { DecodeProgress } from '../decoding/decode.js';
+import { decode, decodeInto } from '../decoding/canonical.js';
+import { decodeText } from '../decoding/charset.js';
+import { decodeAsync } from '../decoding/decode-async.js';
+import { decodedLength, isValid, type DecodeProgress } from '../decoding/decode.js';
+import { createDecoder } from '../decoding/incremental.js';
+import { encodeAsync } from '../encoding/encode-async.js';
 import { encode, encodedLength, encodeInto, encodeToBuffer } from '../encoding/encode.js';
+import { createEncoder } from '../encoding/encoder.js';
 import { createFormat, type Format } from '../format/format.js';
 import { applyOptions, type Settings } from '../format/options.js';
 import type { AsyncOptions, Scheme } from './api.js';
-import type * as Extras from './extras.js';
-import type { MethodName } from './ignored-arguments.js';
+import { method, warnOfIgnoredArguments, type Method } from './ignored-arguments.js';
+import { decodeInt, encodeInt } from './integers.js';
+import { createStream } from './streams.js';
+import type * as Writing from './write-encoded.js';
 
-/** Returns the code of the rarer methods, which is a file that loads on the first call. */
-export const extras = lazy(() => require('./extras.js') as typeof Extras);
+const writing = lazy(() => require('./write-encoded.js') as typeof Writing);
 
 /**
  * Whether an optional argument was left out. A number counts as that, because `texts.map(decodeText)`
@@ -33,6 +39,29 @@ function readSignal(options: AsyncOptions | undefined): AbortSignal | undefined 
   return checkSignal(options.signal);
 }
 
+/** Each method's parameters, for the warning about ignored arguments. */
+const METHODS = {
+  with: method('with', ['options']),
+  encode: method('encode', ['data']),
+  encodeToBuffer: method('encodeToBuffer', ['data']),
+  encodeInto: method('encodeInto', ['data', 'target']),
+  encodedLength: method('encodedLength', ['byteCount']),
+  encodeAsync: method('encodeAsync', ['data'], 'options'),
+  createEncoder: method('createEncoder', []),
+  createEncodeStream: method('createEncodeStream', []),
+  writeEncoded: method('writeEncoded', ['destination', 'data'], 'options'),
+  encodeInt: method('encodeInt', ['n']),
+  decode: method('decode', ['text']),
+  decodeText: method('decodeText', ['text'], 'encoding'),
+  decodeInto: method('decodeInto', ['text', 'target']),
+  isValid: method('isValid', ['text']),
+  decodedLength: method('decodedLength', ['text']),
+  decodeAsync: method('decodeAsync', ['text'], 'options'),
+  createDecoder: method('createDecoder', []),
+  createDecodeStream: method('createDecodeStream', []),
+  decodeInt: method('decodeInt', ['text']),
+};
+
 const formats = new WeakMap<Scheme, () => Format>();
 
 /** Returns the format behind a scheme. It throws a TypeError for any value that is not our scheme. */
@@ -47,101 +76,94 @@ export function createScheme(settings: Settings): Scheme {
   const format = lazy(() => createFormat(settings));
   // `decodedLength` reports the size of text that is over `maxBytes` too.
   const unlimited = lazy(() => createFormat({ ...settings, maxBytes: Infinity }));
-  const warnOfExtra = (method: MethodName, ...args: unknown[]): void =>
-    extras().warnOfIgnoredArguments(settings, method, args);
+  const warnOfExtra = (called: Method, ...args: unknown[]): void =>
+    warnOfIgnoredArguments(settings, called, args);
   // `rest` holds the arguments that a method does not take, such as Buffer's 'base64url', which get a
   // warning. Each method only counts and spreads it, so that optimised code makes no array for it. A
   // shared wrapper would be shorter, but V8 could not inline the methods through it.
   const scheme = Object.freeze<Scheme>({
     codec: codecFor(settings.codec),
     with(options, ...rest): Scheme {
-      if (rest.length > 0) warnOfExtra('with', options, ...rest);
+      if (rest.length > 0) warnOfExtra(METHODS.with, options, ...rest);
       return createScheme(applyOptions(settings, options));
     },
 
     encode(data, ...rest): string {
-      if (rest.length > 0) warnOfExtra('encode', data, ...rest);
+      if (rest.length > 0) warnOfExtra(METHODS.encode, data, ...rest);
       return encode(format(), readData(data));
     },
     encodeToBuffer(data, ...rest): NewBuffer {
-      if (rest.length > 0) warnOfExtra('encodeToBuffer', data, ...rest);
+      if (rest.length > 0) warnOfExtra(METHODS.encodeToBuffer, data, ...rest);
       return encodeToBuffer(format(), readData(data));
     },
     encodeInto(data, target, ...rest): number {
-      if (rest.length > 0) warnOfExtra('encodeInto', data, target, ...rest);
+      if (rest.length > 0) warnOfExtra(METHODS.encodeInto, data, target, ...rest);
       return encodeInto(format(), readData(data), readBytes('target', target));
     },
     encodedLength(byteCount, ...rest): number {
-      if (rest.length > 0) warnOfExtra('encodedLength', byteCount, ...rest);
+      if (rest.length > 0) warnOfExtra(METHODS.encodedLength, byteCount, ...rest);
       const length = encodedLength(format(), checkWholeNumber('byteCount', byteCount));
       if (!Number.isSafeInteger(length)) throw outOfRange('The length is over 2^53 - 1');
       return length;
     },
     async encodeAsync(data, options, ...rest): Promise<string> {
-      if (rest.length > 0) warnOfExtra('encodeAsync', data, options, ...rest);
-      return extras().encodeAsync(format(), data, readSignal(options));
+      if (rest.length > 0) warnOfExtra(METHODS.encodeAsync, data, options, ...rest);
+      return encodeAsync(format(), data, readSignal(options));
     },
     createEncoder(...rest): Incremental<Input> {
-      if (rest.length > 0) warnOfExtra('createEncoder', ...rest);
-      return extras().createEncoder(format());
+      if (rest.length > 0) warnOfExtra(METHODS.createEncoder, ...rest);
+      return createEncoder(format());
     },
     createEncodeStream(...rest): Transform {
-      if (rest.length > 0) warnOfExtra('createEncodeStream', ...rest);
-      return extras().createStream(extras().createEncoder(format()));
+      if (rest.length > 0) warnOfExtra(METHODS.createEncodeStream, ...rest);
+      return createStream(createEncoder(format()));
     },
     async writeEncoded(destination, data, options, ...rest): Promise<void> {
       if (rest.length > 0 || typeof options === 'number')
-        warnOfExtra('writeEncoded', destination, data, options, ...rest);
-      try {
-        const field = { source: extras().checkSource(data), format: format(), isInJson: false };
-        return extras().sendParts(destination, [field], undefined, readSignal(options));
-      } catch (error) {
-        // The caller handed the stream over, so a call that never starts must still close it.
-        extras().releaseSource(data, error);
-        throw error;
-      }
+        warnOfExtra(METHODS.writeEncoded, destination, data, options, ...rest);
+      return writing().writeEncoded(destination, data, () => [format(), readSignal(options)]);
     },
     encodeInt(n, ...rest): string {
-      if (rest.length > 0) warnOfExtra('encodeInt', n, ...rest);
-      return extras().encodeInt(format(), n);
+      if (rest.length > 0) warnOfExtra(METHODS.encodeInt, n, ...rest);
+      return encodeInt(format(), n);
     },
 
     decode(text, ...rest): NewBuffer {
-      if (rest.length > 0) warnOfExtra('decode', text, ...rest);
+      if (rest.length > 0) warnOfExtra(METHODS.decode, text, ...rest);
       return decode(format(), readText(text));
     },
     decodeText(text, encoding, ...rest): string {
-      if (rest.length > 0) warnOfExtra('decodeText', text, encoding, ...rest);
-      return extras().decodeText(format(), readText(text), isAbsent(encoding) ? 'utf-8' : encoding);
+      if (rest.length > 0) warnOfExtra(METHODS.decodeText, text, encoding, ...rest);
+      return decodeText(format(), readText(text), isAbsent(encoding) ? 'utf-8' : encoding);
     },
     decodeInto(text, target, ...rest): DecodeProgress {
-      if (rest.length > 0) warnOfExtra('decodeInto', text, target, ...rest);
+      if (rest.length > 0) warnOfExtra(METHODS.decodeInto, text, target, ...rest);
       return decodeInto(format(), readText(text), readBytes('target', target));
     },
     isValid(text, ...rest): boolean {
-      if (rest.length > 0) warnOfExtra('isValid', text, ...rest);
-      return fullDecoding().isValid(format(), readText(text));
+      if (rest.length > 0) warnOfExtra(METHODS.isValid, text, ...rest);
+      return isValid(format(), readText(text));
     },
     decodedLength(text, ...rest): number {
-      if (rest.length > 0) warnOfExtra('decodedLength', text, ...rest);
-      return fullDecoding().decodedLength(unlimited(), readText(text));
+      if (rest.length > 0) warnOfExtra(METHODS.decodedLength, text, ...rest);
+      return decodedLength(unlimited(), readText(text));
     },
     async decodeAsync(text, options, ...rest): Promise<NewBuffer> {
-      if (rest.length > 0) warnOfExtra('decodeAsync', text, options, ...rest);
+      if (rest.length > 0) warnOfExtra(METHODS.decodeAsync, text, options, ...rest);
       const signal = readSignal(options);
-      return extras().decodeAsync(format(), readText(text), signal);
+      return decodeAsync(format(), readText(text), signal);
     },
     createDecoder(...rest): Incremental<Input> {
-      if (rest.length > 0) warnOfExtra('createDecoder', ...rest);
-      return extras().createDecoder(format());
+      if (rest.length > 0) warnOfExtra(METHODS.createDecoder, ...rest);
+      return createDecoder(format());
     },
     createDecodeStream(...rest): Transform {
-      if (rest.length > 0) warnOfExtra('createDecodeStream', ...rest);
-      return extras().createStream(extras().createDecoder(format()));
+      if (rest.length > 0) warnOfExtra(METHODS.createDecodeStream, ...rest);
+      return createStream(createDecoder(format()));
     },
     decodeInt(text, ...rest): bigint {
-      if (rest.length > 0) warnOfExtra('decodeInt', text, ...rest);
-      return extras().decodeInt(format(), readText(text));
+      if (rest.length > 0) warnOfExtra(METHODS.decodeInt, text, ...rest);
+      return decodeInt(format(), readText(text));
     },
   });
   formats.set(scheme, format);
