@@ -10,7 +10,7 @@ import { fs } from '../base/builtins.js';
 import type { BulkDecode, CodecName, Kernel, Progress } from './kernel.js';
 
 /** Must equal `kInterfaceVersion` in native/binding/addon.cc, or the addon is refused. */
-const INTERFACE_VERSION = 3;
+const INTERFACE_VERSION = 4;
 
 /** An opaque reference to a builder in the addon. */
 export type BuilderHandle = { readonly __brand: 'BuilderHandle' };
@@ -33,6 +33,8 @@ export interface KernelCalls extends Pick<Kernel, 'encodeBytes'> {
   decodeBytesInParallel: BulkDecode<Uint8Array>;
   /** Decodes a string. Reads only the first 128 Ki characters, and only the low byte of each. */
   decodeString: (text: string, target: Uint8Array, offset: number, limit: number) => Progress;
+  /** Like `decodeString`, but reads whole characters, and takes any above U+00FF for that one. */
+  decodeWideString: KernelCalls['decodeString'];
   /** Decodes a string to the start of `target`. Reads whole characters, but only the first 512. */
   decodeShortString: (text: string, target: Uint8Array, limit: number) => Progress;
 }

@@ -22,7 +22,7 @@ import {
   type KernelSpec,
   type StringBuilder,
 } from './kernel.js';
-import { narrowSlice } from './narrow.js';
+import { isPlainlyNarrow, sliceOf } from './narrow.js';
 import { latin1Of } from './node-slices.js';
 import { THREADED_FROM_BYTES, threads } from './threads.js';
 
@@ -65,17 +65,20 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
   const threadedCalls = lazy(() => bind(threads()));
   const callsFor = (size: number): KernelCalls =>
     size < THREADED_FROM_BYTES ? calls : threadedCalls();
-  const { encodeHeapString, decodeString, decodeShortString, decodeBytes } = calls;
+  const { encodeHeapString, decodeString, decodeWideString, decodeShortString, decodeBytes } =
+    calls;
 
   const allocate = (size: number): NewBuffer => allocateResult(size, addon);
 
   const encodeBytes: Kernel['encodeBytes'] = (source, groups, tail, column, target, offset) =>
     callsFor(groups * 3).encodeBytes(source, groups, tail, column, target, offset);
 
-  const decodeStringWindow: BulkDecode<string> = (text, start, end, target, offset, limit) =>
-    end - start === text.length && end <= LONGEST_SHORT_STRING && offset === 0
-      ? decodeShortString(text, target, limit)
-      : decodeString(narrowSlice(text, start, end), target, offset, limit);
+  const decodeStringWindow: BulkDecode<string> = (text, start, end, target, offset, limit) => {
+    if (end - start === text.length && end <= LONGEST_SHORT_STRING && offset === 0)
+      return decodeShortString(text, target, limit);
+    const slice = sliceOf(text, start, end);
+    return (isPlainlyNarrow(slice) ? decodeString : decodeWideString)(slice, target, offset, limit);
+  };
 
   // `decodeLarge` decodes large text that is held as bytes. A string is never split across threads.
   const decodeWith =

@@ -17,7 +17,7 @@ namespace sextet {
 namespace {
 
 // Raised whenever a call changes, so that lib/ refuses a stale binary.
-constexpr int kInterfaceVersion = 3;
+constexpr int kInterfaceVersion = 4;
 constexpr uint64_t kMostThreads = 64;
 
 void Release(Napi::Env, BoundKernel* bound) {
@@ -76,6 +76,7 @@ Napi::Value CreateKernel(const Napi::CallbackInfo& info) {
                         Bind<DecodeBytes>(calls, "decodeBytes", bound) &&
                         Bind<DecodeBytesInParallel>(calls, "decodeBytesInParallel", bound) &&
                         Bind<DecodeString>(calls, "decodeString", bound) &&
+                        Bind<DecodeWideString>(calls, "decodeWideString", bound) &&
                         Bind<DecodeShortString>(calls, "decodeShortString", bound);
   Release(info.Env(), bound);
   return complete ? calls : Napi::Object();

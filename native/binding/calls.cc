@@ -142,6 +142,29 @@ void Narrow(char16_t* __restrict wide, size_t length, uint8_t* __restrict text) 
   std::memset(wide, 0, end * sizeof *wide);
 }
 
+// Narrows a long string, in a loop that compiles to vector steps.
+void NarrowLong(const char16_t* __restrict wide, size_t length, uint8_t* __restrict text) {
+  for (size_t i = 0; i < length; i++) {
+    // All ones if the high byte is set. This form needs no more than SSE2 or NEON.
+    const uint8_t is_wide = static_cast<uint8_t>(wide[i] >> 8) != 0 ? 0xff : 0;
+    text[i] = static_cast<uint8_t>(wide[i]) | is_wide;
+  }
+}
+
+// (text, target, offset, limit), where the text has been copied to the scratch block.
+Napi::Value DecodeScratch(const Napi::CallbackInfo& info, napi_status copying, size_t length) {
+  const BoundKernel& bound = KernelOf(info);
+  Bytes target;
+  if (copying != napi_ok) {
+    ThrowTypeError(info.Env(), "Expected a string");
+    return {};
+  }
+  if (!ReadTarget(info, 1, &target)) return {};
+  const uint8_t* const text = bound.scratch->Aligned();
+  return PackProgress(info.Env(), length,
+                      sextet_decode(&bound.kernel, text, length, target.data, target.size));
+}
+
 }  // namespace
 
 Napi::Value EncodeBytes(const Napi::CallbackInfo& info) {
@@ -191,19 +214,20 @@ Napi::Value DecodeBytesInParallel(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value DecodeString(const Napi::CallbackInfo& info) {
-  const napi_env env = info.Env();
-  const BoundKernel& bound = KernelOf(info);
-  uint8_t* const text = bound.scratch->Aligned();
-  size_t length;
-  Bytes target;
-  if (napi_get_value_string_latin1(env, info[0], reinterpret_cast<char*>(text), kScratchSize + 1,
-                                   &length) != napi_ok) {
-    ThrowTypeError(env, "Expected a string");
-    return {};
-  }
-  if (!ReadTarget(info, 1, &target)) return {};
-  return PackProgress(env, length,
-                      sextet_decode(&bound.kernel, text, length, target.data, target.size));
+  char* const text = reinterpret_cast<char*>(KernelOf(info).scratch->Aligned());
+  size_t length = 0;
+  const napi_status copying =
+      napi_get_value_string_latin1(info.Env(), info[0], text, kScratchSize + 1, &length);
+  return DecodeScratch(info, copying, length);
+}
+
+Napi::Value DecodeWideString(const Napi::CallbackInfo& info) {
+  Scratch* const scratch = KernelOf(info).scratch;
+  size_t length = 0;
+  const napi_status copying = napi_get_value_string_utf16(info.Env(), info[0], scratch->wide_string,
+                                                          kScratchSize + 1, &length);
+  NarrowLong(scratch->wide_string, length, scratch->Aligned());
+  return DecodeScratch(info, copying, length);
 }
 
 // (text, target, limit). The calls to Node-API are most of its time, so it makes as few as it can.

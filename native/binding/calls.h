@@ -19,6 +19,7 @@ constexpr size_t kScratchSize = 128 * 1024;
 constexpr size_t kLongestShortString = 512;
 struct Scratch {
   char16_t short_string[kLongestShortString + 1] = {};
+  char16_t wide_string[kScratchSize + 1];
   uint8_t bytes[kScratchSize + 1 + SEXTET_WIDEST_VECTOR];
 
   uint8_t* Aligned() {
@@ -45,6 +46,7 @@ Napi::Value AppendToBuilder(const Napi::CallbackInfo& info);
 Napi::Value DecodeBytes(const Napi::CallbackInfo& info);
 Napi::Value DecodeBytesInParallel(const Napi::CallbackInfo& info);
 Napi::Value DecodeString(const Napi::CallbackInfo& info);
+Napi::Value DecodeWideString(const Napi::CallbackInfo& info);
 Napi::Value DecodeShortString(const Napi::CallbackInfo& info);
 Napi::Value UnescapeJson(const Napi::CallbackInfo& info);
 

@@ -72,6 +72,7 @@ test('any arguments give a result, a TypeError or a RangeError', () => {
       [calls.decodeBytes, Buffer.from('QUJD'), 0, 4, Buffer.alloc(3), 0, 3],
       [calls.decodeBytesInParallel, Buffer.from('QUJD'), 0, 4, Buffer.alloc(3), 0, 3],
       [calls.decodeString, 'QUJD', Buffer.alloc(3), 0, 3],
+      [calls.decodeWideString, 'QUJD', Buffer.alloc(3), 0, 3],
       [calls.decodeShortString, 'QUJD', Buffer.alloc(3), 3],
     ]),
   ];
