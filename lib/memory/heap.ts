@@ -2,22 +2,17 @@
 // young-collections.ts. Sizes are in bytes.
 //
 // V8 creates objects in its young generation, which a cheap young collection clears, and moves the
-// survivors to the old generation, which only a full collection clears. The young generation's size
-// is set in semi-spaces: V8 reserves three times the size of one for it.
+// survivors to the old generation, which only a full collection clears.
 import { v8, workerThreads } from '../base/builtins.js';
 import { readVariable } from '../base/environment.js';
 import { lazy } from '../base/lazy.js';
-import { IS_NODE, NODE_MAJOR } from '../base/runtime.js';
+import { IS_NODE } from '../base/runtime.js';
 
 /** The number of bytes in a mebibyte. */
 export const MIB = 2 ** 20;
 
-/** The V8 flag that caps the size that V8 chooses for a semi-space, up to Node 24. */
-export const SEMI_SPACE_CAP = 'scavenger-max-new-space-capacity-mb';
-
 /**
- * Once the heap is fuller than this share of its limit, we put nothing on it that the program would
- * not have put there without sextet.
+ * Once the heap is fuller than this share of its limit, we make no garbage of our own on it.
  */
 const NEAR_LIMIT_SHARE = 3 / 4;
 
@@ -25,7 +20,7 @@ const NEAR_LIMIT_SHARE = 3 / 4;
 export interface Heap {
   /** The size of all objects on the heap. */
   readonly used: number;
-  /** The most that the program can keep before it runs out of memory, estimated on the low side. */
+  /** The heap's limit. Unless the user's own setting can be seen, this includes the young generation. */
   readonly limit: number;
   /** Small objects that were made since the last young collection, or have survived just one. */
   readonly young: number;
@@ -50,49 +45,17 @@ export function v8Flag(name: string): string | undefined {
   return [...flags.matchAll(new RegExp(pattern, 'g'))].map(([, value = '']) => value).at(-1);
 }
 
-const roundUpToPowerOfTwo = (size: number): number => 2 ** Math.ceil(Math.log2(size));
-
 /**
- * Estimates the size that V8 will let a semi-space grow to, which V8 does not report. The estimate
- * errs on the high side, so that the heap's limit errs on the low side.
+ * Works out `Heap.limit`, once. V8's own figure includes the young generation, where nothing can be
+ * kept, so a limit that the user has set on the old generation is preferred where it can be seen.
  */
-function largestSemiSpace(): number {
-  const flagged = Number(v8Flag('max-semi-space-size')) || Number(v8Flag(SEMI_SPACE_CAP));
-  if (flagged > 0) return roundUpToPowerOfTwo(flagged * MIB);
-  // In a container, V8 gives a semi-space a 64th of the memory at most.
-  const byMemory = Math.max(
-    roundUpToPowerOfTwo((process.constrainedMemory() || Infinity) / 64),
-    16 * MIB,
-  );
-  return Math.min(byMemory, (NODE_MAJOR <= 22 ? 16 : NODE_MAJOR === 26 ? 32 : 64) * MIB);
-}
-
-/**
- * Whether flags that we cannot see have sized this worker's heap. V8's flags hold for the whole
- * process, but a worker that was given its own `execArgv` or `env` is not told of them. The sign is
- * that the limit that V8 has `reported` disagrees with the worker's `resourceLimits`.
- */
-function hasHiddenFlags(reported: number): boolean {
-  const { maxOldGenerationSizeMb: old, maxYoungGenerationSizeMb: young = 0 } =
-    workerThreads().resourceLimits;
-  if (old === undefined || v8Flag('max-old-space-size') || v8Flag('max-semi-space-size'))
-    return false;
-  // V8 rounds the young generation's size up, to twice as much at most.
-  return Math.abs(reported / MIB - old - young) > young;
-}
-
-/** Works out `Heap.limit`, once: the lowest of V8's own limit and those that the user has set. */
-const usableLimit = lazy(() => {
-  const reported = v8().getHeapStatistics().heap_size_limit;
-  return Math.min(
-    // The reported limit includes three semi-spaces of young generation, where nothing can be kept.
-    // If we cannot know their size, we allow for each to be twice as large as the old generation,
-    // which leaves a seventh.
-    hasHiddenFlags(reported) ? reported / 7 : reported - 3 * largestSemiSpace(),
+const usableLimit = lazy(() =>
+  Math.min(
+    v8().getHeapStatistics().heap_size_limit,
     (Number(v8Flag('max-old-space-size')) || Infinity) * MIB,
     (workerThreads().resourceLimits.maxOldGenerationSizeMb ?? Infinity) * MIB,
-  );
-});
+  ),
+);
 
 /**
  * Reads the heap of a runtime other than Node, which reports only how much is used. The limit is
@@ -133,9 +96,9 @@ export function readHeap(): Heap {
 }
 
 /**
- * Whether the heap, with `bytes` more, would be over three quarters full. Small young objects are
+ * Whether the heap is over three quarters full. Small young objects are
  * not counted, since they are mostly garbage.
  */
-export function isNearLimit(heap: Heap, bytes = 0): boolean {
-  return heap.used - heap.young + bytes > heap.limit * NEAR_LIMIT_SHARE;
+export function isNearLimit(heap: Heap): boolean {
+  return heap.used - heap.young > heap.limit * NEAR_LIMIT_SHARE;
 }

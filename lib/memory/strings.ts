@@ -9,7 +9,7 @@
 // in a small heap they are cheaper in blocks.
 import { log, type Reason } from '../base/debug.js';
 import { NODE_MAJOR } from '../base/runtime.js';
-import { isNearLimit, MIB, readHeap, type Heap } from './heap.js';
+import { MIB, readHeap, type Heap } from './heap.js';
 import { IS_PLAIN } from './mode.js';
 
 /**
@@ -48,17 +48,23 @@ const LARGEST_SMALL_HEAP = 32 * MIB;
 const LONGEST_ON_REUSED_PAGES = 8 * MIB;
 
 /**
- * The share of the heap's limit that large objects may take, with our string added. Node's own long
- * strings are external and never count against the limit, so ours must leave the program its room.
+ * The longest string that goes on the heap, which is the text of 20 MB. A longer one gains as much
+ * in a block. It would also raise the peak of memory, because our codecs' text is copied to the heap.
  */
-const LARGEST_SHARE_OF_LIMIT = 1 / 8;
+const LONGEST_COPY_TO_HEAP = 26 * MIB;
 
 /**
- * How many bytes old large objects may grow by before we stop putting long strings on the heap.
- * Strings that wait on slow clients reach the old generation, and V8 lets garbage there grow to
- * several times the live heap. External strings bring on the full collection that frees it.
+ * Under a lower limit than this, no string goes on the heap that Node would keep off it, since the
+ * program may need all the room. V8's default reaches this on a machine with 4 GB of memory.
  */
-const MOST_OLD_GROWTH = 64 * MIB;
+const LOWEST_HEAP_LIMIT = 1800 * MIB;
+
+/**
+ * The share of the heap's limit that large objects may take, with our string added. This leaves a
+ * program that keeps its strings nearly all its room. It also bounds the garbage of strings that have
+ * waited on slow clients: the external strings that follow bring on the full collection that frees it.
+ */
+const LARGEST_SHARE_OF_LIMIT = 1 / 32;
 
 /**
  * The longest result that an async call copies to the heap. Such a call works in short slices, and
@@ -84,24 +90,19 @@ const RECENT_LENGTH_DECAY = 0.9;
 /** Reading the heap takes time, so its state is refreshed after this many characters of strings. */
 const CHARACTERS_PER_READING = 8 * MIB;
 
+const SMALL_HEAP: Reason = 'because it is small';
+
 let isHeapSmall = false;
 let charactersUntilReading = 0;
 let longestRecentLength = 0;
-/** The last choice for a string that Node would make external, kept so that changes are logged. */
-let isUsingHeap = false;
-/**
- * The size of old large objects at the last reading, and at the last reading that found it had
- * shrunk. Only a full collection shrinks it, so the second is an estimate of the live ones.
- */
-let [lastOldLarge, liveOldLarge] = [Infinity, 0];
+/** The last answer of `whyNotOnHeap`, kept so that changes are logged. */
+let lastReason: Reason | undefined = SMALL_HEAP;
 
 /** Reads the heap, and updates the variables above that describe it. */
 function refreshHeapState(): Heap {
   const heap = readHeap();
   charactersUntilReading = CHARACTERS_PER_READING;
   isHeapSmall = heap.used - heap.young - heap.youngLarge - heap.oldLarge <= LARGEST_SMALL_HEAP;
-  if (heap.oldLarge < lastOldLarge) liveOldLarge = heap.oldLarge;
-  lastOldLarge = heap.oldLarge;
   return heap;
 }
 
@@ -110,26 +111,23 @@ function refreshHeapState(): Heap {
  * may go there. The text is for the debug log, and its "it" is the heap.
  */
 function whyNotOnHeap(length: number): Reason | undefined {
-  if (isHeapSmall && !REUSES_PAGES) return 'because it is small';
-  const heap = refreshHeapState();
-  const { limit, youngLarge, oldLarge } = heap;
-  if (isNearLimit(heap, length)) return 'because it is three quarters full';
-  if (oldLarge - liveOldLarge > MOST_OLD_GROWTH) return 'because large objects are growing old';
+  if (isHeapSmall && !REUSES_PAGES) return SMALL_HEAP;
+  const { limit, youngLarge, oldLarge } = refreshHeapState();
+  if (limit < LOWEST_HEAP_LIMIT) return 'because its limit is low';
   const isOverShare = youngLarge + oldLarge + length > limit * LARGEST_SHARE_OF_LIMIT;
-  return isOverShare ? 'because large objects would take over an eighth of its limit' : undefined;
+  return isOverShare ? 'because large objects would take over a 32nd of its limit' : undefined;
 }
 
 /** Whether a string that is over `LONGEST_SHORT_STRING` should be made on the heap. */
 function goesOnHeap(length: number): boolean {
   if ((charactersUntilReading -= length) < 0) refreshHeapState();
   if (length <= LONGEST_HEAP_STRING) return REUSES_PAGES || !isHeapSmall;
-  if (isHeapSmall && REUSES_PAGES && length > LONGEST_ON_REUSED_PAGES) return false;
+  if (length > (isHeapSmall ? LONGEST_ON_REUSED_PAGES : LONGEST_COPY_TO_HEAP)) return false;
   const whyNot = whyNotOnHeap(length);
-  if (isUsingHeap !== (whyNot === undefined)) {
-    isUsingHeap = !isUsingHeap;
-    log(whyNot ? `long strings stop going to the heap, ${whyNot}` : 'long strings go to the heap');
-  }
-  return isUsingHeap;
+  if (whyNot !== lastReason)
+    log(whyNot ? `long strings stay off the heap, ${whyNot}` : 'long strings go to the heap');
+  lastReason = whyNot;
+  return whyNot === undefined;
 }
 
 /** Whether blocks are available, and one more of this length would stay within their limit. */

@@ -9,7 +9,7 @@
 // strings would have taken. All sizes are in bytes.
 import { lazy } from '../base/lazy.js';
 import { IS_NODE } from '../base/runtime.js';
-import { isNearLimit, MIB, readHeap, SEMI_SPACE_CAP, v8Flag } from './heap.js';
+import { isNearLimit, MIB, readHeap, v8Flag } from './heap.js';
 import { IS_PLAIN } from './mode.js';
 
 /** Once Buffers have grown by this much, V8 has begun a full collection. */
@@ -58,6 +58,8 @@ const FILLER_BYTES = FILLER_ITEMS * 8;
 
 /** The versions of V8 that have the problem, from Node 24's to Node 26's. */
 const [FIRST_FAULTY_V8, LAST_FAULTY_V8] = [13.6, 14.6];
+/** The V8 flag that caps the size of the young generation's semi-spaces, up to Node 24. */
+const SEMI_SPACE_CAP = 'scavenger-max-new-space-capacity-mb';
 /** The flag that turns on V8's own fix, which later versions of V8 have on by default. */
 const V8_FIX_FLAG = 'external-memory-accounted-in-global-limit';
 

@@ -22,7 +22,7 @@ const STRINGS = `
   const grow = (count) => { while (count-- > 0) records.push({ count, tags: [count] }); gc(); };
   grow(500_000);`;
 const START = 'long strings go to the heap';
-const STOP = 'long strings stop going to the heap, because';
+const STOP = 'long strings stay off the heap, because';
 const limitedTo = (mebibytes) => ['--expose-gc', `--max-old-space-size=${mebibytes}`];
 
 export const PROCESSES = {
@@ -58,23 +58,18 @@ export const PROCESSES = {
     lines: [`${WRITTEN} new memory, because this Node is newer than any that sextet was tested on`],
   },
   'strings that are kept, and then dropped': {
-    source: `${STRINGS} keep(12); kept.length = 0; gc(); keep(2);`,
-    flags: limitedTo(256),
-    lines: [START, `${STOP} large objects would take over an eighth of its limit`, START],
-  },
-  'strings that grow old': {
-    source: `${STRINGS} for (let i = 0; i < 25; i++) keep(1), gc({ type: 'minor' }); kept.length = 0; gc(); keep(1);`,
+    source: `${STRINGS} keep(20); kept.length = 0; gc(); keep(2);`,
     flags: limitedTo(2048),
-    lines: [START, `${STOP} large objects are growing old`, START],
+    lines: [START, `${STOP} large objects would take over a 32nd of its limit`, START],
   },
-  'a heap that fills up': {
-    source: `${STRINGS} keep(1); kept.length = 0; grow(1_500_000); keep(1);`,
+  'a low limit': {
+    source: `${STRINGS} keep(2);`,
     flags: limitedTo(256),
-    lines: [START, `${STOP} it is three quarters full`],
+    lines: [`${STOP} its limit is low`],
   },
   'a heap that shrinks, before Node 26': {
     source: `${asNode(24)} ${STRINGS} keep(1); records.length = 0; gc(); keep(4);`,
-    flags: limitedTo(1024),
+    flags: limitedTo(2048),
     lines: [START, `${STOP} it is small`],
   },
 };

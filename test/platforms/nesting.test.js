@@ -24,6 +24,17 @@ const WAYS = `{
 
 const [NO_PATHS, PATHS] = [[], ['**.b']];
 
+test('many arrays that each stay under it are bounded by `limit`', () => {
+  const source = `
+    import { readJson } from 'sextet/json';
+    const text = \`[\${Array(15).fill((${SHAPES.arrays})(${LIMIT - 2}))}]\`;
+    const error = await readJson(new Blob([text]), { limit: 2e6 }).catch((thrown) => thrown);
+    console.log(JSON.stringify(error.code));`;
+  expect(runModule(source, { nodeArgs: ['--max-old-space-size=256'] })).toBe(
+    'ERR_BASE64_TOO_LARGE',
+  );
+});
+
 test.each([
   ['arrays', NO_PATHS, ['string', 'bytes', 'stream', 'UTF-16', 'gzip']],
   ['arrays', PATHS, ['string', 'bytes', 'stream', 'sink']],
