@@ -16,7 +16,7 @@ import type { Format } from '../format/format.js';
 import { CHUNK_SIZE, takeChunk, type FilledChunk } from '../memory/chunks.js';
 import { openOutlet } from './destinations/open.js';
 import type { Outlet } from './destinations/outlet.js';
-import { openSource } from './sources/open.js';
+import { closeUnread, openSource } from './sources/open.js';
 import { sizeOfStreamed, type Source } from './sources/kinds.js';
 import { Transfer } from './transfer.js';
 
@@ -124,12 +124,6 @@ interface Step {
   readonly size: number | undefined;
   /** Writes the output. Returns a promise only if it has to wait. */
   put(): Promise<void> | undefined;
-  /**
-   * Reads a stream to its end and drops the bytes. This is called in place of `put` where no body
-   * is sent, as for HEAD, because other code that shares the stream may be waiting for them. A Blob
-   * has no other reader to keep waiting, and needs no `discard`.
-   */
-  discard?: (() => Promise<void>) | undefined;
 }
 
 /**
@@ -155,8 +149,15 @@ function putAll(
 /**
  * Appends the steps that write `part`: one for a string, and two for a field (its data, then its
  * end). A field's stream is opened here, before its turn, so that its errors are not missed.
+ * If the destination takes no body, the steps only give the size, and a stream is closed unread.
  */
-function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer): void {
+function addSteps(
+  steps: Step[],
+  part: Part,
+  sender: Sender,
+  transfer: Transfer,
+  takesBody: boolean,
+): void {
   if (typeof part === 'string') {
     const size = Buffer.byteLength(part);
     const put = (start: number): number => sender.putLiteral(part, size === part.length, start);
@@ -179,8 +180,14 @@ function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer)
     steps.push({ size: encoder.sizeOf(source), put: () => putBytes(source, length) }, end);
     return;
   }
-  const read = openSource(source, transfer);
   const byteCount = sizeOfStreamed(source);
+  const size = byteCount === undefined ? undefined : encoder.sizeFor(byteCount);
+  if (!takesBody) {
+    closeUnread(source);
+    steps.push({ size, put: () => undefined });
+    return;
+  }
+  const read = openSource(source, transfer);
   // The chunk is flushed before each wait for the source, so that the bytes of a slow source reach
   // the destination without waiting for a chunk to fill.
   async function put(): Promise<void> {
@@ -190,11 +197,7 @@ function addSteps(steps: Step[], part: Part, sender: Sender, transfer: Transfer)
       await sender.flush();
     });
   }
-  const step: Step =
-    byteCount === undefined
-      ? { size: undefined, put, discard: () => read(() => undefined) }
-      : { size: encoder.sizeFor(byteCount), put };
-  steps.push(step, end);
+  steps.push({ size, put }, end);
 }
 
 /**
@@ -217,12 +220,11 @@ export function sendParts(
   const sender = new Sender(outlet, transfer);
   return transfer.run(signal, async () => {
     const steps: Step[] = [];
-    for (const part of parts) addSteps(steps, part, sender, transfer);
+    for (const part of parts) addSteps(steps, part, sender, transfer, outlet.takesBody);
     // The sum is NaN if any size is unknown.
     const sum = steps.reduce((total, step) => total + (step.size ?? NaN), 0);
     const size = Number.isNaN(sum) ? undefined : sum;
     line?.ofSize(sum);
-    if (!outlet.takesBody) for (const { discard } of steps) if (discard) await discard();
     transfer.throwIfFailed();
     outlet.setContentHeaders(size, contentType);
     if (!outlet.takesBody) return void (await outlet.end());

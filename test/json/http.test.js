@@ -109,6 +109,24 @@ describe.each([
     expect(cache.bytes().length).toBe(2 * data.length);
   });
 
+  test('HEAD is answered at once where a stream has no end, and that is closed unread', async () => {
+    const [read, cancel] = [vi.fn(), vi.fn()];
+    const node = new Readable({ read });
+    const web = new ReadableStream({ pull: read, cancel }, { highWaterMark: 0 });
+    const generator = (async function* () {
+      for (;;) yield read() ?? data;
+    })();
+    for (const handler of [
+      (_, to) => writeJson(to, { node, web }),
+      (_, to) => standard.writeEncoded(to, generator),
+    ]) {
+      expect(await exchange(handler, 'HEAD')).toMatchObject({ status: 200, error: undefined });
+    }
+    await vi.waitFor(() => expect(node.destroyed).toBe(true));
+    expect([cancel.mock.calls.length, (await generator.next()).done]).toEqual([1, true]);
+    expect(read).not.toHaveBeenCalled();
+  });
+
   test.each([204, 304])('a %i has no body and no length', async (status) => {
     const result = await exchange((_, to) => writeJson(setStatus(to, status), { data }), 'GET');
     expect(result).toMatchObject({ status, body: Buffer.alloc(0), error: undefined });
