@@ -77,6 +77,14 @@ test('a missing CPU feature, or register state that the system leaves off, rules
   );
 });
 
+test('ThreadSanitizer finds no race in the pool of blocks or the helper threads', (context) => {
+  needsLinuxWith(context, 'clang-19');
+  const program = buildHarness('races', 'races.c', TOOLCHAINS.clang, '-g -fsanitize=thread');
+  const options = { env: { ...process.env, TSAN_OPTIONS: 'halt_on_error=1' } };
+  expect(run(program, [], options)).toBe('no races\n');
+  expect(runProgram(program, ['racy'], '', options).stderr).toMatch(/data race[^]*unguarded_count/);
+});
+
 test('a short fuzzing run finds nothing', (context) => {
   needsLinuxWith(context, 'clang-19');
   const args = ['-seed=4648', '-runs=40000', '-max_len=1024', '-len_control=0'];

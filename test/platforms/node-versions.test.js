@@ -29,8 +29,18 @@ test.for(others)('the core suite passes on Node %i', { timeout }, (major, contex
     'engine',
   ];
   // The slowest tests, and the command's, run on this version and the newest.
-  args.push(...(major === others.at(-1) ? ['--project', 'heavy'] : allButTheCommand));
+  if (major === others.at(-1)) args.push('--project', 'heavy');
+  else args.push(...allButTheCommand);
   // Most of the suite's many short processes is compiling.
   const env = { ...process.env, NO_COLOR: '1', NODE_COMPILE_CACHE: scratchFolder() };
   expect(run(node, args, { cwd: ROOT, env })).toMatch(/Tests +\d+ passed/);
+});
+
+// The manual's headline figures are for this version.
+test("the adapters' application tests pass on Node 24", { timeout }, (context) => {
+  needsLinuxWith(context);
+  const args = ['node_modules/vitest/vitest.mjs', 'run', '--project', 'heavy'];
+  const env = { ...process.env, NO_COLOR: '1' };
+  const output = run(nodeOf(24), [...args, 'test/frameworks/', 'test/log/'], { cwd: ROOT, env });
+  expect(output).toMatch(/Tests +\d+ passed/);
 });
