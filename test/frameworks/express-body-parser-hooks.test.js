@@ -106,6 +106,32 @@ describe.each(['express-oldest', 'express4', 'express'])('on %s', (name) => {
     expect((await exchange((await serve(app)).url, { body: LARGE })).body).toBe('true');
   });
 
+  test.each([
+    ['seals the request', Object.seal],
+    ['prevents extensions of the request', Object.preventExtensions],
+    [
+      'makes `body` non-configurable',
+      (it) => Object.defineProperty(it, 'body', { configurable: false }),
+    ],
+    [
+      'makes `body` writable for good',
+      (it) => Object.defineProperty(it, 'body', { configurable: false, writable: true }),
+    ],
+    ['seals the request, and reads `body`', (request) => Object.seal(request).body],
+  ])('the handler runs, and may replace the body, after a hook that %s', async (_, lock) => {
+    hook = (request, error, next) => {
+      lock(request);
+      next(error);
+    };
+    const app = express().post('/', parserOf(true), (request, response) => {
+      const isRight = BLOBS[4].equals(request.body.data);
+      request.body = 'replaced';
+      response.json([isRight, request.body]);
+    });
+    const answer = await exchange((await serve(app)).url, { body: LARGE });
+    expect(answer.body).toBe('[true,"replaced"]');
+  });
+
   test('a `body` that other code has defined for good is assigned as usual', async () => {
     hook = HOOKS['reads only the error'](() => {});
     const fixing = (request, _response, next) => {

@@ -1,13 +1,15 @@
-// The adapters free the memory of a body that they have read. That is safe only while the framework copies
-// the request's chunks, even a single one, so that the memory is never the sender's.
+// The adapters free the memory of a body that they have read. That is safe only where the framework has
+// copied the request's chunks, so that the memory is never the sender's.
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
 import { PassThrough } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
 import sextet from 'sextet/fastify';
 import { readJson } from 'sextet/json';
+import getRawBody4 from 'raw-body4';
 import { expect, test } from 'vitest';
 import { installedWith } from '../support/servers/applications.js';
+import { loadWithReader } from '../support/servers/body-parser-hook.js';
 import { FASTIFIES, LARGE, scanOf, schemaOf } from '../support/servers/scans.js';
 
 const require = createRequire(import.meta.url);
@@ -17,6 +19,12 @@ const onExpress = (name) => {
   const load = installedWith(name);
   return (resolve) =>
     load('express')().post('/', load('sextet/express').json(options), ({ body }) => resolve(body));
+};
+
+// This reader hands over a single chunk uncopied.
+const onRawBody4 = (resolve) => {
+  const { express, adapter } = loadWithReader('express', getRawBody4);
+  return express().post('/', adapter.json(options), ({ body }) => resolve(body));
 };
 
 const onFastify = (name) => async (resolve) => {
@@ -36,6 +44,7 @@ const onHono = (name) => (resolve) => {
 /** Each makes a request listener, which gives `resolve` the body that it has read. */
 const LISTENERS = [
   ...['express-oldest', 'express4', 'express'].map((name) => [name, onExpress(name)]),
+  ['express with raw-body 4', onRawBody4],
   ...FASTIFIES.map((name) => [name, onFastify(name)]),
   ...['hono-oldest', 'hono'].map((name) => [name, onHono(name)]),
 ];

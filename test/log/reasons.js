@@ -1,17 +1,19 @@
 // A case for each thing that the log can say. `lines` leave out the codec.
 import { createWriteStream } from 'node:fs';
-import { createServer, request as openRequest } from 'node:http';
+import { createServer, IncomingMessage, request as openRequest } from 'node:http';
 import { devNull } from 'node:os';
 import { PassThrough, Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import compression from 'compression';
 import express from 'express';
 import Fastify from 'fastify';
+import getRawBody4 from 'raw-body4';
 import { standard } from 'sextet';
 import * as adapter from 'sextet/express';
 import sextet from 'sextet/fastify';
 import { decodeJson, encodeJson, jsonResponse, readJson, writeJson } from 'sextet/json';
-import { loadWithHook } from '../support/servers/body-parser-hook.js';
+import { loadWithHook, loadWithReader } from '../support/servers/body-parser-hook.js';
 import { JSON_HEADERS } from '../support/servers/client.js';
 import {
   BASE64,
@@ -216,6 +218,21 @@ const EXPRESS = {
     run() {
       const hooked = loadWithHook('express', (request, _error, next) => request.body && next());
       return post(expressScans(hooked.express, hooked.adapter));
+    },
+  },
+  'a reader that makes no copy': {
+    lines: linesOn('/scans/:id', strings('body-parser has made no copy of it'), REUSED),
+    run() {
+      const loaded = loadWithReader('express', getRawBody4);
+      const inOneChunk = async (request, _response, next) => {
+        const whole = await buffer(request);
+        const { method, url, headers, res, socket } = request;
+        const mock = Object.assign(new IncomingMessage(socket), { method, url, headers });
+        mock.push(whole);
+        mock.push(null);
+        expressScans(loaded.express, loaded.adapter)(mock, res, next);
+      };
+      return post(express().use(inOneChunk));
     },
   },
   'a misspelt path': onExpress(`${BYTES}; the bytes path "contents" matched nothing`, REUSED, {

@@ -15,7 +15,7 @@
 //    strings in that.
 //
 // This relies on behaviour that body-parser does not document. It goes on to parse the very Buffer
-// that it gave to `verify`, and that Buffer is its private copy. It accepts an empty body, and
+// that it gave to `verify`. It accepts an empty body, and
 // assigns `request.body` exactly once between `verify` and `next`, before any other code reads it.
 import { Buffer } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
@@ -38,28 +38,36 @@ interface HeldBody {
   readonly bytes: Buffer;
   /** The parsed body, with its Base64 fields decoded to bytes. */
   readonly decoded: object;
-  /** The `body` property that the accessor has replaced, if the request had one of its own. */
-  readonly replaced: PropertyDescriptor | undefined;
+  /** Whether the `body` property that the accessor has replaced, if there was one, was enumerable. */
+  readonly isEnumerable: boolean;
   /** Whether body-parser has assigned its value for the empty body. */
   hasParserAssigned: boolean;
 }
 
+/** A request's body: still held, or else the value that it has been settled on. */
+interface Slot {
+  held: HeldBody | undefined;
+  body: unknown;
+}
+
 /**
- * This property of a request holds its `HeldBody`. Once the accessor has been removed it holds
- * 'touched', from which `releaseParsedBody` learns that other code used the body. A WeakMap would
- * not find a request that other code has wrapped in a Proxy.
+ * This property of a request holds its `Slot`. A WeakMap would not find a request that other code
+ * has wrapped in a Proxy.
  */
-const HELD = Symbol('sextet.heldBody');
+const SLOT = Symbol('sextet.body');
 
 /** A request, with the `body` property in which a parser leaves its result. */
-export type Request = IncomingMessage & { body?: unknown; [HELD]?: HeldBody | 'touched' };
+export type Request = IncomingMessage & { body?: unknown; [SLOT]?: Slot };
 
-/** Restores the `body` property that the request had before, and assigns `body` to it. */
-function removeAccessor(request: Request, { replaced }: HeldBody, body: unknown): void {
-  request[HELD] = 'touched';
-  if (replaced) Object.defineProperty(request, 'body', replaced);
-  else delete request.body;
-  request.body = body;
+/**
+ * Ends the hold, and makes `request.body` an ordinary property with the value `body`. If other code
+ * has sealed the request, the accessor has to stay, and goes on to act as such a property.
+ */
+function settle(request: Request, slot: Slot, body: unknown): void {
+  const enumerable = slot.held?.isEnumerable;
+  [slot.held, slot.body] = [undefined, body];
+  if (enumerable === undefined) return;
+  Reflect.defineProperty(request, 'body', { value: body, writable: true, enumerable });
 }
 
 /**
@@ -86,16 +94,14 @@ const ACCESSOR: PropertyDescriptor & ThisType<Request> = {
   configurable: true,
   enumerable: true,
   get(): unknown {
-    const state = this[HELD];
-    if (typeof state !== 'object') return undefined;
-    removeAccessor(this, state, valueWithStrings(state));
-    return this.body;
+    const slot = this[SLOT];
+    if (slot?.held) settle(this, slot, valueWithStrings(slot.held));
+    return slot?.body;
   },
   set(body: unknown): void {
-    const state = this[HELD];
-    if (typeof state !== 'object') return;
-    if (state.hasParserAssigned) removeAccessor(this, state, body);
-    else state.hasParserAssigned = true;
+    const slot = this[SLOT];
+    if (slot?.held?.hasParserAssigned === false) slot.held.hasParserAssigned = true;
+    else if (slot) settle(this, slot, body);
   },
 };
 
@@ -144,8 +150,11 @@ export function whyNotHeld(request: Request, body: Buffer): Reason | undefined {
  */
 export function holdParsedBody(request: Request, body: Buffer, decoded: object): void {
   const bytes = moveBytes(body);
-  const replaced = Object.getOwnPropertyDescriptor(request, 'body');
-  request[HELD] = { bytes, decoded, replaced, hasParserAssigned: false };
+  const isEnumerable = Object.getOwnPropertyDescriptor(request, 'body')?.enumerable ?? true;
+  request[SLOT] = {
+    held: { bytes, decoded, isEnumerable, hasParserAssigned: false },
+    body: undefined,
+  };
   Object.defineProperty(request, 'body', ACCESSOR);
 }
 
@@ -156,19 +165,22 @@ export function holdParsedBody(request: Request, body: Buffer, decoded: object):
  * - undefined if no body was held.
  */
 export function releaseParsedBody(request: Request): 'decoded' | 'touched' | undefined {
-  const state = request[HELD];
-  if (state === undefined) return undefined;
+  const slot = request[SLOT];
+  if (slot === undefined) return undefined;
+  const { held } = slot;
   // Other code may also have deleted the accessor, or defined a body in its place.
-  const isUntouched =
-    typeof state === 'object' &&
-    Object.getOwnPropertyDescriptor(request, 'body')?.get === ACCESSOR.get;
+  const property = Object.getOwnPropertyDescriptor(request, 'body');
+  const hasAccessor = property?.get === ACCESSOR.get;
+  // Code that only makes the property writable or read-only turns it into one with no value.
+  const hasLostValue =
+    property !== undefined && 'value' in property && property.value === undefined;
+  const isUntouched = held !== undefined && (hasAccessor || hasLostValue);
   if (isUntouched) {
-    removeAccessor(request, state, state.decoded);
+    settle(request, slot, held.decoded);
     // Nothing needs the bytes now, so their memory need not wait for the garbage collector.
-    free(state.bytes);
+    free(held.bytes);
   }
-  // A getter that other code has put in the accessor's place may still call it, and it then needs
-  // the held body.
-  if (request[HELD] === 'touched') delete request[HELD];
+  // A getter that remains, ours or one that other code has put in front of it, still needs the slot.
+  if (!Object.getOwnPropertyDescriptor(request, 'body')?.get) Reflect.deleteProperty(request, SLOT);
   return isUntouched ? 'decoded' : 'touched';
 }

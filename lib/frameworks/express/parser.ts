@@ -29,6 +29,7 @@ import { convertFields, type Conversion } from '../../json/reading/5-value/conve
 import { withStatus } from '../../json/reading/faults.js';
 import { mayBeLarge } from '../../json/thresholds.js';
 import { WHY_PLAIN } from '../../memory/mode.js';
+import { ChunkWatcher } from '../../memory/sole-copy.js';
 import { callAndWarnOfUnreadOptions } from './options.js';
 import {
   holdParsedBody,
@@ -48,6 +49,9 @@ const NAMES_OTHER_CHARSET = /charset(?!="?utf-8"?(?:;|$))/i;
 
 /** Each request's log line, kept here because body-parser gives `verify` no way to receive it. */
 const logLines = new WeakMap<IncomingMessage, LogLine>();
+
+/** What watches each request that is being read for `verify`, kept here for the same reason. */
+const watchers = new WeakMap<IncomingMessage, ChunkWatcher>();
 
 const withLine = (conversion: Conversion, line: LogLine | undefined): Conversion =>
   line ? { ...conversion, line } : conversion;
@@ -90,7 +94,8 @@ function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): La
     const whyUncut = whyNotCut(body, body.length);
     if (whyUncut !== undefined) return whyUncut;
     if (whyLeftToBodyParser && body.length <= MOST_TEXT_FOR_JSON_PARSE) return whyLeftToBodyParser;
-    return whyNotHeld(request, body);
+    const isCopy = watchers.get(request)?.isCopy(body);
+    return isCopy ? whyNotHeld(request, body) : 'because body-parser has made no copy of it';
   }
 
   const verify: ParserOptions['verify'] = (request, response, body, encoding) => {
@@ -119,15 +124,20 @@ function parserOfLargeBodies(options: ParserOptions, conversion: Conversion): La
     // CPU time. So a body that will not be cut is better read without the hook.
     whySkipVerify: (headers) =>
       mayBeLarge(headers, MOST_TEXT_FOR_JSON_PARSE) ? undefined : whyLeftToBodyParser,
-    parse: (request, response, next) =>
+    parse: (request, response, next): void => {
+      const watcher = new ChunkWatcher(request);
+      watchers.set(request, watcher);
       parseWithVerify(request, response, (error: unknown) => {
+        watcher.stop();
+        watchers.delete(request);
         const state = releaseParsedBody(request);
         if (state === 'touched') {
           whyLeftToBodyParser = BODY_IS_WATCHED;
           logLines.get(request)?.asStrings(BODY_IS_WATCHED);
         }
         next(error ?? (state === 'decoded' ? DECODED : undefined));
-      }),
+      });
+    },
   };
 }
 

@@ -13,8 +13,8 @@
 // their own comments explain:
 // - ../../fastify.ts: an `onRoute` hook added during `onRoute` still runs, and 'plugin-meta'.
 // - route.ts: when Fastify reads each of a route's options.
-// - parser.ts: the source of the default JSON parser, which steps are synchronous, that the body's
-//   Buffer is a copy, and the form of the error for a wrong Content-Length.
+// - parser.ts: the source of the default JSON parser, which steps are synchronous, and the
+//   form of the error for a wrong Content-Length.
 // - reply.ts: when Fastify serialises, that a serialiser may return a Buffer, and what
 //   `getSerializationFunction` returns.
 // - byte-format.ts: the source of ajv-formats' `byte`, and how the two Ajv instances are set up.

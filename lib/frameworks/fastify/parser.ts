@@ -13,13 +13,13 @@
 // This file relies on things that Fastify does not make public:
 // - Its default JSON parser is recognised by its source text, and calls back synchronously.
 // - It chooses the parser synchronously when the last `preParsing` hook calls back.
-// - The Buffer that its reader gives to a parser is a private copy, and so may be freed.
 // - It validates within the parser's callback, unless an async hook comes between. Only speed
 //   depends on that.
 // - `refuseForWrongLength` copies its error for a wrong Content-Length.
 import { Buffer, isUtf8 } from 'node:buffer';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { free } from '../../memory/free.js';
+import { ChunkWatcher } from '../../memory/sole-copy.js';
 import { ONE_FIELD, SMALL_BODY, startLine, MALFORMED_BODY } from '../../base/log.js';
 import type { LogLine, Reason } from '../../base/log.js';
 import type { Format } from '../../format/format.js';
@@ -173,9 +173,10 @@ export function speedUpParsing(
     return goOn();
   }
 
-  const createBufferParser =
-    (parse: Parse<string>, countsText: () => boolean): Parse<Buffer> =>
-    (request, body, done) => {
+  const createBufferParser = (parse: Parse<string>, countsText: () => boolean): Parse<Buffer> => {
+    const watcher = new ChunkWatcher(reply.request.raw);
+    return (request, body, done) => {
+      watcher.stop();
       line?.ofSize(body.length);
       if (countsText() && growsWhenDecoded(request, body)) {
         line?.fail();
@@ -197,9 +198,10 @@ export function speedUpParsing(
       if (predecoded.length > 0) line?.asBytes(predecoded[0].format.kernel.codec);
       line?.print();
       predecodedFields.set(request, predecoded);
-      free(body);
+      if (watcher.isCopy(body)) free(body);
       withValidatedTexts(validated, () => done(null, value));
     };
+  };
   withReplacedParser(
     reply,
     (parse, countsText) =>

@@ -186,6 +186,31 @@ export function wrapSerializer(
   return wrapped;
 }
 
+/** Whether `payload` is made only of primitives, Dates, arrays and plain objects, and so holds no bytes. */
+function isPlainData(payload: unknown): boolean {
+  // The loop also visits what is added to the Set, each value once, so a cycle ends.
+  const values = new Set([payload]);
+  for (const value of values) {
+    if (typeof value !== 'object' || value === null || value instanceof Date) continue;
+    const prototype = Object.getPrototypeOf(value) as object | null;
+    const isPlain = Array.isArray(value) || !prototype || Object.getPrototypeOf(prototype) === null;
+    if (!isPlain || 'toJSON' in value) return false;
+    for (const member of Object.values(value)) values.add(member);
+  }
+  return true;
+}
+
+/**
+ * Wraps the serialiser of a schema whose fields could not be found. It would damage bytes, so it
+ * throws `error` for a payload that may hold some. Base64 that is already text goes through.
+ */
+export function forPlainDataOnly(serialize: Serialize, error: Error): Serialize {
+  return (payload) => {
+    if (!isPlainData(payload)) throw error;
+    return serialize(payload);
+  };
+}
+
 /** Returns the guide of the response schema that Fastify will choose, by status and media type. */
 function responseGuideFor(reply: FastifyReply): SchemaNode | undefined {
   const code = `${reply.statusCode}`;

@@ -31,7 +31,7 @@ import {
   type Compiler,
 } from './internals.js';
 import { speedUpParsing } from './parser.js';
-import { beforeSerializing, wrapSerializer } from './reply.js';
+import { beforeSerializing, forPlainDataOnly, wrapSerializer } from './reply.js';
 import {
   byMediaType,
   mayHaveByteFormat,
@@ -66,8 +66,7 @@ export class Route {
   private temporaryCompiler: Compiler | undefined = undefined;
   private originalCompiler: Compiler | undefined = undefined;
   /**
-   * The first error from looking for fields in a response schema. `finish` throws it. A schema that
-   * `reply.serializeInput` compiles after start-up gets no such error, and is left unadapted.
+   * The first error from looking for fields in a response schema. `finish` throws it.
    */
   private schemaError: Error | undefined = undefined;
 
@@ -212,9 +211,10 @@ export class Route {
         const whyNotBuiltIn = typeof builtIn === 'string' ? builtIn : undefined;
         return guide ? wrapSerializer(serialize, guide, this.name, whyNotBuiltIn) : serialize;
       } catch (error) {
-        // If it were thrown here, Fastify would replace the error with one of its own.
+        // If it were thrown here, Fastify would replace the error with one of its own. A schema that
+        // `reply.serializeInput` compiles comes after `finish`, so its serialiser must throw it.
         this.schemaError ??= error as Error;
-        return serialize;
+        return forPlainDataOnly(serialize, error as Error);
       }
     };
   }

@@ -14,6 +14,7 @@ import type { SchemaGuide } from '../../json/writing/snapshot.js';
 import { standard, url } from '../../scheme/presets.js';
 import { formatOf } from '../../scheme/scheme.js';
 import { isSchema, type References, type Schema } from './references.js';
+import { PropertyRules } from './properties.js';
 import { standInFor } from './stand-in.js';
 
 type Encoding = 'base64' | 'base64url';
@@ -122,10 +123,8 @@ export class SchemaNode implements SchemaGuide<SchemaNode> {
 
   /** The child for each key of `properties`. */
   readonly named = new Map<string, SchemaNode | undefined>();
-  /** The child for each pattern of `patternProperties`. */
-  patterns: [RegExp, SchemaNode | undefined][] = [];
-  /** The child for a key that is not named and matches no pattern: `additionalProperties`. */
-  others: SchemaNode | undefined = undefined;
+  /** Finds the child for a key that is not named, from `patternProperties` and `additionalProperties`. */
+  childOfOtherKey: (key: string) => SchemaNode | undefined = () => undefined;
   /** The children for an array's first items, from `prefixItems` or a list in `items`. */
   tuple: (SchemaNode | undefined)[] = [];
   /** The child for every array item after the tuple. */
@@ -136,9 +135,7 @@ export class SchemaNode implements SchemaGuide<SchemaNode> {
   /** Returns the node for an object's key or an array's index, if that leads to a field. */
   childOf(key: string | number): SchemaNode | undefined {
     if (typeof key === 'number') return key < this.tuple.length ? this.tuple[key] : this.items;
-    if (this.named.has(key)) return this.named.get(key);
-    const match = this.patterns.find(([pattern]) => pattern.test(key));
-    return match ? match[1] : this.others;
+    return this.named.has(key) ? this.named.get(key) : this.childOfOtherKey(key);
   }
 
   /** Returns a copy of `object` that may be changed, and its keys that may lead to a field. */
@@ -177,8 +174,7 @@ export class SchemaReader {
     this.readField(all, node);
     this.readProperties(all, node);
     this.readItems(all, node);
-    const children = [...node.named.values(), ...node.patterns.map(([, child]) => child)];
-    node.hasChildren = [...children, ...node.tuple, node.others, node.items].some(Boolean);
+    node.hasChildren = node.onlyKeys?.length !== 0 || [...node.tuple, node.items].some(Boolean);
     return node;
   }
 
@@ -239,24 +235,15 @@ export class SchemaReader {
 
   /** Fills in the children that `node` has as an object. */
   private readProperties(all: Schema[], node: SchemaNode): void {
-    const entriesOf = (keyword: string): [string, unknown][] =>
-      all.flatMap((schema) => Object.entries(Object(schema[keyword]) as Schema));
-    const [declared, patterns] = [entriesOf('properties'), entriesOf('patternProperties')];
-    const nodeOf = (entries: [string, unknown][]): SchemaNode | undefined =>
-      this.nodeFor(entries.map(([, schema]) => schema).filter(isSchema), node.scrutiny);
-    for (const [key] of declared) {
-      const matching = patterns.filter(([pattern]) => new RegExp(pattern, 'u').test(key));
-      node.named.set(key, nodeOf([...declared.filter(([name]) => name === key), ...matching]));
-    }
-    node.patterns = patterns.map((entry) => [new RegExp(entry[0], 'u'), nodeOf([entry])]);
-    // Every pattern that a key matches applies to it, but `childOf` takes the first. So the
-    // patterns that lead to a field go first.
-    node.patterns.sort(([, a], [, b]) => Number(!a) - Number(!b));
-    const additional = all.flatMap((schema) => schemasUnder(schema, 'additionalProperties'));
-    node.others = this.nodeFor(additional, node.scrutiny);
+    const rules = new PropertyRules(all);
+    const nodeOf = (schemas: Schema[]): SchemaNode | undefined =>
+      this.nodeFor(schemas, node.scrutiny);
+    for (const key of rules.names) node.named.set(key, nodeOf(rules.schemasFor(key)));
+    // Each is read now by itself, so that a field that cannot be followed fails the start-up.
+    const isOpen = rules.forOtherKeys.map((schema) => nodeOf([schema])).some(Boolean);
+    if (isOpen) node.childOfOtherKey = rules.cachedByPatterns(nodeOf);
     const required = all.flatMap(({ required }) => (isList(required) ? required.map(String) : []));
     node.declaredKeys = [...new Set([...node.named.keys(), ...required])];
-    const isOpen = node.others !== undefined || node.patterns[0]?.[1] !== undefined;
     node.onlyKeys = isOpen
       ? undefined
       : [...node.named.keys()].filter((key) => node.named.get(key));
