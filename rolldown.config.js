@@ -8,9 +8,10 @@ const ENTRIES = ['index', 'json', 'express', 'fastify', 'register', 'polyfill'];
 /** Returns the ES module that re-exports an entry's CommonJS file. */
 function moduleOf(name, exports) {
   const code = `'./${name}.cjs'`;
-  if (exports.includes('default')) return `export { default } from ${code};\n`;
   if (exports.length === 0) return `import ${code};\n`;
-  return `import entry from ${code};\nexport const { ${exports.join(', ')} } = entry;\n`;
+  const named = exports.filter((each) => each !== 'default');
+  const source = `import entry from ${code};\nexport const { ${named.join(', ')} } = entry;\n`;
+  return named.length < exports.length ? `${source}export default entry;\n` : source;
 }
 
 const moduleEntries = {
@@ -25,7 +26,7 @@ const moduleEntries = {
       const { exports } = bundle[`${name}.cjs`];
       const files = {
         js: moduleOf(name, exports),
-        ...declarationsOf(name, exports.includes('default')),
+        ...declarationsOf(name, exports),
       };
       for (const [extension, source] of Object.entries(files)) emit(`${name}.${extension}`, source);
     }
@@ -83,6 +84,10 @@ export default defineConfig({
     },
     strict: true,
     intro: ({ name }) => (ENTRIES.includes(name) ? NOT_IN_BROWSERS : ''),
+    exports: 'named',
+    // `require` gives the default plugin itself, as it does for any Fastify plugin.
+    outro: ({ name }) =>
+      name === 'fastify' ? 'module.exports = Object.assign(exports.default, { ...exports });' : '',
     comments: false,
     // V8 inlines calls through a `const`, and not through a `var`.
     topLevelVar: false,

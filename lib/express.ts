@@ -1,7 +1,8 @@
-// The entry point `sextet/express`: `express.json` and `response.json`, with binary fields.
-import type { Response } from 'express';
+// The entry point `sextet/express`: `express.json` and `response.json` with binary fields, and `fastReplies`.
+import type { RequestHandler, Response } from 'express';
 import { checkSignal } from './base/arguments.js';
-import { wrongType } from './base/errors.js';
+import { wrongType, wrongValue } from './base/errors.js';
+import { speedUpReplies } from './frameworks/express/fast-replies.js';
 import { createParser, type Middleware, type ParserOptions } from './frameworks/express/parser.js';
 import { sendValue } from './frameworks/express/send.js';
 import { readFormat, type DecodeJsonOptions, type WriteJsonOptions } from './json/options.js';
@@ -19,6 +20,32 @@ export type { DecodeJsonOptions, Middleware, ParserOptions, WriteJsonOptions };
 
 /** The options of `json`: those of `express.json`, and `bytes`, `dataUrls` and `scheme`. */
 export type JsonOptions = ParserOptions & DecodeJsonOptions;
+
+/**
+ * Makes `response.json` cost less for a reply with a long string in it, such as Base64 or a `data:`
+ * URL. No handler changes, and every reply is what it was, byte for byte. Put it before your routes,
+ * and before any middleware that wraps `response.json`.
+ * @returns The middleware. It touches no request.
+ * @throws A `TypeError` if it is given an argument, as by `app.use(fastReplies)` with no call.
+ * @example
+ * ```js
+ * import { readFile } from 'node:fs/promises';
+ * import express from 'express';
+ * import { fastReplies } from 'sextet/express';
+ *
+ * const app = express();
+ * app.use(fastReplies());
+ * app.get('/photo', async (request, response) => {
+ *   response.json({ content: await readFile('photo.jpg', 'base64') });
+ * });
+ * app.listen(process.env.PORT ?? 3000);
+ * ```
+ */
+export function fastReplies(...none: []): RequestHandler {
+  if (none.length > 0)
+    throw wrongValue('fastReplies takes no argument. Write app.use(fastReplies())');
+  return speedUpReplies;
+}
 
 /**
  * Parses JSON bodies as `express.json` does, and turns the Base64 strings at the paths that you

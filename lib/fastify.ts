@@ -1,12 +1,14 @@
 // The entry point of sextet/fastify. Where a route's JSON Schemas declare a string as Base64, the
 // plugin gives the handler a Buffer, and accepts bytes in the reply. This file sees each route as
 // it is declared, and takes it through the three steps of `Route` (frameworks/fastify/route.ts).
+// The second plugin, `fastReplies`, has its work in frameworks/fastify/fast-replies.ts.
 //
 // It relies on two things that Fastify does not document: an `onRoute` hook that is added while
 // those hooks are running still runs for the same route, and the 'plugin-meta' symbol.
 import type { FastifyPluginCallback, RouteOptions } from 'fastify';
 import { wrongType, wrongValue } from './base/errors.js';
 import { EarlyRoutes, type DeclaredRoute } from './frameworks/fastify/early-routes.js';
+import { speedUpReplies } from './frameworks/fastify/fast-replies.js';
 import { logAsLeftOut } from './frameworks/fastify/left-out.js';
 import { isZodSchema, responsesOf } from './frameworks/fastify/route-schemas.js';
 import { Route } from './frameworks/fastify/route.js';
@@ -101,13 +103,43 @@ const sextet: FastifyPluginCallback<SextetOptions> = (
   done();
 };
 
-// These are the properties that fastify-plugin would set. 'skip-override' puts the hooks in the
-// context that registers the plugin, and 'plugin-meta' has Fastify check its own version.
-Object.assign(sextet, {
-  default: sextet,
-  [Symbol.for('skip-override')]: true,
-  [Symbol.for('fastify.display-name')]: 'sextet',
-  [Symbol.for('plugin-meta')]: { name: 'sextet', fastify: '5.x' },
-});
+/**
+ * A Fastify plugin that makes a reply cost less if it has a long string in it, such as Base64 or a
+ * `data:` URL. No handler, schema or hook changes, and every reply is what it was, byte for byte. It
+ * applies to all the routes of the context that registers it, and of that context's children.
+ * @returns Nothing. Give the plugin to `app.register`, and do not call it yourself.
+ * @throws Start-up fails on any Fastify but 5 and the prereleases of 6.
+ * @example
+ * ```js
+ * import { readFile } from 'node:fs/promises';
+ * import Fastify from 'fastify';
+ * import { fastReplies } from 'sextet/fastify';
+ *
+ * const app = Fastify();
+ * await app.register(fastReplies);
+ * app.get('/photo', async () => ({ content: await readFile('photo.jpg', 'base64') }));
+ * await app.listen({ port: Number(process.env.PORT ?? 3000) });
+ * ```
+ */
+export const fastReplies: FastifyPluginCallback = (app, _options, done) => {
+  app.addHook('preSerialization', speedUpReplies);
+  done();
+};
+
+/**
+ * Sets the properties that fastify-plugin would. 'skip-override' puts the hooks in the context that
+ * registers the plugin, and 'plugin-meta' has Fastify check its own version.
+ */
+function declarePlugin(plugin: object, name: string): void {
+  Object.assign(plugin, {
+    default: plugin,
+    [Symbol.for('skip-override')]: true,
+    [Symbol.for('fastify.display-name')]: name,
+    [Symbol.for('plugin-meta')]: { name, fastify: '5.x' },
+  });
+}
+
+declarePlugin(sextet, 'sextet');
+declarePlugin(fastReplies, 'sextet-fast-replies');
 
 export default sextet;

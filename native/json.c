@@ -4,48 +4,69 @@
 
 #include "bits.h"
 
-enum { BLOCK = 64 };
+enum { BLOCK = 64, RUN = 256 };
 
 static bool is_plain(uint8_t character) {
   return character >= ' ' && character < 0x80 && character != '"' && character != '\\';
 }
 
-// Each `copy_block` copies a block, and returns how many plain characters it starts with. SSE2 and
-// NEON are part of their 64-bit architectures, so they need no dispatch.
+// Each `copy_block` copies a block, and returns how many plain characters it starts with. Each
+// `is_plain_run` checks RUN characters. SSE2 and NEON are part of their 64-bit architectures, so
+// they need no dispatch.
 #if defined(__x86_64__) || defined(_M_X64)
 #include <emmintrin.h>
+
+// Gives all ones for each plain character.
+SEXTET_INLINE __m128i mark_plain(__m128i characters) {
+  // Flipping one bit puts the quote (00100010) right after the controls (000xxxxx), and bytes
+  // over 0x7f are negative, so one signed comparison rules out all three.
+  const __m128i flipped = _mm_xor_si128(characters, _mm_set1_epi8(2));
+  return _mm_andnot_si128(_mm_cmpeq_epi8(characters, _mm_set1_epi8('\\')),
+                          _mm_cmpgt_epi8(flipped, _mm_set1_epi8(' ')));
+}
 
 SEXTET_INLINE size_t copy_block(const uint8_t* json, uint8_t* text) {
   uint64_t plain = 0;
   for (int at = 0; at < BLOCK; at += 16) {
     const __m128i characters = _mm_loadu_si128((const __m128i*)(json + at));
     _mm_storeu_si128((__m128i*)(text + at), characters);
-    // Flipping one bit puts the quote (00100010) right after the controls (000xxxxx), and bytes
-    // over 0x7f are negative, so one signed comparison rules out all three.
-    const __m128i flipped = _mm_xor_si128(characters, _mm_set1_epi8(2));
-    const __m128i marks = _mm_andnot_si128(_mm_cmpeq_epi8(characters, _mm_set1_epi8('\\')),
-                                           _mm_cmpgt_epi8(flipped, _mm_set1_epi8(' ')));
-    plain |= (uint64_t)(unsigned)_mm_movemask_epi8(marks) << at;
+    plain |= (uint64_t)(unsigned)_mm_movemask_epi8(mark_plain(characters)) << at;
   }
   return plain == UINT64_MAX ? BLOCK : sextet_trailing_zeros(~plain);
 }
+
+SEXTET_INLINE bool is_plain_run(const uint8_t* text) {
+  __m128i plain = _mm_set1_epi8(-1);
+  for (int at = 0; at < RUN; at += 16)
+    plain = _mm_and_si128(plain, mark_plain(_mm_loadu_si128((const __m128i*)(text + at))));
+  return _mm_movemask_epi8(plain) == 0xffff;
+}
 #elif defined(__aarch64__) || defined(_M_ARM64)
 #include <arm_neon.h>
+
+// Gives all ones for each character that is not plain, by the comparisons of SSE2 above.
+SEXTET_INLINE uint8x16_t mark_others(uint8x16_t characters) {
+  const int8x16_t flipped = vreinterpretq_s8_u8(veorq_u8(characters, vdupq_n_u8(2)));
+  return vorrq_u8(vceqq_u8(characters, vdupq_n_u8('\\')), vcleq_s8(flipped, vdupq_n_s8(' ')));
+}
 
 SEXTET_INLINE size_t copy_block(const uint8_t* json, uint8_t* text) {
   for (size_t at = 0; at < BLOCK; at += 16) {
     const uint8x16_t characters = vld1q_u8(json + at);
     vst1q_u8(text + at, characters);
-    // As for SSE2 above.
-    const int8x16_t flipped = vreinterpretq_s8_u8(veorq_u8(characters, vdupq_n_u8(2)));
-    const uint8x16_t marks =
-        vorrq_u8(vceqq_u8(characters, vdupq_n_u8('\\')), vcleq_s8(flipped, vdupq_n_s8(' ')));
     // Each pair of marks  bbbbbbbb aaaaaaaa  narrows to  bbbbaaaa
-    const uint8x8_t nibbles = vshrn_n_u16(vreinterpretq_u16_u8(marks), 4);
+    const uint8x8_t nibbles = vshrn_n_u16(vreinterpretq_u16_u8(mark_others(characters)), 4);
     const uint64_t others = vget_lane_u64(vreinterpret_u64_u8(nibbles), 0);
     if (others != 0) return at + sextet_trailing_zeros(others) / 4;
   }
   return BLOCK;
+}
+
+SEXTET_INLINE bool is_plain_run(const uint8_t* text) {
+  uint8x16_t others = vdupq_n_u8(0);
+  for (size_t at = 0; at < RUN; at += 16)
+    others = vorrq_u8(others, mark_others(vld1q_u8(text + at)));
+  return vmaxvq_u8(others) == 0;
 }
 #else
 SEXTET_INLINE size_t copy_block(const uint8_t* json, uint8_t* text) {
@@ -53,7 +74,21 @@ SEXTET_INLINE size_t copy_block(const uint8_t* json, uint8_t* text) {
   while (count < BLOCK && is_plain(text[count] = json[count])) count++;
   return count;
 }
+
+// This loop has no branch, so that a compiler can make vector steps of it.
+SEXTET_INLINE bool is_plain_run(const uint8_t* text) {
+  uint8_t plain = 1;
+  for (size_t at = 0; at < RUN; at++) plain &= (uint8_t)is_plain(text[at]);
+  return plain;
+}
 #endif
+
+bool sextet_is_plain_json(const uint8_t* text, size_t length) {
+  size_t at = 0;
+  while (at + RUN <= length && is_plain_run(text + at)) at += RUN;
+  while (at < length && is_plain(text[at])) at++;
+  return at == length;
+}
 
 static int hex_value(uint8_t character) {
   const unsigned digit = (unsigned)character - '0', letter = (character | 0x20u) - 'a';

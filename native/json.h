@@ -9,4 +9,7 @@
 sextet_progress sextet_unescape_json(const uint8_t* json, size_t length, uint8_t* text,
                                      size_t room);
 
+// Whether JSON writes `text` as it is: whether it is ASCII with no control, quote or backslash.
+bool sextet_is_plain_json(const uint8_t* text, size_t length);
+
 #endif

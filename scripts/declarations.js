@@ -67,11 +67,11 @@ function typesOf(file) {
 
 /**
  * Returns the declarations of an entry point, for `import` and for `require`.
- * @type {(name: string, hasDefault: boolean) => Record<'d.ts' | 'd.cts', string>}
+ * @type {(name: string, exports: string[]) => Record<'d.ts' | 'd.cts', string>}
  */
-export function declarationsOf(name, hasDefault) {
+export function declarationsOf(name, exports) {
   const types = `'./types/lib/${name}.js'`;
-  if (!hasDefault) {
+  if (!exports.includes('default')) {
     return { 'd.ts': `export * from ${types};\n`, 'd.cts': `export * from ${types};\n` };
   }
   // `require` gives the default export itself, as it does for any Fastify plugin. So that export is
@@ -84,6 +84,7 @@ export function declarationsOf(name, hasDefault) {
     // A default import of CommonJS has one type under `node16`, and another under `bundler`.
     `import entry = require(${types});`,
     `export type { ${[...helpByType.keys()].join(', ')} } from ${types};`,
+    `export { ${exports.filter((each) => each !== 'default').join(', ')} } from ${types};`,
     help,
     `declare const ${value}: typeof entry.default;`,
     `export default ${value};`,

@@ -18,6 +18,8 @@ export const NO_LONG_FIELD: Reason = 'because it has no long Base64 field';
 export const NO_PATHS: Reason = 'because no path is named';
 /** The reason when a value holds too little binary data. It is the default for a written body. */
 export const SMALL_FIELDS: Reason = 'because its binary fields are small or absent';
+/** The reason when a long string turns out not to be plain. */
+export const NEEDS_ESCAPES: Reason = 'because its long string needs escapes';
 /** The reason when a body is in a charset other than UTF-8. */
 export const OTHER_CHARSET: Reason = 'because its charset is not UTF-8';
 /** The reason when an adapter's paths or schema let the top-level JSON value be a Base64 field. */
@@ -40,6 +42,7 @@ export class LogLine {
   private size = NaN;
   private codec: string | undefined = undefined;
   private whyStrings: Reason | undefined = undefined;
+  private whyNoBytes: Reason | undefined = undefined;
   private whyNewMemory: Reason | undefined = undefined;
   private hasReused = false;
   /** Whether each path from the options has matched a field of this body. */
@@ -71,6 +74,12 @@ export class LogLine {
    */
   asStrings(reason: Reason | undefined): this {
     this.whyStrings ??= reason;
+    return this;
+  }
+
+  /** Records the reason to give if no field turns out to be handled as bytes. */
+  ifNoBytes(reason: Reason): this {
+    this.whyNoBytes = reason;
     return this;
   }
 
@@ -108,7 +117,7 @@ export class LogLine {
   private describeHandling(): string {
     const { codec, whyStrings, whyNewMemory, hasReused } = this;
     if (whyStrings !== undefined || codec === undefined) {
-      return `as strings, ${whyStrings ?? (this.direction === 'in' ? NO_LONG_FIELD : SMALL_FIELDS)}`;
+      return `as strings, ${whyStrings ?? this.whyNoBytes ?? (this.direction === 'in' ? NO_LONG_FIELD : SMALL_FIELDS)}`;
     }
     const way = `as bytes, on ${codec}`;
     if (whyNewMemory === undefined) return hasReused ? `${way}, in reused memory` : way;

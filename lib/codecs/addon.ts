@@ -69,6 +69,11 @@ export interface Addon {
   outstandingBytes(): number;
   /** Copies part of a JSON string and undoes its escapes. See native/json.h. */
   readonly unescapeJson: BulkDecode<Uint8Array>;
+  /**
+   * Copies the low byte of each character to `target`, with a NUL after them. Returns whether JSON
+   * writes all those bytes as they are.
+   */
+  copyPlainString(text: string, target: Uint8Array, offset: number): boolean;
   /** Asks Linux for huge pages under a large array, so that filling it takes fewer page faults. */
   preparePages(aboutToBeWritten: Uint8Array): void;
 }

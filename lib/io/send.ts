@@ -8,10 +8,11 @@
 import { Buffer } from 'node:buffer';
 import { endsInHighSurrogate, isUint8Array, lengthOf, windowOf } from '../base/bytes.js';
 import { inputChanged } from '../base/errors.js';
-import type { LogLine } from '../base/log.js';
+import { NEEDS_ESCAPES, type LogLine } from '../base/log.js';
 import { nextTurn } from '../base/timers.js';
 import { writeLatin1 } from '../codecs/node-slices.js';
 import { FieldEncoder } from '../encoding/field.js';
+import { LongString } from '../encoding/long-string.js';
 import type { Format } from '../format/format.js';
 import { CHUNK_SIZE, takeChunk, type FilledChunk } from '../memory/chunks.js';
 import { openOutlet } from './destinations/open.js';
@@ -29,8 +30,8 @@ export interface Field {
   readonly isInJson: boolean;
 }
 
-/** One piece of the output: a string, which is written as UTF-8, or a field to encode. */
-export type Part = string | Field;
+/** One piece of the output: a string, which is written as UTF-8, a long one in JSON, or a field to encode. */
+export type Part = string | LongString | Field;
 
 /**
  * How many flushes may pass before we yield to the event loop. A destination that never applies
@@ -158,10 +159,15 @@ function addSteps(
   transfer: Transfer,
   takesBody: boolean,
 ): void {
-  if (typeof part === 'string') {
-    const size = Buffer.byteLength(part);
-    const put = (start: number): number => sender.putLiteral(part, size === part.length, start);
-    steps.push({ size, put: () => putAll(sender, part.length, put) });
+  if (typeof part === 'string' || part instanceof LongString) {
+    // A long string is checked before it is copied, because its size must be known first.
+    const isPlain = part instanceof LongString && part.isPlain;
+    const text = typeof part === 'string' ? part : part.toJsonText();
+    const size = isPlain ? text.length : Buffer.byteLength(text);
+    if (isPlain) transfer.line?.asBytes(LongString.codec);
+    else if (text !== part) transfer.line?.ifNoBytes(NEEDS_ESCAPES);
+    const put = (start: number): number => sender.putLiteral(text, size === text.length, start);
+    steps.push({ size, put: () => putAll(sender, text.length, put) });
     return;
   }
   const { source } = part;

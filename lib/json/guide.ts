@@ -27,6 +27,9 @@ export interface Guide<Node> {
   childOf(key: string | number): Node | undefined;
 }
 
+/** Recognises the result of `JSON.rawJSON`, which is passed on uncopied. Older runtimes lack it. */
+export const isRawJson = (JSON as { isRawJSON?: (value: unknown) => boolean }).isRawJSON;
+
 /**
  * Makes `holder[key]` an ordinary data property. Unlike an assignment, this runs no setter, and
  * works over an accessor or an inherited read-only property.

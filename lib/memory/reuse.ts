@@ -105,6 +105,19 @@ export function whyMayKeepBody(response: object): Reason | undefined {
   );
 }
 
+/**
+ * Returns a reason if other code than Node's would be given the body of an HTTP response. The methods
+ * of an HTTP/2 response are taken for Node's unless the response itself has others.
+ */
+export function whyWriteIsReplaced(response: object): Reason | undefined {
+  const { write, end } = response as Methods;
+  const isNodes =
+    'stream' in response
+      ? !Object.hasOwn(response, 'write') && !Object.hasOwn(response, 'end')
+      : isMessageWrite(write) && isMessageEnd(end);
+  return isNodes ? undefined : METHOD_REPLACED;
+}
+
 /** Whether a chunk may be used again as soon as its write to `destination` has called back. */
 export function isFinishedAtCallback(destination: object): boolean {
   return whyMayKeepChunks(destination) === undefined;

@@ -114,6 +114,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("discardBuilder", Napi::Function::New<DiscardBuilder>(env));
   exports.Set("outstandingBytes", Napi::Function::New<OutstandingBytes>(env));
   exports.Set("unescapeJson", Napi::Function::New<UnescapeJson>(env));
+  exports.Set("copyPlainString", Napi::Function::New<CopyPlainString>(env));
   exports.Set("preparePages", Napi::Function::New<PreparePages>(env));
   return exports;
 }

@@ -49,6 +49,7 @@ Napi::Value DecodeString(const Napi::CallbackInfo& info);
 Napi::Value DecodeWideString(const Napi::CallbackInfo& info);
 Napi::Value DecodeShortString(const Napi::CallbackInfo& info);
 Napi::Value UnescapeJson(const Napi::CallbackInfo& info);
+Napi::Value CopyPlainString(const Napi::CallbackInfo& info);
 
 }  // namespace sextet
 

@@ -68,21 +68,41 @@ function methodsFirstSeenOn(prototype: Methods): Methods {
 // Records the methods on loading, before later code can replace them.
 methodsFirstSeenOn(expressResponse);
 
-const REPLACED: Reason = 'because response.json or response.send was replaced';
+/** The reason when other code must be shown the value or the body. */
+export const REPLACED: Reason = 'because response.json or response.send was replaced';
+
+/** The `json` that `fastReplies` puts on each response. It is no override, since it changes no reply. */
+let fastJson: unknown;
+
+/** Notes that `method` is that `json`, and returns it. */
+export function passesOnToInherited<Method>(method: Method): Method {
+  return (fastJson = method);
+}
+
+/** Returns the `json` that `response` would have without that of `fastReplies`, or any wrapper of that. */
+export function inheritedJsonOf(response: Response): Response['json'] {
+  // Code may call the method on an object that inherits from the response, which `req.res` is.
+  const real = response.req?.res ?? response;
+  return (Object.getPrototypeOf(real) as Response).json;
+}
 
 /**
  * Returns a reason unless `response.json` and `response.send` are Express's. An override can be a
  * copy with the same source, so each must also be the very function that was first seen on the
- * deepest prototype with a `json`, which is Express's.
+ * deepest prototype with a `json`, which is Express's. `calledJson` is the method that would be skipped.
  */
-export function whyNotExpressMethods(response: Response): Reason | undefined {
+export function whyNotExpressMethods(
+  response: Response,
+  calledJson = response.json,
+): Reason | undefined {
+  if (calledJson === fastJson) calledJson = inheritedJsonOf(response);
   let deepest: Methods = response;
   for (let at: unknown = response; at !== null; at = Object.getPrototypeOf(at)) {
     if (Object.hasOwn(at as object, 'json')) deepest = at as Methods;
   }
   if (deepest === response) return REPLACED;
   const { json, send } = methodsFirstSeenOn(deepest);
-  if (response.json !== json || response.send !== send) return REPLACED;
+  if (calledJson !== json || response.send !== send) return REPLACED;
   const isKnown = looksLikeJson(json) && looksLikeSend(send);
   return isKnown ? undefined : "because Express's json or send was not recognised";
 }

@@ -17,6 +17,7 @@ import type { Response } from 'express';
 import { http } from '../../base/builtins.js';
 import type { NewBuffer } from '../../base/bytes.js';
 import { startLine, type LogLine, type Reason } from '../../base/log.js';
+import { LongString } from '../../encoding/long-string.js';
 import type { Format } from '../../format/format.js';
 import { lendBody } from '../../memory/bodies.js';
 import { isDestinationFailure } from '../../io/destinations/ending.js';
@@ -29,16 +30,10 @@ import { bytesIn, joinParts, joinPartsAsString } from '../../json/writing/join.j
 import { JSON_TYPE } from '../../json/writing/response.js';
 import { withSignalUntilOver, whenSent } from './outcome.js';
 import { whyNotExpressEtag, whyNotExpressMethods } from './own-methods.js';
+import { isEscaped, settingsOf, stringify, type JsonSettings } from './settings.js';
 
-/** The characters that Express's 'json escape' setting writes as Unicode escapes. */
-const ESCAPED = /[<>&]/g;
 /** Matches a Content-Type that `send`, given a string, would change only by adding the charset. */
 const SIMPLE_CONTENT_TYPE = /^[a-z\d.+-]+\/[a-z\d.+-]+(?:; charset=utf-8)?$/;
-
-/** Reads a setting of the application. A mock response may have no application. */
-function settingOf({ app }: Partial<Response>, name: string): never {
-  return app?.get?.(name) as never;
-}
 
 function contentTypeOf(response: Response): string {
   return String(response.getHeader('Content-Type') || JSON_TYPE);
@@ -50,16 +45,16 @@ function setContentType(response: Response): void {
   response.setHeader('Content-Type', `${type}; charset=utf-8`);
 }
 
-function toUnicodeEscape(character: string): string {
-  return `\\u00${character.charCodeAt(0).toString(16)}`;
-}
-
 /**
  * Returns a reason if the value must go through `response.json`: an override or a replacer has to
  * see it, or `send` has to rewrite the Content-Type.
  */
-function whyOtherCodeSeesValue(response: Response, replacer: unknown): Reason | undefined {
-  const whyNot = whyNotExpressMethods(response);
+export function whyOtherCodeSeesValue(
+  response: Response,
+  replacer: unknown,
+  calledJson?: Response['json'],
+): Reason | undefined {
+  const whyNot = whyNotExpressMethods(response, calledJson);
   if (whyNot !== undefined) return whyNot;
   if (replacer) return 'because the application has a json replacer';
   return SIMPLE_CONTENT_TYPE.test(contentTypeOf(response))
@@ -71,23 +66,27 @@ function whyOtherCodeSeesValue(response: Response, replacer: unknown): Reason | 
  * Returns a reason if 'json escape' would change characters of the Base64 alphabet in use. The
  * fields must then be strings, because only the stringified JSON is escaped.
  */
-function whyEscaped(escapes: boolean, { settings }: Format): Reason | undefined {
-  const isEscaped = escapes && settings.alphabet.search(ESCAPED) >= 0;
-  return isEscaped ? "because json escape changes the scheme's alphabet" : undefined;
+function whyEscaped(
+  settings: JsonSettings,
+  { settings: { alphabet } }: Format,
+): Reason | undefined {
+  return isEscaped(alphabet, settings)
+    ? "because json escape changes the scheme's alphabet"
+    : undefined;
 }
 
 /**
  * Returns the Content-Length for the log, or NaN. It calls Node's `getHeader` directly, because a
  * mock or an override would notice the call.
  */
-function lengthSent(response: Response): number {
+export function lengthSent(response: Response): number {
   const { OutgoingMessage } = http();
   if (!(response instanceof OutgoingMessage)) return NaN;
   return Number(OutgoingMessage.prototype.getHeader.call(response, 'Content-Length'));
 }
 
 /** Joins parts that hold no Blob or stream into one body, and gives that to `response.send`. */
-function sendWhole(
+export function sendWhole(
   response: Response,
   parts: Part[],
   format: Format,
@@ -146,27 +145,26 @@ export function sendValue(
   signal: AbortSignal | undefined,
   streams: Set<Source>,
 ): Promise<void> {
-  const replacer = settingOf(response, 'json replacer');
-  const spaces = settingOf(response, 'json spaces');
-  const escapes = Boolean(settingOf(response, 'json escape'));
-  const whySeen = whyOtherCodeSeesValue(response, replacer);
+  const settings = settingsOf(response);
+  const whySeen = whyOtherCodeSeesValue(response, settings.replacer);
   const isUnseen = whySeen === undefined;
   const readField = (found: object): BinaryField => new BinaryField(found, format, streams);
   const draft = new Draft(value, readField, {
     keepsOriginals: !isUnseen,
-    takesBatches: !spaces && !escapes,
+    takesBatches: !settings.spaces && !settings.escapes,
+    longStringOf: (text) =>
+      isUnseen && !isEscaped(text, settings) ? LongString.of(text) : undefined,
   });
   if (signal?.aborted) {
     for (const source of streams) releaseSource(source, signal.reason);
     return whenSent(response, signal);
   }
   const line = startLine('out', 'sendJson', response);
-  const whyStrings = whySeen ?? whyEscaped(escapes, format);
+  const whyStrings = whySeen ?? whyEscaped(settings, format);
   if (isUnseen || streams.size > 0) {
     // `fill(true)` puts in markers, and `fill(false)` Base64 strings, which cost less when small.
     const filled = draft.fill(!whyStrings && draft.size > MOST_BYTES_BEFORE_REUSE);
-    const json = (JSON.stringify(filled, replacer, spaces) as string | undefined) ?? '';
-    const parts = draft.split(escapes ? json.replace(ESCAPED, toUnicodeEscape) : json);
+    const parts = draft.split(stringify(filled, settings));
     if (streams.size > 0) return sendWithStreams(response, parts, streams, signal, line);
     sendWhole(response, parts, format, line?.asStrings(whyStrings));
   } else {

@@ -1,5 +1,5 @@
 // Holds every read of a property that Fastify keeps under a private symbol: the schema controller,
-// the server's options, a route's context with its content-type parsers, and a reply's serialiser
+// the server's options, a route's context with its content-type parsers and hooks, and a reply's serialiser
 // and trailers. It also swaps a request's parser, and recognises Fastify's serialiser builder by
 // its source. Two private values leave this file: route.ts calls that builder, and byte-format.ts
 // changes the live `ajv` options.
@@ -15,10 +15,11 @@
 // - route.ts: when Fastify reads each of a route's options.
 // - parser.ts: the source of the default JSON parser, which steps are synchronous, and the
 //   form of the error for a wrong Content-Length.
-// - reply.ts: when Fastify serialises, that a serialiser may return a Buffer, and what
-//   `getSerializationFunction` returns.
+// - reply.ts and fast-replies.ts: when Fastify serialises, that a serialiser may return a Buffer, and
+//   how the source of a compiled one starts.
+// - serializers.ts: how Fastify chooses a serialiser, and what `getSerializationFunction` returns.
 // - byte-format.ts: the source of ajv-formats' `byte`, and how the two Ajv instances are set up.
-// - schema.ts: what fast-json-stringify validates, and which keys it reads.
+// - schema.ts and text-places.ts: what fast-json-stringify validates or converts, and which keys it reads.
 // - ../../json/writing/snapshot.ts: when fast-json-stringify calls `toJSON` (see `askToJson`).
 // - route-schemas.ts: the flags by which Fastify knows a fluent schema.
 // - early-routes.ts: what `printRoutes` gives for no routes, and what `routeOptions` holds.
@@ -63,9 +64,12 @@ interface Context {
   contentTypeParser?: Parsers;
   /** The route's `onSend` hooks, or null if it has none. */
   readonly onSend?: unknown;
+  readonly preSerialization?: unknown;
+  readonly serializerCompiler?: Compiler | null;
 }
 
-const UNRECOGNISED: Reason = "because Fastify's internals were not recognised";
+/** The reason when something private was not found as this file expects it. */
+export const UNRECOGNISED: Reason = "because Fastify's internals were not recognised";
 /** The reason when the application has set a serialiser or a serialiser compiler. */
 export const OTHER_SERIALIZER: Reason = "because the serialiser is not Fastify's own";
 
@@ -159,6 +163,25 @@ export const whyTrailersNeedString = (reply: FastifyReply): Reason | undefined =
 /** Returns a reason if the route may have an `onSend` hook, which sees the body and may keep it. */
 export const whyOnSendSeesBody = (reply: FastifyReply): Reason | undefined =>
   reasonIfSet(contextOf(reply.request)?.onSend, 'because the route has an onSend hook');
+
+/** Returns the `serializerCompiler` option of the reply's route, as it was when the route was declared. */
+export const routeCompilerOf = (reply: FastifyReply): Compiler | undefined =>
+  contextOf(reply.request)?.serializerCompiler ?? undefined;
+
+/**
+ * Makes `hook` the last of its kind on the reply's route, which must have some already. Fastify loops
+ * over this very array, so the hook also runs for a reply that is on its way. Returns false if it cannot.
+ */
+export function appendHook(
+  reply: FastifyReply,
+  kind: 'preSerialization' | 'onSend',
+  hook: unknown,
+): boolean {
+  const hooks = contextOf(reply.request)?.[kind];
+  if (!Array.isArray(hooks)) return false;
+  if (!hooks.includes(hook)) hooks.push(hook);
+  return hooks.at(-1) === hook;
+}
 
 /** The answer of `countsText` for each set of parsers. */
 const countsTextVerdicts = new WeakMap<object, boolean>();

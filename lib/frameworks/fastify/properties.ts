@@ -16,6 +16,8 @@ const MOST_CACHED = 1024;
 
 /** The rules for the keys of an object to which all of some schemas apply. */
 export class PropertyRules {
+  /** The keys in `properties` and `required`. The serialiser reads them even if they are inherited. */
+  readonly declaredKeys: string[];
   private readonly branches: Branch[];
 
   constructor(schemas: Schema[]) {
@@ -27,6 +29,10 @@ export class PropertyRules {
       ]),
       additional: additionalProperties,
     }));
+    const required = schemas.flatMap(({ required }) =>
+      Array.isArray(required) ? required.map(String) : [],
+    );
+    this.declaredKeys = [...new Set([...this.names, ...required])];
   }
 
   /** The keys that any branch has in `properties`. */

@@ -79,6 +79,7 @@ export class SchemaIndex {
 export class References {
   /** Whether a reference has led nowhere, as one does if its schema is yet to be added. */
   hasUnresolved = false;
+  private readonly ids = new Map<Schema, number>();
   /** The index of `root`, which is built for the first `$ref`. */
   private own: SchemaIndex | undefined = undefined;
 
@@ -86,6 +87,13 @@ export class References {
     private readonly root: Schema,
     private readonly shared: () => SchemaIndex,
   ) {}
+
+  /** Returns a key that is the same for lists of the same schemas. */
+  idOf(schemas: Schema[]): string {
+    const { ids } = this;
+    for (const schema of schemas) ids.set(schema, ids.get(schema) ?? ids.size);
+    return [...new Set(schemas.map((schema) => ids.get(schema)))].join();
+  }
 
   /** Returns the schema that `schema.$ref` names, or undefined if there is none. */
   targetOf(schema: Schema): Schema | undefined {

@@ -14,8 +14,6 @@
 // - It serialises synchronously when the last `preSerialization` hook calls back.
 // - It accepts a Buffer from a schema's serialiser, and with no `onSend` hook or trailer gives that
 //   Buffer only to the raw response.
-// - `reply.getSerializationFunction(status)` returns an object keyed by media type if the schema
-//   has `content`.
 import { Buffer } from 'node:buffer';
 import type { FastifyReply } from 'fastify';
 import { isBytes, type NewBuffer } from '../../base/bytes.js';
@@ -25,15 +23,32 @@ import { NODE_MAJOR } from '../../base/runtime.js';
 import { lendBody } from '../../memory/bodies.js';
 import { isStream, isStreamed } from '../../io/sources/kinds.js';
 import type { Holder } from '../../json/guide.js';
+import { Markers } from '../../json/markers.js';
 import { MOST_BYTES_AS_STRING, MOST_BYTES_BEFORE_REUSE } from '../../json/thresholds.js';
 import { DataUrlField } from '../../json/writing/data-url-field.js';
-import { BinaryField, Draft, type ReadField } from '../../json/writing/draft.js';
+import { BinaryField, Draft, type GapContent, type ReadField } from '../../json/writing/draft.js';
 import { joinParts } from '../../json/writing/join.js';
+import {
+  Search,
+  whyNotNativeStringify,
+  withMarkers,
+  type TextPlace,
+} from '../../json/writing/search.js';
 import { whyOnSendSeesBody, whyTrailersNeedString, whyNotSchemaSerializer } from './internals.js';
-import { mediaTypeOf } from './route-schemas.js';
 import { formatAt, type SchemaNode } from './schema.js';
+import { chosenSerializerOf, type Serialize } from './serializers.js';
+import { bodyWithLongStrings } from './string-body.js';
 
-type Serialize = (payload: unknown) => string;
+/** What is known of one response schema that has fields. */
+interface ResponseSchema {
+  readonly guide: SchemaNode;
+  /** Returns where a marker may stand for a long string. */
+  readonly places: () => TextPlace;
+  readonly search: Search;
+}
+
+/** The reason when a marker could change what the serialiser writes. */
+export const VALIDATES_TEXT: Reason = 'because the serialiser validates the text';
 
 /**
  * The most bytes of binary data for which an `onSend` hook still gets the body as a string, and not
@@ -119,7 +134,7 @@ let lineOfReply: LogLine | undefined;
  * count towards the draft's size.
  */
 function whyTooFewBytes({ hasInlinedLongField }: Draft<SchemaNode>): Reason {
-  return hasInlinedLongField ? 'because the serialiser validates the text' : SMALL_FIELDS;
+  return hasInlinedLongField ? VALIDATES_TEXT : SMALL_FIELDS;
 }
 
 /** Logs that the fields of `json` went through strings, and returns `json`. */
@@ -135,27 +150,41 @@ function logAsStrings(json: string, reason: Reason, line: LogLine | undefined): 
 /**
  * Serialises with Fastify's built-in serialiser. Returns a Buffer, made through markers, if the
  * reply is being sent, has enough binary data and has no trailer, whose callback would expect a
- * string. Otherwise returns a string.
+ * string. Otherwise returns a string, or what string-body.ts makes of a reply with long strings.
  */
 function serializeFields(
   serialize: Serialize,
-  guide: SchemaNode,
+  { guide, places, search }: ResponseSchema,
   payload: unknown,
   line: LogLine | undefined,
 ): string | Buffer {
   const reply = replyBeingSent?.[1] === payload ? replyBeingSent?.[0] : undefined;
   replyBeingSent = undefined;
-  const draft = new Draft(payload, readField, { guide });
   if (reply === undefined) {
     const reason = 'because it is an error, or other code called the serialiser';
-    return logAsStrings(serialize(draft.fill(false)), reason, line);
+    return logAsStrings(
+      serialize(new Draft(payload, readField, { guide }).fill(false)),
+      reason,
+      line,
+    );
   }
+  const markers = new Markers<GapContent>();
+  const found = search.find(payload);
+  const marked =
+    found && !whyNotNativeStringify()
+      ? withMarkers(payload, found, places(), (long) => markers.add(long))
+      : payload;
+  const draft = new Draft(marked, readField, { guide }, markers);
   // An `onSend` hook may keep the body, so it must not get memory that `lendBody` will reuse.
   const whySeen = whyOnSendSeesBody(reply);
   // Up to these sizes, a string costs less than a new Buffer, or than borrowing a reused one.
   const isSmall = draft.size <= (whySeen ? MOST_BYTES_SHOWN_AS_STRING : MOST_BYTES_BEFORE_REUSE);
   const whyStrings = isSmall ? whyTooFewBytes(draft) : whyTrailersNeedString(reply);
-  if (whyStrings) return logAsStrings(serialize(draft.fill(false)), whyStrings, line);
+  if (whyStrings) {
+    const json = serialize(draft.fill(false));
+    if (marked === payload) return logAsStrings(json, whyStrings, line);
+    return bodyWithLongStrings(reply, draft.split(json), line);
+  }
   if (whySeen) line?.inMemory(whySeen);
   const allocate = (size: number): NewBuffer =>
     (whySeen ? undefined : lendBody(reply.raw, size, line)) ??
@@ -173,14 +202,16 @@ const guides = new WeakMap<object, SchemaNode>();
 export function wrapSerializer(
   serialize: Serialize,
   guide: SchemaNode,
+  places: () => TextPlace,
   route: string,
   whyNotBuiltIn: Reason | undefined,
 ): Serialize {
+  const schema = { guide, places, search: new Search() };
   const wrapped: Serialize = (payload) => {
     const line = lineOfReply ?? startLine('out', route);
     if (whyNotBuiltIn)
       return logAsStrings(serialize(withBase64Strings(payload, guide)), whyNotBuiltIn, line);
-    return serializeFields(serialize, guide, payload, line) as string;
+    return serializeFields(serialize, schema, payload, line) as string;
   };
   guides.set(wrapped, guide);
   return wrapped;
@@ -211,16 +242,8 @@ export function forPlainDataOnly(serialize: Serialize, error: Error): Serialize 
   };
 }
 
-/** Returns the guide of the response schema that Fastify will choose, by status and media type. */
-function responseGuideFor(reply: FastifyReply): SchemaNode | undefined {
-  const code = `${reply.statusCode}`;
-  const serializers = [code, `${code[0]}xx`, 'default'].map((key) =>
-    reply.getSerializationFunction(key),
-  );
-  const chosen = Object(serializers.find(Boolean)) as Record<string, object>;
-  const type = mediaTypeOf(reply.getHeader('content-type'));
-  return guides.get(chosen) ?? guides.get(chosen[type] ?? chosen['*/*']);
-}
+/** Whether the reply that is being sent has a serialiser from `wrapSerializer`, which was told of it. */
+export const handlesLongStrings = (reply: FastifyReply): boolean => replyBeingSent?.[0] === reply;
 
 /**
  * The body of the route's `preSerialization` hook, whose callback is `goOn`. If that hook is the
@@ -236,7 +259,8 @@ export function beforeSerializing(
   isLast: boolean,
   goOn: (error: Error | null, payload?: unknown) => void,
 ): void {
-  const guide = responseGuideFor(reply);
+  const chosen = chosenSerializerOf(reply);
+  const guide = chosen && guides.get(chosen.serialize);
   if (guide === undefined) return goOn(null, payload);
   const whyOtherSerializer = whyNotSchemaSerializer(reply);
   try {

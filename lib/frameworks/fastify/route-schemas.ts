@@ -6,8 +6,10 @@
 // A fluent schema is known by the same flags that Fastify tests, which it does not document.
 import type { FastifyInstance, RouteOptions } from 'fastify';
 import { lazy } from '../../base/lazy.js';
+import type { SerializerOptions } from './byte-format.js';
 import { isSchema, References, SchemaIndex, type Schema } from './references.js';
 import { hasField, SchemaReader, type SchemaNode } from './schema.js';
+import { SchemaPlace } from './text-places.js';
 
 /** Returns a Content-Type header's media type, in lower case and without its parameters. */
 export function mediaTypeOf(contentType: unknown): string {
@@ -96,4 +98,14 @@ export function readSchema(
 ): SchemaNode | undefined {
   const schema = toJsonSchema(declared);
   return new SchemaReader(referencesIn(schema, app), where).nodeFor([schema]);
+}
+
+/** Returns where a response schema lets a marker stand for a long string. `options` are the serialiser's. */
+export function textPlacesOf(
+  declared: unknown,
+  app: FastifyInstance,
+  options: SerializerOptions | undefined,
+): SchemaPlace {
+  const schema = toJsonSchema(declared);
+  return new SchemaPlace([schema], referencesIn(schema, app), options?.ajv !== undefined);
 }

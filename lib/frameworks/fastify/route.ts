@@ -39,11 +39,20 @@ import {
   mediaTypeOf,
   readSchema,
   responsesOf,
+  textPlacesOf,
 } from './route-schemas.js';
 import type { SchemaNode } from './schema.js';
 
 type Handler = RouteOptions['handler'];
 type Hook = 'preParsing' | 'preSerialization';
+
+/** The route's own compiler, if it has one, inside each wrapper of ours. */
+const wrappedCompilers = new WeakMap<Compiler, Compiler | undefined>();
+
+/** Returns a route's `serializerCompiler` as the application gave it, without the plugin's wrapper. */
+export function applicationCompilerIn(compiler: Compiler | undefined): Compiler | undefined {
+  return compiler && wrappedCompilers.has(compiler) ? wrappedCompilers.get(compiler) : compiler;
+}
 
 /** The plugin's state for one route, and the steps that change that route's options. */
 export class Route {
@@ -189,7 +198,7 @@ export class Route {
   private wrapCompiler(routeCompiler: Compiler | undefined): Compiler {
     const { app } = this;
     const usualCompiler = lazy(() => routeCompiler ?? compilerOf(app));
-    return (definition) => {
+    const wrapper: Compiler = (definition) => {
       // This is Fastify's own serialiser factory, or else a string that tells the debug log why
       // that factory is not in use.
       const builtIn = routeCompiler ? OTHER_SERIALIZER : builtInSerializerOf(app);
@@ -209,7 +218,11 @@ export class Route {
         const where = `the ${definition.httpStatus} response of ${this.name}`;
         const guide = readSchema(schema, app, where);
         const whyNotBuiltIn = typeof builtIn === 'string' ? builtIn : undefined;
-        return guide ? wrapSerializer(serialize, guide, this.name, whyNotBuiltIn) : serialize;
+        const options = typeof builtIn === 'string' ? undefined : builtIn.options;
+        const places = lazy(() => textPlacesOf(schema, app, options));
+        return guide
+          ? wrapSerializer(serialize, guide, places, this.name, whyNotBuiltIn)
+          : serialize;
       } catch (error) {
         // If it were thrown here, Fastify would replace the error with one of its own. A schema that
         // `reply.serializeInput` compiles comes after `finish`, so its serialiser must throw it.
@@ -217,5 +230,7 @@ export class Route {
         return forPlainDataOnly(serialize, error as Error);
       }
     };
+    wrappedCompilers.set(wrapper, routeCompiler);
+    return wrapper;
   }
 }

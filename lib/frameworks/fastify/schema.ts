@@ -20,7 +20,7 @@ import { standInFor } from './stand-in.js';
 type Encoding = 'base64' | 'base64url';
 
 /** Keywords that offer a choice. One is followed only if all its branches but one are `null`. */
-const CHOICES = ['anyOf', 'oneOf'];
+export const CHOICES = ['anyOf', 'oneOf'];
 /** Keywords whose schemas apply whatever the data is, so that fields under them can be found. */
 const FOLLOWED = [
   'allOf',
@@ -31,7 +31,7 @@ const FOLLOWED = [
   'prefixItems',
 ];
 /** Keywords under which a field is an error, since whether it applies depends on the data. */
-const NOT_FOLLOWED = [
+export const NOT_FOLLOWED = [
   ...['if', 'then', 'else', 'not', 'contains', 'additionalItems'],
   ...['dependencies', 'dependentSchemas', 'unevaluatedItems', 'unevaluatedProperties'],
 ];
@@ -67,14 +67,28 @@ function encodingOf({ contentEncoding, format }: Schema): Encoding | undefined {
 }
 
 /** Returns the schemas directly under `keyword`, whether it holds one, a list or a map of them. */
-function schemasUnder(schema: Schema, keyword: string): Schema[] {
+export function schemasUnder(schema: Schema, keyword: string): Schema[] {
   const value = schema[keyword];
   const holdsNames = isSchema(value) && HOLDS_NAMES.test(keyword);
   return (holdsNames ? Object.values(value) : [value].flat()).filter(isSchema);
 }
 
+/** Returns the schemas of an array's first items, from `prefixItems` or a list in `items`. */
+const tupleOf = ({ prefixItems, items }: Schema): unknown[] =>
+  [prefixItems, items].find(isList) ?? [];
+
+/** Returns what `schema` has for an array's item. */
+export const itemSchemaOf = (schema: Schema, index: number): unknown =>
+  tupleOf(schema)[index] ?? schema.items;
+
+/** Whether `schema` allows only `null`. */
+export function allowsOnlyNull(schema: Schema, references: References): boolean {
+  const { type, const: constant, enum: values } = references.targetOf(schema) ?? schema;
+  return String(type) === 'null' || constant === null || JSON.stringify(values) === '[null]';
+}
+
 /** Whether no keyword of `schema` could tell a marker from text. A marker is a valid `byte`. */
-function ignoresText(schema: Schema): boolean {
+export function ignoresText(schema: Schema): boolean {
   return Object.keys(schema).every(
     (key) => KEYWORDS_THAT_IGNORE_TEXT.has(key) || (key === 'format' && schema[key] === 'byte'),
   );
@@ -149,7 +163,6 @@ export class SchemaNode implements SchemaGuide<SchemaNode> {
 export class SchemaReader {
   /** The nodes built so far, keyed by their scrutiny and the ids of their schemas. */
   private readonly nodes = new Map<string, SchemaNode>();
-  private readonly schemaIds = new Map<Schema, number>();
 
   /** `where` names the schema in an error, as in "the body of POST /scans". */
   constructor(
@@ -163,9 +176,7 @@ export class SchemaReader {
    */
   nodeFor(schemas: Schema[], scrutiny: Scrutiny = 'none'): SchemaNode | undefined {
     if (!hasField(schemas, this.references)) return undefined;
-    const { schemaIds } = this;
-    for (const schema of schemas) schemaIds.set(schema, schemaIds.get(schema) ?? schemaIds.size);
-    const key = [scrutiny, ...new Set(schemas.map((schema) => schemaIds.get(schema)))].join();
+    const key = `${scrutiny} ${this.references.idOf(schemas)}`;
     let node = this.nodes.get(key);
     if (node !== undefined) return node;
     // The node is stored before it is filled in, because a schema may refer to itself.
@@ -176,12 +187,6 @@ export class SchemaReader {
     this.readItems(all, node);
     node.hasChildren = node.onlyKeys?.length !== 0 || [...node.tuple, node.items].some(Boolean);
     return node;
-  }
-
-  /** Whether `schema` allows only `null`. */
-  private isNull(schema: Schema): boolean {
-    const { type, const: constant, enum: values } = this.references.targetOf(schema) ?? schema;
-    return String(type) === 'null' || constant === null || JSON.stringify(values) === '[null]';
   }
 
   /**
@@ -196,7 +201,9 @@ export class SchemaReader {
       if (target !== undefined) all.add(target);
       for (const branch of schemasUnder(schema, 'allOf')) all.add(branch);
       for (const keyword of [...CHOICES, ...NOT_FOLLOWED].filter((name) => name in schema)) {
-        const branches = schemasUnder(schema, keyword).filter((branch) => !this.isNull(branch));
+        const branches = schemasUnder(schema, keyword).filter(
+          (branch) => !allowsOnlyNull(branch, this.references),
+        );
         const isNullable = CHOICES.includes(keyword) && branches.length === 1;
         if (isNullable) all.add(branches[0]);
         else if (hasField(branches, this.references)) throw this.cannotFollow(keyword);
@@ -242,8 +249,7 @@ export class SchemaReader {
     // Each is read now by itself, so that a field that cannot be followed fails the start-up.
     const isOpen = rules.forOtherKeys.map((schema) => nodeOf([schema])).some(Boolean);
     if (isOpen) node.childOfOtherKey = rules.cachedByPatterns(nodeOf);
-    const required = all.flatMap(({ required }) => (isList(required) ? required.map(String) : []));
-    node.declaredKeys = [...new Set([...node.named.keys(), ...required])];
+    node.declaredKeys = rules.declaredKeys;
     node.onlyKeys = isOpen
       ? undefined
       : [...node.named.keys()].filter((key) => node.named.get(key));
@@ -251,14 +257,12 @@ export class SchemaReader {
 
   /** Fills in the children that `node` has as an array. */
   private readItems(all: Schema[], node: SchemaNode): void {
-    const tuples = all.map(
-      ({ prefixItems, items }): unknown[] => [prefixItems, items].find(isList) ?? [],
-    );
-    const at = (index: number): SchemaNode | undefined => {
-      const schemas = all.map(({ items }, branch): unknown => tuples[branch][index] ?? items);
-      return this.nodeFor(schemas.filter(isSchema), node.scrutiny);
-    };
-    const length = Math.max(...tuples.map((tuple) => tuple.length));
+    const at = (index: number): SchemaNode | undefined =>
+      this.nodeFor(
+        all.map((schema) => itemSchemaOf(schema, index)).filter(isSchema),
+        node.scrutiny,
+      );
+    const length = Math.max(...all.map((schema) => tupleOf(schema).length));
     node.tuple = Array.from({ length }, (_, index) => at(index));
     node.items = at(length);
   }

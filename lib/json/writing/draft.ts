@@ -6,6 +6,8 @@
 // - `split` divides the serialiser's output at the markers, into "parts": literal JSON text, and
 //   the fields to be encoded in between.
 //
+// A long string is a field too, which always gets a marker, and is copied as it is.
+//
 // A `Format` holds the settings and the codec for one variant of Base64. The type parameter `Node`
 // describes one place in a Fastify response schema, and the "guide" is the root of those. Other
 // callers have no schema.
@@ -13,6 +15,7 @@ import { isUint8Array, lengthOf } from '../../base/bytes.js';
 import { wrongType, wrongValue } from '../../base/errors.js';
 import { dataUrlFormat } from '../../data-url/data-url.js';
 import { encode } from '../../encoding/encode.js';
+import { LongString } from '../../encoding/long-string.js';
 import type { Format } from '../../format/format.js';
 import type { Field, Part } from '../../io/send.js';
 import {
@@ -86,11 +89,11 @@ export type ReadField<Node extends SchemaGuide<Node>> = (
 ) => unknown;
 
 /**
- * A gap stands for a binary field, or for a run of array items that is already JSON text. With the
+ * A gap stands for a binary field, a long string, or for a run of array items that is already JSON text. With the
  * option `takesBatches`, a long array's items are serialised in such runs as they are copied, which
  * costs less than keeping a copy of them all.
  */
-type GapContent = BinaryField | SerializedItems;
+export type GapContent = BinaryField | LongString | SerializedItems;
 
 /**
  * A copy of a value, with gaps for its long binary fields. The caller can look at `size` before it
@@ -107,14 +110,19 @@ export class Draft<Node extends SchemaGuide<Node> = never> {
   /** Holds the copy under the key '', so that the whole value can be a gap like any other. */
   private readonly root: Holder = {};
   private readonly gaps: [holder: Holder, key: string | number, content: GapContent][] = [];
-  private readonly markers = new Markers<GapContent>();
 
-  constructor(value: unknown, readField: ReadField<Node>, options: SnapshotOptions<Node>) {
+  /** `markers` may already have some that are in `value`. */
+  constructor(
+    value: unknown,
+    readField: ReadField<Node>,
+    options: SnapshotOptions<Node>,
+    private readonly markers = new Markers<GapContent>(),
+  ) {
     // The `Snapshot` copies the value, and calls this function for each binary object or run of
     // items. What the function returns goes in the copy.
     const snapshot: Snapshot<Node> = new Snapshot(options, (found, holder, key, node): unknown => {
-      const content =
-        found instanceof SerializedItems ? found : readField(found, node, snapshot, key);
+      const isText = found instanceof SerializedItems || found instanceof LongString;
+      const content = isText ? found : readField(found, node, snapshot, key);
       if (content instanceof BinaryField) {
         if (content.size <= MOST_INLINE_BYTES) return content.toText();
         if (node?.takesMarker === false) {
@@ -122,10 +130,10 @@ export class Draft<Node extends SchemaGuide<Node> = never> {
           return content.toText();
         }
         this.size += content.size;
-      } else if (!(content instanceof SerializedItems)) {
+      } else if (!isText) {
         return content;
       }
-      this.gaps.push([holder, key, content]);
+      this.gaps.push([holder, key, content as GapContent]);
       // The copy gets no value here, which leaves the gap.
       return undefined;
     });
@@ -139,7 +147,7 @@ export class Draft<Node extends SchemaGuide<Node> = never> {
    */
   fill(usesMarkers: boolean): unknown {
     for (const [holder, key, content] of this.gaps) {
-      if (content instanceof SerializedItems) holder[key] = this.markers.add(content);
+      if (!(content instanceof BinaryField)) holder[key] = this.markers.add(content);
       else if (usesMarkers || content.size === Infinity)
         holder[key] = content.prefix + this.markers.add(content);
       else holder[key] = content.toText();
@@ -170,7 +178,7 @@ export class Draft<Node extends SchemaGuide<Node> = never> {
  */
 export function partsOf(value: unknown, format: Format, streams?: Set<Source>): Part[] {
   const readField = (found: object): BinaryField => new BinaryField(found, format, streams);
-  const draft = new Draft(value, readField, { takesBatches: true });
+  const draft = new Draft(value, readField, { takesBatches: true, longStringOf: LongString.of });
   const json = JSON.stringify(draft.fill(true)) as string | undefined;
   if (json === undefined) throw wrongType('value', 'a value that JSON can hold', value);
   return draft.split(json);

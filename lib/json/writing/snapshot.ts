@@ -7,8 +7,9 @@
 // With a schema there is a "guide": a tree of `Node`s that says where the Base64 fields are. A
 // "marker" is a short placeholder string that the serialiser is given instead of a field's Base64.
 import { types } from 'node:util';
+import { SHORTEST_LONG_STRING, type LongString } from '../../encoding/long-string.js';
 import { isStream, isStreamed, isStreamOrIterable } from '../../io/sources/kinds.js';
-import { shallowCopy, type Guide, type Holder, type Keys } from '../guide.js';
+import { isRawJson, shallowCopy, type Guide, type Holder, type Keys } from '../guide.js';
 import { DataUrlField } from './data-url-field.js';
 
 /** A node of the guide: one place in a value, as a response schema describes it. */
@@ -39,11 +40,13 @@ export interface SnapshotOptions<Node> {
    * the copy goes to `JSON.stringify` with no replacer and no indentation.
    */
   readonly takesBatches?: boolean;
+  /** Set if long strings may get markers too. It returns undefined for a string that must stay. */
+  readonly longStringOf?: ((text: string) => LongString | undefined) | undefined;
 }
 
 /**
  * Chooses what goes at `holder[key]` in the copy, in place of `found`. That is a typed array or
- * other view, an ArrayBuffer, a Blob, a stream, a `DataUrlField`, `SerializedItems`, or any object
+ * other view, an ArrayBuffer, a Blob, a stream, a `DataUrlField`, a `LongString`, `SerializedItems`, or any object
  * where the guide has a field. Returning undefined leaves a gap, for the callback's owner to fill
  * later.
  */
@@ -59,8 +62,6 @@ export class SerializedItems {
   constructor(readonly json: string) {}
 }
 
-/** Recognises the result of `JSON.rawJSON`, which is passed on uncopied. Older runtimes lack it. */
-const isRawJson = (JSON as { isRawJSON?: (value: unknown) => boolean }).isRawJSON;
 const { getPrototypeOf, prototype: objectPrototype } = Object;
 
 /**
@@ -93,7 +94,8 @@ function unbox(boxed: object): unknown {
 
 /** Whether `value` can go into the copy as it is, with no `toJSON` to look for. */
 function isSimple(value: unknown): boolean {
-  return typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean';
+  if (typeof value === 'string') return value.length < SHORTEST_LONG_STRING;
+  return typeof value === 'number' || typeof value === 'boolean';
 }
 
 /** Whether `value` is bytes in memory, or the result of `asDataUrl`. */
@@ -183,6 +185,10 @@ export class Snapshot<Node extends SchemaGuide<Node>> {
     key: string | number,
     node: Node | undefined,
   ): unknown {
+    if (typeof value === 'string') {
+      const long = this.options.longStringOf?.(value);
+      return long ? this.callSubstitute(long, holder, key) : value;
+    }
     if (typeof value !== 'object') return typeof value === 'function' && !node ? undefined : value;
     if (value === null) return null;
     if (node?.isField) return this.callSubstitute(value, holder, key, node);
