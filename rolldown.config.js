@@ -87,7 +87,7 @@ export default defineConfig({
     exports: 'named',
     // `require` gives the default plugin itself, as it does for any Fastify plugin.
     outro: ({ name }) =>
-      name === 'fastify' ? 'module.exports = Object.assign(exports.default, { ...exports });' : '',
+      name === 'fastify' ? 'module.exports = Object.assign(exports.default, { fastReplies });' : '',
     comments: false,
     // V8 inlines calls through a `const`, and not through a `var`.
     topLevelVar: false,

@@ -17,7 +17,7 @@ const [LEFT, TOP, PANEL, WIDTH, BAR, ROW] = [200, 78, 250, 195, 24, 42];
 export function ladderChartOf(results: Result[]): string | undefined {
   const bars = PANELS.flatMap((node, panel) =>
     ROWS.flatMap(([step], row) => {
-      const title = `ladder: ${step}, large heap, ${bandName(LARGE)}, node ${node}`;
+      const title = `drop-in: ${step}, large heap, ${bandName(LARGE)}, node ${node}`;
       const ratio = results.find((result) => result.title === title)?.cpu[0] ?? NaN;
       const isOurs = step !== 'toBase64';
       if (!isOurs && Number.isNaN(ratio)) return [];

@@ -1,6 +1,7 @@
 // The ways to send and take a JSON body, each against the usual one.
 import type { NodeMajor } from '../scripts/runtimes.js';
 import { withEngineTwin } from './built-ins.js';
+import { dropInComparisons } from './drop-in-comparisons.js';
 import { LEVEL, mostBytesBeside, mostBytesForStrings, type Comparison } from './results.js';
 import type { ServerSpec } from './specs.js';
 import { bandName, HEAPS, LARGE, MEDIUM, type Band, type Heap } from './workload.js';
@@ -92,48 +93,22 @@ function compare(
   };
 }
 
-/** The same Express application with `sextet/register` and without. */
-function* dropIn(node: NodeMajor): Generator<Comparison<ServerSpec>> {
+/** `register` in a server whose strings wait on slow clients. */
+function busyDropIn(node: NodeMajor): Comparison<ServerSpec> {
   const subject: ServerSpec = {
     framework: 'express',
     way: 'usual',
     isRegistered: true,
     heap: 'large',
     band: LARGE,
+    isBusy: true,
   };
-  for (const [kind, changes, cpu] of [
-    ['drop-in', {}, node >= 26 ? 1.3 : 1.1],
-    ['drop-in, busy', { isBusy: true }, LEVEL],
-    ['drop-in', { band: MEDIUM }, NO_LOSS],
-    ['drop-in', { heap: 'small' }, NO_LOSS],
-  ] as const) {
-    const row = compare(`${kind}: Express`, { ...subject, ...changes }, node, cpu);
-    const [buffer, engine] = row.rivals;
-    yield { ...row, rivals: [buffer], targets: { cpu, mostBytes: mostBytesForStrings } };
-    if (engine)
-      yield {
-        ...row,
-        title: row.title.replace(':', ', over toBase64:'),
-        rivals: [engine],
-        targets: {},
-      };
-  }
-}
-
-/** Each step of adopting sextet in one Express server, and Node's own `toBase64`, over the server as it was. */
-function* ladder(node: NodeMajor): Generator<Comparison<ServerSpec>> {
-  const before: ServerSpec = { framework: 'express', way: 'usual', heap: 'large', band: LARGE };
-  const steps: [name: string, Partial<ServerSpec>][] = [
-    ['register', { isRegistered: true }],
-    ['encode', { way: 'encode' }],
-    ['sendJson', { way }],
-  ];
-  if (node >= 25) steps.push(['toBase64', { byEngine: true }]);
-  const { group } = compare('', before, node, undefined);
-  for (const [name, changes] of steps) {
-    const row = compare(`ladder: ${name}`, { ...before, ...changes }, node, undefined);
-    yield { ...row, rivals: [before], targets: {}, group };
-  }
+  const row = compare('busy: register, Express', subject, node, LEVEL);
+  return {
+    ...row,
+    rivals: [row.rivals[0]],
+    targets: { cpu: LEVEL, mostBytes: mostBytesForStrings },
+  };
 }
 
 function* specialCases(node: NodeMajor): Generator<Comparison<ServerSpec>> {
@@ -178,8 +153,8 @@ export function* serverComparisons(
   build: string | undefined,
 ): Generator<Comparison<ServerSpec>> {
   for (const node of nodes) {
-    yield* dropIn(node);
-    yield* ladder(node);
+    yield* dropInComparisons(node);
+    yield busyDropIn(node);
     for (const heap of HEAPS) {
       for (const band of SERVER_BANDS) {
         for (const row of ROWS) {

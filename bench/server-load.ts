@@ -25,7 +25,8 @@ const SLOW_READ_MILLISECONDS = 2;
 const WARM_UP = { turnMilliseconds: 200, steadyTurns: 2, noise: 0.05, mostTurns: 150 };
 
 /** Small bodies need many thousands of requests, since most of their cost is JavaScript. */
-function fewestWarmUpRequests({ band, isBusy }: ServerSpec): number {
+function fewestWarmUpRequests({ band, isBusy, reply }: ServerSpec): number {
+  if (reply === 'records') return 1000;
   if (band[1] < 100e3) return isBusy ? 10_000 : 30_000;
   return band[1] < 1e6 ? 1000 : 100;
 }

@@ -31,10 +31,14 @@ export interface Turn {
 export interface ServerSpec extends Spec {
   /** A file in servers/. */
   framework: 'http' | 'express' | 'fastify' | 'hono';
-  /** `usual` is the framework's own JSON, with `Buffer`, and `encode` the same with our `encode`. */
+  /** `usual` is the framework's own JSON, with `Buffer`, and `fastReplies` the same with that added. */
   way: string;
   /** A setting that the usual way has too. */
-  variant?: 'no ETag' | 'onSend hook' | 'no binary field';
+  variant?: 'no ETag' | 'onSend hook' | 'no binary field' | 'no schema';
+  /** Whether the handler gives one of our writers Base64 text, where it would give bytes. */
+  isText?: true;
+  /** Set if a reply is a list of small records, and has no data. */
+  reply?: 'records' | undefined;
   /** What the client sends. */
   upload?: 'json' | 'escaped json';
   /** Whether `sextet/register` is loaded. */

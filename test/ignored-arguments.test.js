@@ -67,6 +67,7 @@ test.each([
   ["decode(text, 'latin1')", "For a string, write decode(text).toString('latin1')."],
   ["createDecodeStream('utf8')", "Call toString('utf8') on the decoded bytes."],
   ['encode(bytes, 0, 5)', 'Write encode(data.subarray(0, 5)).'],
+  ['encode(bytes, null, 5)', 'Write encode(data.subarray(0, 5)).'],
   ['encode(bytes, undefined, 5)', 'Write encode(data.subarray(0, 5)).'],
   ["encode(bytes, 'base64', 2)", 'Write encode(data.subarray(2)).'],
   ['encode(bytes, 4111, 1111)', 'Write encode(data.subarray(start, end)).'],

@@ -6,6 +6,7 @@ import {
   entryOf,
   handlerFor,
   holderFor,
+  leavesHandlers,
   LIMIT,
   recordMaker,
   type CreateServer,
@@ -13,10 +14,11 @@ import {
 } from './routes.js';
 
 export const create: CreateServer = async (spec) => {
-  const { json, sendJson } = await entryOf<typeof Adapter>(spec, 'express');
-  const isUsual = spec.way !== 'sextet';
+  const { fastReplies, json, sendJson } = await entryOf<typeof Adapter>(spec, 'express');
+  const isUsual = leavesHandlers(spec);
   const [recordOf, handle, hold] = [recordMaker(spec), handlerFor(spec), holderFor(spec)];
   const app = express();
+  if (spec.way === 'fastReplies') app.use(fastReplies());
   if (spec.variant === 'no ETag') app.set('etag', false);
   app.get('/:size', ({ params }, response) =>
     hold(

@@ -2,7 +2,6 @@
 // size of its data, which the client checks.
 import { randomBytes } from 'node:crypto';
 import type { Server } from 'node:net';
-import { standard } from 'sextet';
 import { builtInsOf } from '../built-ins.js';
 import type { ServerSpec } from '../specs.js';
 
@@ -53,11 +52,18 @@ export function handlerFor(spec: ServerSpec): Handler {
     hold(typeof data === 'string' ? decode(data) : data, ({ length }) => answer(String(length)));
 }
 
+/** Whether the server's handlers are those of the usual way. */
+export const leavesHandlers = ({ way }: ServerSpec): boolean =>
+  way === 'usual' || way === 'fastReplies';
+
 export function recordMaker(spec: ServerSpec): (size: unknown) => object {
   const noise = randomBytes(spec.band[1]);
-  const { encode } = spec.way === 'encode' ? standard : builtInsOf(spec);
-  const isText =
-    spec.way === 'usual' || spec.way === 'encode' || spec.variant === 'no binary field';
+  const { encode } = builtInsOf(spec);
+  const isText = spec.isText ?? (leavesHandlers(spec) || spec.variant === 'no binary field');
+  if (spec.reply === 'records') {
+    const records = Array.from({ length: spec.band[1] }, (_, id) => ({ id, name: `row ${id}` }));
+    return () => ({ id: 42, records });
+  }
   return (size) => {
     const data = noise.subarray(0, Number(size));
     return { id: 42, name: 'scan.png', data: isText ? encode(data) : data };

@@ -63,23 +63,29 @@ const signatures = lazy((): [pattern: RegExp, cause: string][] => [
   [/^(?:%PDF-|[\x89\ufffd]PNG|\xff\xd8\xff|\ufffd{4})/y, BINARY],
   // No text has four control characters so close together, unless they are all the NULs of UTF-16.
   [/(?=[^]*[\x01-\x08\x0e-\x1a])(?:[^\0-\x08\x0e-\x1a]*[\0-\x08\x0e-\x1a]){4}/y, BINARY],
-  [/\x1b\[[\d;]*m/y, "a terminal's colour codes"],
+  [/\x1b(?:\[[\d;]*[mK]|\(B)/y, "a terminal's colour codes"],
   /* eslint-enable no-control-regex */
   [/^\xef\xbb\xbf/y, 'a UTF-8 byte-order mark'],
-  [/-{4}[- ](?:BEGIN|END) /y, 'PEM armour ("-----BEGIN"), which `sextet -d` reads'],
+  [/-{4}[- ](?:BEGIN|END)\b/y, 'PEM armour ("-----BEGIN"), which `sextet -d` reads'],
   [/(?<=begin)-base64[ -]/y, 'the armour of uuencode ("begin-base64"), which `sextet -d` reads'],
-  [/(?<=^\s*data):(?:[\w.+-]+\/|[;,]|base64,)|;base64,|(?<=base64),/iy, URL_PREFIX],
-  [/(?<=^\s*[a-z][a-z\d+]{1,15}):\/\//iy, 'a link to the data, which must be fetched'],
+  [/(?<=^\s*data): ?(?:[\w.+-]+\/|[;,]|base64,)|[^,\s]*;base64,|(?<=base64),/iy, URL_PREFIX],
+  [/(?<=^\s*[a-z][a-z\d+]{1,15}):(?:https?:)?\/\//iy, 'a link to the data, which must be fetched'],
   [/(?<=BEGIN):VCARD|(?<=^\s*PHOTO)[;:]/iy, 'a vCard, or its PHOTO line'],
   [/(?<=^\s*[a-z\d]{0,40})(?:[-_][\w-]+)?::? +\S/iy, 'a "name: value" line'],
-  [/\.eyJ|(?<=^eyJ[\w-]*)\./y, 'a whole JWT, whose segments decode one by one'],
+  [/\.eyJ|(?<=^e(?:yJ|wo)[\w-]*)\./y, 'a whole JWT, whose segments decode one by one'],
   [/\.\.\./y, SHORTENED],
-  [/(?<=^[a-z]):\\\w|(?<=^[\w/-]{1,60})\.[a-z][a-z\d]{2,3}\s*$/iy, 'a file name'],
+  [
+    /(?<=^[a-z]):[\\/]\w|[\w ./-]*\.(?:png|jpe?g|gif|webp|svg|pdf|txt|json|bin|b(?:ase)?64|zip|gz|mp[34])\s*$/iy,
+    'a file name',
+  ],
   [/(?<==)[,;|] ?[\w+/-]{4}/y, 'several values, which must be decoded one by one'],
-  [/^%2[BF]/iy, PERCENT_ENCODING],
+  [/^%(?:2[BF]|3D|0[AD])/iy, PERCENT_ENCODING],
   [/\\(?:\/|u[\da-f]{4})/iy, 'a JSON escape'],
   [/&(?:#\d+|#x[\da-f]+|[a-z]{2,});/iy, 'an XML or HTML character reference, such as "&#13;"'],
-  [/<(?:\/?[a-z][\w:.-]*[\s/>]|\?xml|!\[CDATA|!DOCTYPE)/iy, 'XML or HTML around it'],
+  [
+    /<(?:\/?[a-z][\w:.-]*(?:\s+[\w:-]+=|\s*[/>])|\?xml|!\[CDATA|!DOCTYPE)/iy,
+    'XML or HTML around it',
+  ],
   [/(?<=^\s*b?)["'][\w+/-]{2}/y, 'quotes around the text'],
 ]);
 

@@ -17,8 +17,9 @@ import type { Format } from '../format/format.js';
 import { CHUNK_SIZE, takeChunk, type FilledChunk } from '../memory/chunks.js';
 import { openOutlet } from './destinations/open.js';
 import type { Outlet } from './destinations/outlet.js';
-import { closeUnread, openSource } from './sources/open.js';
+import { openSource } from './sources/open.js';
 import { sizeOfStreamed, type Source } from './sources/kinds.js';
+import { closeUnwanted } from './sources/unwanted.js';
 import { Transfer } from './transfer.js';
 
 /** Binary data that is to be written as Base64. */
@@ -125,6 +126,8 @@ interface Step {
   readonly size: number | undefined;
   /** Writes the output. Returns a promise only if it has to wait. */
   put(): Promise<void> | undefined;
+  /** Where no body is sent, this settles once it is known whether the step's source would have opened. */
+  readonly closing?: Promise<void>;
 }
 
 /**
@@ -189,8 +192,7 @@ function addSteps(
   const byteCount = sizeOfStreamed(source);
   const size = byteCount === undefined ? undefined : encoder.sizeFor(byteCount);
   if (!takesBody) {
-    closeUnread(source);
-    steps.push({ size, put: () => undefined });
+    steps.push({ size, put: () => undefined, closing: closeUnwanted(source).catch(transfer.fail) });
     return;
   }
   const read = openSource(source, transfer);
@@ -231,6 +233,7 @@ export function sendParts(
     const sum = steps.reduce((total, step) => total + (step.size ?? NaN), 0);
     const size = Number.isNaN(sum) ? undefined : sum;
     line?.ofSize(sum);
+    if (!outlet.takesBody) for (const { closing } of steps) if (closing) await closing;
     transfer.throwIfFailed();
     outlet.setContentHeaders(size, contentType);
     if (!outlet.takesBody) return void (await outlet.end());

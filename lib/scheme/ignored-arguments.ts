@@ -215,15 +215,15 @@ function adviceOn(call: Call): Advice {
   let numbers = 0;
   for (let at = taken; at < args.length; at++) {
     const value = args[at];
-    if (typeof value === 'number' || value === undefined) {
+    if (typeof value === 'number' || value === undefined || value === null) {
       // An undefined start keeps its place, as in `encode(bytes, undefined, 5)`.
-      if (numbers++ === 0) start = value;
-      else end ??= value;
+      if (numbers++ === 0) start = value ?? undefined;
+      else end ??= value ?? undefined;
     } else if (typeof value === 'string') {
       // Only `buffer.write` takes its encoding after its offsets.
       encoding = numbers === 0 || takesTwo ? encodingNamed(value) : undefined;
       if (encoding === undefined) return undefined;
-    } else if (typeof value === 'object' && value !== null && holdsOptions(value)) {
+    } else if (typeof value === 'object' && holdsOptions(value)) {
       options = value;
     } else {
       const hasInto = args.length === 2 && (method.name === 'encode' || method.name === 'decode');

@@ -27,6 +27,10 @@ const KINDS = {
   'uuencode -m with a mode in symbols': (bytes) => uuencoded(bytes).replace('644', 'u=rw,go=r'),
   'PEM between lines of prose that start as uuencode does': (bytes) =>
     `begin-base64 644 is not used\nhere.\n${armour(wrap(bytes))}begin-base64 644 was\nThanks\n`,
+  'uuencode -m in short lines, after PEM': (bytes) =>
+    `${armour(wrap(bytes.subarray(0, 9)))}begin-base64 644 a\n${bytes.toString('base64', 9).replace(/.{8}/g, '$&\n')}\n====\n`,
+  'uuencode -m after prose with a dash': (bytes) =>
+    `begin-base64 - is its header\n${uuencoded(bytes)}`,
   'a vCard with spaces around "="': (bytes) => vcard(photoLine('PHOTO;ENCODING = BASE64:', bytes)),
   'a vCard with two groups': (bytes) => vcard(photoLine('A.B.PHOTO;ENCODING=b:', bytes)),
   'vCard 2.1': (bytes) =>
@@ -147,6 +151,8 @@ test.each([
   [`Content-Type: multipart/mixed\n\n--b\n\n${uuencoded(Buffer.of(1))}--b--\n`, /multipart/],
   [`${armour('aGk=')}begin-base64 644 a\nQU*D\n====\n`, /"\*" .* at offset/],
   [`${armour('aGk=')}begin-base64 644 a\n${'QUJD'.repeat(15)}\n`, /"====" line.*cut short/],
+  [`${armour('aGk=')}begin-base64 644 a\naGVsbG8=\n`, /"====" line.*cut short/],
+  [`${armour('aGk=')}begin-base64 644 a\nQU JD\n====\n`, /ends no block.*damaged/],
   ['data:\n  key: aGk=\n', /cause: a "name: value" line/],
   ['aGk=%\n', /offset 4 .*cause: the mark that a shell/],
 ])('%j is refused with its cause', async (file, message) => {
@@ -267,6 +273,9 @@ describe('what psql -t prints', () => {
   test.each([
     ['two lines', rowOf(seededBytes(60))],
     ['many lines', rowOf(seededBytes(57 * 4001))],
+    ['between the replies to other commands', `BEGIN\n${rowOf(seededBytes(270))}\nCOMMIT`],
+    ['rows that fill a line', ` ${seededBytes(57).toString('base64')}+\n \n`.repeat(4)],
+    ['under its heading', `  encode  \n${'-'.repeat(78)}\n${rowOf(seededBytes(270))}(1 row)`],
     ['with CRLF', crlf(rowOf(seededBytes(285)))],
     ['after many short rows', rowOf(seededBytes(30)).repeat(9000) + rowOf(seededBytes(285))],
   ])('is refused, as by GNU: %s', (_, table) => {

@@ -97,7 +97,14 @@ test('two patterns that match one key each give it their fields', async () => {
 
 test('serializeInput refuses bytes for a schema whose fields cannot be found, and takes text', async () => {
   const schema = { type: 'object', properties: { data: { oneOf: [field, { type: 'integer' }] } } };
-  const send = (data) => replyOf({}, async (_, reply) => reply.serializeInput({ data }, schema));
+  class Stored {
+    unlisted = bytes;
+    constructor(data) {
+      this.data = data;
+    }
+  }
+  const send = (data) =>
+    replyOf({}, async (_, reply) => reply.serializeInput(new Stored(data), schema));
   expect((await send(bytes)).json()).toMatchObject({
     statusCode: 500,
     code: 'ERR_INVALID_ARG_VALUE',

@@ -8,6 +8,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import followRedirects from 'follow-redirects';
 import { availableCodecs, standard } from 'sextet';
@@ -125,6 +126,30 @@ describe.each([
     await vi.waitFor(() => expect(node.destroyed).toBe(true));
     expect([cancel.mock.calls.length, (await generator.next()).done]).toEqual([1, true]);
     expect(read).not.toHaveBeenCalled();
+  });
+
+  test('HEAD lets the pipeline that feeds a stream finish, unless that has no end', async () => {
+    const feed = async (chunks) => {
+      const stream = new PassThrough();
+      const feeding = failureOf(pipeline(Readable.from(chunks), stream));
+      expect((await exchange((_, to) => writeJson(to, { stream }), 'HEAD')).status).toBe(200);
+      return (await feeding)?.code;
+    };
+    const endless = (function* () {
+      for (;;) yield data;
+    })();
+    expect([await feed([data, data]), await feed(endless)]).toEqual([
+      undefined,
+      'ERR_STREAM_PREMATURE_CLOSE',
+    ]);
+  });
+
+  test('HEAD fails for a file that is missing, as GET does', async () => {
+    const path = join(scratchFolder(), 'none');
+    let failure;
+    const handler = (_, to) => (failure = failureOf(writeJson(to, [createReadStream(path)])));
+    await expect(exchange(handler, 'HEAD')).rejects.toThrow();
+    expect((await failure).code).toBe('ENOENT');
   });
 
   test.each([204, 304])('a %i has no body and no length', async (status) => {

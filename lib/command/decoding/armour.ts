@@ -121,14 +121,18 @@ export async function detectArmour(reader: TextReader): Promise<Armour | undefin
   return begin && 'uuencode';
 }
 
-/**
- * Skips to the next BEGIN line and returns it, or returns undefined at the end of the input. Calls
- * `onStrayEnd` if the skipped text has a "====" line, which is how a uuencode block ends.
- */
+/** What has been seen of uuencode's armour, in its blocks or in the text between blocks. */
+interface UuencodeSigns {
+  hasBegin: boolean;
+  /** Whether a "====" line, which is how a block ends, stood outside the blocks. */
+  hasStrayEnd: boolean;
+}
+
+/** Skips to the next BEGIN line and returns it, or returns undefined at the end of the input. */
 async function skipToNextBlock(
   reader: TextReader,
   armour: Armour,
-  onStrayEnd: () => void,
+  signs: UuencodeSigns,
 ): Promise<Boundary | undefined> {
   for (let before = ''; ;) {
     const hasMore = await reader.fill(2 * LONGEST_LINE);
@@ -137,7 +141,9 @@ async function skipToNextBlock(
     const dashed = firstOnItsLine(boundariesIn(buffered, limit), before, buffered);
     const begins = uuencodeBoundariesIn(buffered, dashed?.at ?? limit, armour === 'dashed');
     const found = firstOnItsLine(begins, before, buffered) ?? dashed;
-    if (hasEndLine(before, buffered, found?.at ?? limit)) onStrayEnd();
+    const beginsAndProse = uuencodeBoundariesIn(buffered, dashed?.at ?? limit, false);
+    signs.hasBegin ||= firstOnItsLine(beginsAndProse, before, buffered) !== undefined;
+    signs.hasStrayEnd ||= hasEndLine(before, buffered, found?.at ?? limit);
     before = buffered.toString('latin1', Math.max(limit - LONGEST_LINE, 0), limit);
     reader.skip(found?.at ?? limit);
     if (found === undefined && hasMore) continue;
@@ -213,16 +219,15 @@ export async function decodeBlocks(
   reader: TextReader,
   output: Pick<Output, 'write'>,
 ): Promise<void> {
-  let [hasUuencode, hasStrayEnd] = [false, false];
+  const signs = { hasBegin: false, hasStrayEnd: false };
   for (;;) {
-    const begin = await skipToNextBlock(reader, armour, () => (hasStrayEnd = true));
-    hasUuencode ||= begin?.style === 'uuencode';
-    // In a file with uuencode blocks, a "====" line outside them suggests a block whose begin line
+    const begin = await skipToNextBlock(reader, armour, signs);
+    // In a file with a begin line of uuencode, a "====" line outside the blocks suggests one whose start
     // was damaged. In any other file, such a line only underlines a heading.
-    if (hasUuencode && hasStrayEnd) {
+    if (signs.hasBegin && signs.hasStrayEnd) {
       throw reader.invalid(
         'a "====" line that ends no block, in the text that stops',
-        "uuencode's armour whose begin-base64 line was damaged",
+        "uuencode's armour whose start was damaged",
       );
     }
     if (begin === undefined) return;

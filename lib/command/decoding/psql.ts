@@ -8,12 +8,11 @@ import type { TextReader } from './text-reader.js';
 const WINDOW = 64 * 1024;
 
 /** Matches a line that psql has marked as broken, and the indentation of the next. */
-const BROKEN_LINE = /^ ?[A-Za-z\d+/]{76}\+\r?\n [A-Za-z\d+/]/m;
-/**
- * Matches a line that such a table cannot have: one that is not indented, or is too long and has no
- * mark. The first line is exempt from the former, because the text before it has been skipped.
- */
-const OTHER_LINE = /\n[^ \r\n]|^ ?\S{76}(?:[^\s+]|\+\S)/m;
+const BROKEN_LINE = /^ ?[A-Za-z\d+/]{76}\+\r?\n (?! )/m;
+/** Matches a line that is too long for such a table, and has no mark. */
+const LONGER_LINE = /^ ?[A-Za-z\d+/]{76}(?:[A-Za-z\d/=]|\+\S)/m;
+/** Matches the start of a row. */
+const ROW = /\n \S/;
 
 /**
  * Decodes the rest of the input with `body`, and throws if it turns out to be such a table. Its first
@@ -22,7 +21,7 @@ const OTHER_LINE = /\n[^ \r\n]|^ ?\S{76}(?:[^\s+]|\+\S)/m;
 export async function decodeUnlessFromPsql(reader: TextReader, body: BodyDecoder): Promise<void> {
   for (;;) {
     const ahead = await reader.peek(WINDOW);
-    if (OTHER_LINE.test(ahead)) break;
+    if (!ahead.includes('\n ') || LONGER_LINE.test(ahead)) break;
     const broken = ahead.search(BROKEN_LINE);
     if (broken >= 0) {
       const cause = 'the table that psql prints. Run psql with -At, which prints the value alone';
@@ -30,7 +29,7 @@ export async function decodeUnlessFromPsql(reader: TextReader, body: BodyDecoder
     }
     // The last two lines are examined again, with what follows them.
     const length = ahead.lastIndexOf('\n', ahead.lastIndexOf('\n') - 1);
-    if (ahead.length < WINDOW || length <= 0) break;
+    if (ahead.length < WINDOW || length <= 0 || !ROW.test(ahead)) break;
     body.decodeNext(length);
   }
   return body.decodeRest();

@@ -9,9 +9,14 @@ import type { TextReader } from './text-reader.js';
  * Matches a begin line up to the file's name. GNU's `uuencode -e` adds "-encoded", and writes the
  * name in Base64. POSIX allows the mode in octal, or in the symbols of `chmod`.
  */
-const BEGIN = /^begin-base64(?:-encoded)? +(?:[0-7]+|[ugoa]*[-+=][-+=,ugoarwxXst]*) /;
-/** Matches a begin line that is followed by a full line of Base64, or by lines of one word and the end line. */
-const BLOCK = /^[^\r\n]*[\r\n]\s*(?:[\w+/]{60}|(?:\S+[ \t]*[\r\n]\s*)*====(?!\S))/;
+const BEGIN =
+  /^begin-base64(?:-encoded)? +(?:[0-7]+|(?:[ugoa]+[-+=]|[-+=][rwxXst])[-+=,ugoarwxXst]*) /;
+/**
+ * Matches a begin line whose next line is Base64: a long run of symbols, or whole groups that are
+ * padded, or are two or more. Shorter lines count if they lead to the end line.
+ */
+const BLOCK =
+  /^[^\r\n]*[\r\n]\s*(?:[\w+/]{24}|(?:[\w+/]{4})*[\w+/]{2}(?:[\w+/]{6}|[\w+/=]=)\s|(?:\S+[ \t]*[\r\n]\s*)*====(?!\S))/;
 /** The number of characters that are examined to tell a block from prose. */
 const BLOCK_LOOK_AHEAD = 2048;
 /**

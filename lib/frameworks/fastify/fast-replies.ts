@@ -38,7 +38,7 @@ const searches = new WeakMap<object, Search>();
 const roots = new WeakMap<object, TextPlace | Reason>();
 
 /** Whether a function is one that fast-json-stringify has generated, which no minifier has seen. */
-const isGenerated = recogniser(/^function (?:main|anonymous\d+|native\w*) ?\(\w+\) {[^]*\bjson\b/);
+const isGenerated = recogniser(/^function (?:main|anonymous\d+) ?\(\w+\) {/);
 
 function readRoot(
   reply: FastifyReply,

@@ -217,29 +217,25 @@ export function wrapSerializer(
   return wrapped;
 }
 
-/** Whether `payload` is made only of primitives, Dates, arrays and plain objects, and so holds no bytes. */
-function isPlainData(payload: unknown): boolean {
-  // The loop also visits what is added to the Set, each value once, so a cycle ends.
-  const values = new Set([payload]);
-  for (const value of values) {
-    if (typeof value !== 'object' || value === null || value instanceof Date) continue;
-    const prototype = Object.getPrototypeOf(value) as object | null;
-    const isPlain = Array.isArray(value) || !prototype || Object.getPrototypeOf(prototype) === null;
-    if (!isPlain || 'toJSON' in value) return false;
-    for (const member of Object.values(value)) values.add(member);
-  }
-  return true;
-}
-
 /**
- * Wraps the serialiser of a schema whose fields could not be found. It would damage bytes, so it
- * throws `error` for a payload that may hold some. Base64 that is already text goes through.
+ * Wraps the serialiser of a schema that has a field under a keyword that cannot be followed. `guide` has
+ * every place that may be a field. The serialiser would damage bytes there, so it throws `error` for
+ * them. Base64 that is already text goes through.
  */
-export function forPlainDataOnly(serialize: Serialize, error: Error): Serialize {
-  return (payload) => {
-    if (!isPlainData(payload)) throw error;
-    return serialize(payload);
+export function refusingBytes(
+  serialize: Serialize,
+  guide: SchemaNode | undefined,
+  error: Error,
+): Serialize {
+  const refuseBytes: ReadField<SchemaNode> = (found, node, snapshot, key) => {
+    // BSON's Binary holds its bytes in `buffer`.
+    if (isBytes(found) || found instanceof DataUrlField || isBytes((found as Holder).buffer))
+      throw error;
+    return node.hasChildren && !('toJSON' in found)
+      ? snapshot.copyMembers(found, key, node)
+      : found;
   };
+  return (payload) => serialize(new Draft(payload, refuseBytes, { guide }).fill(false));
 }
 
 /** Whether the reply that is being sent has a serialiser from `wrapSerializer`, which was told of it. */

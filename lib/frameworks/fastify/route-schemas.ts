@@ -89,12 +89,12 @@ export function mayHaveByteFormat(declared: unknown, app: FastifyInstance): bool
 /**
  * Returns the tree of nodes that says where a schema's fields are, or undefined if it has none. It
  * throws if a field is under a keyword that cannot be followed, and `where` names the schema in
- * that error.
+ * that error. With no `where`, it takes such a field to apply.
  */
 export function readSchema(
   declared: unknown,
   app: FastifyInstance,
-  where: string,
+  where?: string,
 ): SchemaNode | undefined {
   const schema = toJsonSchema(declared);
   return new SchemaReader(referencesIn(schema, app), where).nodeFor([schema]);

@@ -31,7 +31,7 @@ import {
   type Compiler,
 } from './internals.js';
 import { speedUpParsing } from './parser.js';
-import { beforeSerializing, forPlainDataOnly, wrapSerializer } from './reply.js';
+import { beforeSerializing, refusingBytes, wrapSerializer } from './reply.js';
 import {
   byMediaType,
   mayHaveByteFormat,
@@ -215,7 +215,7 @@ export class Route {
             )({ ...definition, schema: withByteFormatAliased(schema) })
           : usualCompiler()(definition);
       try {
-        const where = `the ${definition.httpStatus} response of ${this.name}`;
+        const where = `the ${definition.httpStatus ?? 'given'} response of ${this.name}`;
         const guide = readSchema(schema, app, where);
         const whyNotBuiltIn = typeof builtIn === 'string' ? builtIn : undefined;
         const options = typeof builtIn === 'string' ? undefined : builtIn.options;
@@ -227,7 +227,7 @@ export class Route {
         // If it were thrown here, Fastify would replace the error with one of its own. A schema that
         // `reply.serializeInput` compiles comes after `finish`, so its serialiser must throw it.
         this.schemaError ??= error as Error;
-        return forPlainDataOnly(serialize, error as Error);
+        return refusingBytes(serialize, readSchema(schema, app), error as Error);
       }
     };
     wrappedCompilers.set(wrapper, routeCompiler);

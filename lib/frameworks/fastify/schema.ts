@@ -87,6 +87,12 @@ export function allowsOnlyNull(schema: Schema, references: References): boolean 
   return String(type) === 'null' || constant === null || JSON.stringify(values) === '[null]';
 }
 
+/** Returns a schema that applies `branch` wherever `keyword` may: to the value itself, or to its members. */
+function atItsPlace(keyword: string, branch: Schema): Schema {
+  const isForMembers = /^contains$|Items$|Properties$/.test(keyword);
+  return isForMembers ? { items: branch, additionalProperties: branch } : branch;
+}
+
 /** Whether no keyword of `schema` could tell a marker from text. A marker is a valid `byte`. */
 export function ignoresText(schema: Schema): boolean {
   return Object.keys(schema).every(
@@ -164,10 +170,13 @@ export class SchemaReader {
   /** The nodes built so far, keyed by their scrutiny and the ids of their schemas. */
   private readonly nodes = new Map<string, SchemaNode>();
 
-  /** `where` names the schema in an error, as in "the body of POST /scans". */
+  /**
+   * `where` names the schema in an error, as in "the body of POST /scans". Without it there is no error,
+   * and a field under a choice or a condition is taken to apply.
+   */
   constructor(
     private readonly references: References,
-    private readonly where: string,
+    private readonly where: string | undefined,
   ) {}
 
   /**
@@ -206,6 +215,8 @@ export class SchemaReader {
         );
         const isNullable = CHOICES.includes(keyword) && branches.length === 1;
         if (isNullable) all.add(branches[0]);
+        else if (this.where === undefined)
+          for (const branch of branches) all.add(atItsPlace(keyword, branch));
         else if (hasField(branches, this.references)) throw this.cannotFollow(keyword);
         if (!isNullable) node.scrutiny = 'reads text';
         else if (node.scrutiny === 'none') node.scrutiny = 'blind';

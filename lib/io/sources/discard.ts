@@ -7,10 +7,13 @@ import { callAfter, nextTurn } from '../../base/timers.js';
 import type { NodeSource } from '../http.js';
 import { Puller } from './puller.js';
 
-// Limits on discarding the body of a Fetch request, which is cancelled when either is reached.
-// Node's own requests need none, because the server's `requestTimeout` bounds them.
-const MOST_DISCARDED_BYTES = 256 * 1024 * 1024;
-const LONGEST_DISCARD_MILLISECONDS = 10_000;
+/**
+ * The most bytes that are read only to be dropped, as of a Fetch request's body, before their stream is
+ * closed. Node's own requests need no limit, because the server's `requestTimeout` bounds them.
+ */
+export const MOST_DISCARDED_BYTES = 256 * 1024 * 1024;
+/** The longest that such bytes are read for. */
+export const LONGEST_DISCARD_MILLISECONDS = 10_000;
 
 /**
  * Keeps an HTTP/1 connection open for reading until the whole request has arrived.

@@ -9,7 +9,6 @@ import { Buffer } from 'node:buffer';
 import { stream } from '../../base/builtins.js';
 import { lengthOf, readBytes } from '../../base/bytes.js';
 import { inputChanged } from '../../base/errors.js';
-import { nextTurn } from '../../base/timers.js';
 import { isServerRequest, type NodeSource } from '../http.js';
 import { Transfer } from '../transfer.js';
 import { discardBody, discardWebBody } from './discard.js';
@@ -166,18 +165,4 @@ export function releaseSource(source: unknown, error: unknown, isRequest = false
   const transfer = new Transfer();
   transfer.fail(error);
   openSource(source, transfer, transfer.fail, isRequest);
-}
-
-/**
- * Releases a source whose bytes are not wanted, as for an answer to HEAD. A Node-style stream that
- * other code reads too is left to that code, which has until the next turn of the event loop to start.
- */
-export function closeUnread(source: Streamed): void {
-  if (!isNodeSource(source)) return releaseSource(source, undefined);
-  // The stream was handed over, so it may have no other listener for its errors.
-  source.on('error', () => undefined);
-  void nextTurn().then(() => {
-    const hasReader = ['data', 'readable'].some((event) => source.listenerCount?.(event) > 0);
-    if (!hasReader) releaseSource(source, undefined);
-  });
 }
