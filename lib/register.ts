@@ -5,6 +5,7 @@ import { Buffer } from 'node:buffer';
 import { isUint8Array, lengthOf, windowOf } from './base/bytes.js';
 import { log, type Reason } from './base/debug.js';
 import { nativeLoadError } from './codecs/addon.js';
+import { MOST_BYTES_FOR_BUFFER } from './codecs/shortcuts.js';
 import { decodeOrFault } from './decoding/decode.js';
 import { encode, fitsInString } from './encoding/encode.js';
 import { createFormat, type Format } from './format/format.js';
@@ -15,17 +16,13 @@ type From = (this: unknown, value: unknown, encodingOrOffset?: unknown, length?:
 
 const standard = createFormat(STANDARD_SETTINGS);
 const url = createFormat(applyOptions(STANDARD_SETTINGS, URL_OPTIONS));
-/** The fewest bytes that we encode. Below this, making the string is most of the work, and we would tie. */
-const SMALLEST_DATA = 96 * 1024 + 1;
+/** The fewest bytes that we encode. `encode` would give any fewer to Buffer. */
+const SMALLEST_DATA = MOST_BYTES_FOR_BUFFER + 1;
 /**
  * The fewest characters that we decode. Node reads a string in place, where we must copy it. Only a
- * large result repays that copy, because we fault its memory in more cheaply.
+ * result that is too large for the allocator to reuse repays that copy, because we fault its memory in more cheaply.
  */
-const SHORTEST_TEXT = 8 * 1024 * 1024;
-/** The fewest characters that we decode if the text has line breaks or spaces, which cost us more. */
-const SHORTEST_WRAPPED_TEXT = 24 * 1024 * 1024;
-/** How far into the text to look for a line break. */
-const LONGEST_LINE = 16 * 1024;
+const SHORTEST_TEXT = 24 * 1024 * 1024;
 
 /** Returns the format for 'base64' or 'base64url', in any case, and undefined for any other encoding. */
 function formatNamed(encoding: unknown): Format | undefined {
@@ -57,19 +54,13 @@ function tryToString(
   return encode(format, windowOf(bytes, start, stop));
 }
 
-function isWrapped(text: string): boolean {
-  const start = text.slice(0, LONGEST_LINE);
-  return ['\n', '\r', ' '].some((gap) => start.includes(gap));
-}
-
 /**
  * Decodes as `Buffer.from` would, or returns undefined to leave the call to Node. We take only text
  * that is valid Base64 but for whitespace and padding, because every version of Node reads that alike.
  */
 function tryFrom(text: string, encoding: unknown): Buffer | undefined {
   const format = formatNamed(encoding);
-  if (!format || (text.length < SHORTEST_WRAPPED_TEXT && isWrapped(text))) return undefined;
-  const result = decodeOrFault(format, text);
+  const result = format && decodeOrFault(format, text);
   return isUint8Array(result) ? result : undefined;
 }
 

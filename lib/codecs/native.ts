@@ -10,7 +10,7 @@ import { symbolsOf } from '../base/alphabets.js';
 import type { NewBuffer } from '../base/bytes.js';
 import { lazy } from '../base/lazy.js';
 import { allocateResult } from '../memory/pages.js';
-import { homeOfBuilt, isWorthABlock } from '../memory/strings.js';
+import { hasBlockFor, homeOfBuilt } from '../memory/strings.js';
 import type { Addon, KernelCalls } from './addon.js';
 import { builderIn } from './buffer-builder.js';
 import {
@@ -110,7 +110,7 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
       return latin1Of(text, encodeBytes(source, groups, tail, 0, text, 0));
     },
     createBuilder: (length) =>
-      isWorthABlock(length, addon)
+      hasBlockFor(length, addon)
         ? builderInBlock(addon, callsFor(length), length)
         : builderIn(allocate(length), encodeBytes),
     decode: decodeWith(decodeBytes),

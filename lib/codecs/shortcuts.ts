@@ -16,10 +16,10 @@
 import { ALPHABETS } from '../base/alphabets.js';
 import { lengthOf } from '../base/bytes.js';
 import { LONGEST_HEAP_STRING } from '../memory/strings.js';
-import type { BulkDecode, CodecName, Kernel, KernelSpec } from './kernel.js';
+import type { BulkDecode, Kernel, KernelSpec } from './kernel.js';
 import { encodeByBuffer } from './node-slices.js';
 import { decodeShortString, placedValuesOf } from './short-strings.js';
-import { toBase64EncoderFor } from './to-base64.js';
+import { toBase64EncoderFor, USES_TO_BASE64 } from './to-base64.js';
 
 /** The most bytes whose Base64 string Buffer puts on the V8 heap. A longer string is external. */
 const MOST_BYTES_ON_HEAP = (LONGEST_HEAP_STRING / 4) * 3;
@@ -30,16 +30,13 @@ const MOST_BYTES_ON_HEAP = (LONGEST_HEAP_STRING / 4) * 3;
  */
 export const FEWEST_BYTES_FOR_TO_BASE64 = 96 * 1024;
 
-/** Returns the size, in bytes, up to which Buffer's encoder is preferred to every other. */
-function mostBytesForBuffer(codec: CodecName, hasToBase64: boolean): number {
-  // `toBase64` saves a copy of the text. That pays on a Zen 3, but not on a Zen 5, whose cache
-  // holds the whole text. The `avx512` codec is taken as the sign of such a CPU.
-  if (hasToBase64) return codec === 'avx512' ? MOST_BYTES_ON_HEAP : FEWEST_BYTES_FOR_TO_BASE64;
-  if (codec === 'js') return MOST_BYTES_ON_HEAP;
-  // Only `avx512` and `avx2` have been measured against Buffer on the CPUs that they are meant for,
-  // so the other native codecs take over later.
-  return codec === 'avx512' || codec === 'avx2' ? 1024 : 96 * 1024;
-}
+/**
+ * The most bytes that Buffer's encoder always gets. It uses SIMD too, and making the string is most of
+ * the work, so only `toBase64`, which saves a copy, is faster for a string on the heap.
+ */
+export const MOST_BYTES_FOR_BUFFER = USES_TO_BASE64
+  ? FEWEST_BYTES_FOR_TO_BASE64
+  : MOST_BYTES_ON_HEAP;
 
 /**
  * The fewest characters of a string that go to the kernel. Shorter strings, such as ids and tokens,
@@ -77,7 +74,7 @@ export function builtInEncoders(
   return {
     byToBase64,
     byBuffer,
-    mostBytesForBuffer: byBuffer ? mostBytesForBuffer(kernel.codec, byToBase64 !== undefined) : -1,
+    mostBytesForBuffer: byBuffer ? MOST_BYTES_FOR_BUFFER : -1,
   };
 }
 

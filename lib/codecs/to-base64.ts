@@ -24,8 +24,10 @@ const found = (Uint8Array.prototype as { toBase64?: unknown }).toBase64;
 /** Whether the runtime has a built-in `toBase64`, and so `Uint8Array.fromBase64` too. */
 export const HAS_NATIVE_TO_BASE64 = isNative(found);
 
-// `toBase64` is used only on Node, as it has not been measured against the codecs elsewhere.
-const nativeToBase64 = IS_NODE && HAS_NATIVE_TO_BASE64 ? (found as ToBase64) : undefined;
+/** Whether `encode` uses it. It does only on Node, as it has not been measured against the codecs elsewhere. */
+export const USES_TO_BASE64 = IS_NODE && HAS_NATIVE_TO_BASE64;
+
+const nativeToBase64 = USES_TO_BASE64 ? (found as ToBase64) : undefined;
 
 /**
  * Returns a function that encodes with `toBase64`, or undefined if that method is not to be used on

@@ -50,7 +50,7 @@ export function checkStringLength(format: Format, byteCount: number, prefixLengt
 function encodeLong(format: Format, source: Uint8Array, length: number): string {
   checkStringLength(format, length);
   const { kernel, builtIn } = format;
-  const home = homeOf(encodedLength(format, length), kernel.blocks);
+  const home = homeOf(encodedLength(format, length), kernel.blocks, builtIn.byBuffer !== undefined);
   if (home === 'heap' && builtIn.byToBase64 && length >= FEWEST_BYTES_FOR_TO_BASE64)
     return builtIn.byToBase64(source);
   if (home === 'node' && builtIn.byBuffer) return builtIn.byBuffer(source);

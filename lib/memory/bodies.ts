@@ -6,6 +6,7 @@ import { Buffer } from 'node:buffer';
 import type { ServerResponse } from 'node:http';
 import type { NewBuffer } from '../base/bytes.js';
 import type { LogLine } from '../base/log.js';
+import { callAfter } from '../base/timers.js';
 import { whyMayKeepBody } from './reuse.js';
 
 /**
@@ -16,15 +17,25 @@ const SMALLEST_POWER = 16;
 const MOST_SPARE_BUFFERS = 64;
 const MOST_SPARE_BYTES = 64 * 1024 * 1024;
 
-/**
- * The idle Buffers, oldest first. They are held weakly, so a full garbage collection frees them.
- */
-let spare = new WeakRef<NewBuffer[]>([]);
+/** The pool is emptied once it has gone unused for between one and two of these periods. */
+const IDLE_MILLISECONDS = 1000;
+
+/** The idle Buffers, oldest first. */
+const buffers: NewBuffer[] = [];
+let wasUsed = false;
+let isWatched = false;
+
+/** Empties the pool once it is idle. A weak reference would lose it at every full garbage collection. */
+function emptyWhenIdle(): void {
+  isWatched = wasUsed;
+  wasUsed = false;
+  if (isWatched) callAfter(IDLE_MILLISECONDS, emptyWhenIdle, false);
+  else buffers.length = 0;
+}
 
 /** Returns a Buffer of at least `size` bytes, from the pool if a suitable one is there. */
 function takeBuffer(size: number): NewBuffer {
   const capacity = 2 ** Math.max(Math.ceil(Math.log2(size)), SMALLEST_POWER);
-  const buffers = spare.deref() ?? [];
   // Prefer the most recently used Buffer, which is the likeliest to be in the CPU's cache. Skip any
   // that is far too large, because a slow client could tie it up for a long time.
   const at = buffers.findLastIndex(({ length }) => length >= size && length <= 4 * capacity);
@@ -33,9 +44,9 @@ function takeBuffer(size: number): NewBuffer {
 
 /** Returns a Buffer to the pool, and drops the oldest ones while the pool is over its limits. */
 function giveBack(buffer: NewBuffer): void {
-  let buffers = spare.deref();
-  if (buffers === undefined) spare = new WeakRef((buffers = []));
   buffers.push(buffer);
+  wasUsed = true;
+  if (!isWatched) emptyWhenIdle();
   let total = buffers.reduce((sum, { length }) => sum + length, 0);
   while (total > MOST_SPARE_BYTES || buffers.length > MOST_SPARE_BUFFERS) {
     total -= (buffers.shift() as NewBuffer).length;

@@ -47,7 +47,7 @@ export function joinParts(
   line: LogLine | undefined,
 ): NewBuffer {
   let size = 0;
-  let avoided = 0;
+  let fieldsSize = 0;
   const writers = parts.map((part): ((target: Buffer, offset: number) => number) => {
     if (typeof part === 'string') {
       const length = Buffer.byteLength(part);
@@ -59,7 +59,6 @@ export function joinParts(
     }
     if (part instanceof LongString) {
       size += part.text.length;
-      avoided += part.text.length;
       return (target, offset) => part.copyTo(target, offset);
     }
     line?.asBytes(part.format.kernel.codec);
@@ -67,13 +66,13 @@ export function joinParts(
     const encoder = new FieldEncoder(part.format, part.isInJson);
     const length = encoder.sizeOf(bytes);
     size += length;
-    // A field counts twice: as its own string, and as part of the body's string.
-    avoided += 2 * length;
+    fieldsSize += length;
     return (target, offset) => encoder.finish(target, encoder.write(bytes, target, offset));
   });
   // Report the strings that were avoided, because V8 relies on such garbage to start its young
-  // collections.
-  makeUpForStrings(avoided);
+  // collections. Each field counts twice: as its own string, and as part of the body's string. A long
+  // string does not count, since the program has made it, and more garbage would only raise the RSS.
+  makeUpForStrings(2 * fieldsSize);
   const json = allocate(size);
   if (writers.reduce((offset, write) => write(json, offset), 0) !== size) {
     throw inputChanged('was changed');
