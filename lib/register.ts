@@ -5,7 +5,7 @@ import { Buffer } from 'node:buffer';
 import { isUint8Array, lengthOf, windowOf } from './base/bytes.js';
 import { log, type Reason } from './base/debug.js';
 import { nativeLoadError } from './codecs/addon.js';
-import { MOST_BYTES_FOR_BUFFER } from './codecs/shortcuts.js';
+import { MOST_BYTES_ON_HEAP } from './codecs/shortcuts.js';
 import { decodeOrFault } from './decoding/decode.js';
 import { encode, fitsInString } from './encoding/encode.js';
 import { createFormat, type Format } from './format/format.js';
@@ -16,8 +16,8 @@ type From = (this: unknown, value: unknown, encodingOrOffset?: unknown, length?:
 
 const standard = createFormat(STANDARD_SETTINGS);
 const url = createFormat(applyOptions(STANDARD_SETTINGS, URL_OPTIONS));
-/** The fewest bytes that we encode. `encode` would give any fewer to Buffer. */
-const SMALLEST_DATA = MOST_BYTES_FOR_BUFFER + 1;
+/** The fewest bytes that we encode. Node puts the string of any fewer on the heap, where we would tie at best. */
+const SMALLEST_DATA = MOST_BYTES_ON_HEAP + 1;
 /**
  * The fewest characters that we decode. Node reads a string in place, where we must copy it. Only a
  * result that is too large for the allocator to reuse repays that copy, because we fault its memory in more cheaply.

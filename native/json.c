@@ -11,8 +11,8 @@ static bool is_plain(uint8_t character) {
 }
 
 // Each `copy_block` copies a block, and returns how many plain characters it starts with. Each
-// `is_plain_run` checks RUN characters. SSE2 and NEON are part of their 64-bit architectures, so
-// they need no dispatch.
+// `copy_run` copies RUN characters, and returns whether all are plain. SSE2 and NEON are part of
+// their 64-bit architectures, so they need no dispatch.
 #if defined(__x86_64__) || defined(_M_X64)
 #include <emmintrin.h>
 
@@ -35,10 +35,13 @@ SEXTET_INLINE size_t copy_block(const uint8_t* json, uint8_t* text) {
   return plain == UINT64_MAX ? BLOCK : sextet_trailing_zeros(~plain);
 }
 
-SEXTET_INLINE bool is_plain_run(const uint8_t* text) {
+SEXTET_INLINE bool copy_run(const uint8_t* text, uint8_t* json) {
   __m128i plain = _mm_set1_epi8(-1);
-  for (int at = 0; at < RUN; at += 16)
-    plain = _mm_and_si128(plain, mark_plain(_mm_loadu_si128((const __m128i*)(text + at))));
+  for (int at = 0; at < RUN; at += 16) {
+    const __m128i characters = _mm_loadu_si128((const __m128i*)(text + at));
+    _mm_storeu_si128((__m128i*)(json + at), characters);
+    plain = _mm_and_si128(plain, mark_plain(characters));
+  }
   return _mm_movemask_epi8(plain) == 0xffff;
 }
 #elif defined(__aarch64__) || defined(_M_ARM64)
@@ -62,10 +65,13 @@ SEXTET_INLINE size_t copy_block(const uint8_t* json, uint8_t* text) {
   return BLOCK;
 }
 
-SEXTET_INLINE bool is_plain_run(const uint8_t* text) {
+SEXTET_INLINE bool copy_run(const uint8_t* text, uint8_t* json) {
   uint8x16_t others = vdupq_n_u8(0);
-  for (size_t at = 0; at < RUN; at += 16)
-    others = vorrq_u8(others, mark_others(vld1q_u8(text + at)));
+  for (size_t at = 0; at < RUN; at += 16) {
+    const uint8x16_t characters = vld1q_u8(text + at);
+    vst1q_u8(json + at, characters);
+    others = vorrq_u8(others, mark_others(characters));
+  }
   return vmaxvq_u8(others) == 0;
 }
 #else
@@ -76,17 +82,17 @@ SEXTET_INLINE size_t copy_block(const uint8_t* json, uint8_t* text) {
 }
 
 // This loop has no branch, so that a compiler can make vector steps of it.
-SEXTET_INLINE bool is_plain_run(const uint8_t* text) {
+SEXTET_INLINE bool copy_run(const uint8_t* text, uint8_t* json) {
   uint8_t plain = 1;
-  for (size_t at = 0; at < RUN; at++) plain &= (uint8_t)is_plain(text[at]);
+  for (size_t at = 0; at < RUN; at++) plain &= (uint8_t)is_plain(json[at] = text[at]);
   return plain;
 }
 #endif
 
-bool sextet_is_plain_json(const uint8_t* text, size_t length) {
+bool sextet_copy_plain_json(const uint8_t* text, size_t length, uint8_t* json) {
   size_t at = 0;
-  while (at + RUN <= length && is_plain_run(text + at)) at += RUN;
-  while (at < length && is_plain(text[at])) at++;
+  while (at + RUN <= length && copy_run(text + at, json + at)) at += RUN;
+  while (at < length && is_plain(json[at] = text[at])) at++;
   return at == length;
 }
 

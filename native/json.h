@@ -9,7 +9,8 @@
 sextet_progress sextet_unescape_json(const uint8_t* json, size_t length, uint8_t* text,
                                      size_t room);
 
-// Whether JSON writes `text` as it is: whether it is ASCII with no control, quote or backslash.
-bool sextet_is_plain_json(const uint8_t* text, size_t length);
+// Copies `text` to `json`, and returns whether JSON writes it as it is: whether it is ASCII with no
+// control, quote or backslash. If it is not, the copy may be incomplete.
+bool sextet_copy_plain_json(const uint8_t* text, size_t length, uint8_t* json);
 
 #endif

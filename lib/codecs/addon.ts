@@ -70,8 +70,8 @@ export interface Addon {
   /** Copies part of a JSON string and undoes its escapes. See native/json.h. */
   readonly unescapeJson: BulkDecode<Uint8Array>;
   /**
-   * Copies the low byte of each character to `target`, with a NUL after them. Returns whether JSON
-   * writes all those bytes as they are.
+   * Copies the low byte of each character to `target`, and returns whether JSON writes all those bytes
+   * as they are. Reads only the first 128 Ki characters.
    */
   copyPlainString(text: string, target: Uint8Array, offset: number): boolean;
   /** Asks Linux for huge pages under a large array, so that filling it takes fewer page faults. */

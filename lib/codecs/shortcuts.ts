@@ -22,7 +22,7 @@ import { decodeShortString, placedValuesOf } from './short-strings.js';
 import { toBase64EncoderFor, USES_TO_BASE64 } from './to-base64.js';
 
 /** The most bytes whose Base64 string Buffer puts on the V8 heap. A longer string is external. */
-const MOST_BYTES_ON_HEAP = (LONGEST_HEAP_STRING / 4) * 3;
+export const MOST_BYTES_ON_HEAP = (LONGEST_HEAP_STRING / 4) * 3;
 
 /**
  * The fewest bytes for which `toBase64` is used. Each call of it has a higher fixed cost, so below
@@ -34,9 +34,7 @@ export const FEWEST_BYTES_FOR_TO_BASE64 = 96 * 1024;
  * The most bytes that Buffer's encoder always gets. It uses SIMD too, and making the string is most of
  * the work, so only `toBase64`, which saves a copy, is faster for a string on the heap.
  */
-export const MOST_BYTES_FOR_BUFFER = USES_TO_BASE64
-  ? FEWEST_BYTES_FOR_TO_BASE64
-  : MOST_BYTES_ON_HEAP;
+const MOST_BYTES_FOR_BUFFER = USES_TO_BASE64 ? FEWEST_BYTES_FOR_TO_BASE64 : MOST_BYTES_ON_HEAP;
 
 /**
  * The fewest characters of a string that go to the kernel. Shorter strings, such as ids and tokens,

@@ -26,8 +26,8 @@ const PLAIN_START = /^[ !#-[\]-\x7f]{256}/;
 export const WHY_NO_LONG_STRINGS: Reason | undefined =
   codecFor(undefined) === 'js' ? 'because the codec is js' : WHY_PLAIN;
 
-/** Where a string is copied only to be checked. Node-API writes a NUL after the characters. */
-const scratch = lazy(() => Buffer.allocUnsafeSlow(WINDOW + 1));
+/** Where a string is copied only to be checked. */
+const scratch = lazy(() => Buffer.allocUnsafeSlow(WINDOW));
 
 /** A string that is long, and is likely to be plain. */
 export class LongString {
@@ -45,7 +45,12 @@ export class LongString {
   }
 
   get isPlain(): boolean {
-    return (this.verdict ??= this.copyWindows(scratch(), 0, 0));
+    for (let start = 0; this.verdict === undefined; start += WINDOW) {
+      const end = Math.min(start + WINDOW, this.text.length);
+      if (!this.copyPart(start, end, scratch(), 0)) this.verdict = false;
+      else if (end === this.text.length) this.verdict = true;
+    }
+    return this.verdict;
   }
 
   /** Returns what JSON has between the string's quotes. */
@@ -53,20 +58,17 @@ export class LongString {
     return this.isPlain ? this.text : JSON.stringify(this.text).slice(1, -1);
   }
 
-  /**
-   * Copies the text to `target`, and returns the offset after it. The copy is worthless if `isPlain`
-   * is then false. The byte that follows it, where the closing quote belongs, is overwritten too.
-   */
+  /** Copies the text to `target`, and returns the offset after it. The copy is worthless if `isPlain` is then false. */
   copyTo(target: Uint8Array, offset: number): number {
-    this.verdict = this.copyWindows(target, offset, WINDOW);
+    this.verdict = this.copyPart(0, this.text.length, target, offset);
     return offset + this.text.length;
   }
 
-  /** Copies each window `stride` bytes after the last, and returns false at the first that is not plain. */
-  private copyWindows(target: Uint8Array, offset: number, stride: number): boolean {
-    const { text } = this;
-    for (let start = 0; start < text.length; start += WINDOW, offset += stride) {
-      if (!addon?.copyPlainString(text.slice(start, start + WINDOW), target, offset)) return false;
+  /** Copies `text[start, end)` to `target`, and returns false as soon as that proves not to be plain. */
+  copyPart(start: number, end: number, target: Uint8Array, offset: number): boolean {
+    for (let at = start; at < end; at += WINDOW) {
+      const window = this.text.slice(at, Math.min(at + WINDOW, end));
+      if (!addon?.copyPlainString(window, target, offset + at - start)) return false;
     }
     return true;
   }

@@ -78,6 +78,14 @@ class Sender {
     return end;
   }
 
+  /** Copies as much of a long string as fits, from index `start`, and returns where it stopped. It must be plain. */
+  putPlain(long: LongString, start: number): number {
+    const end = Math.min(start + CHUNK_SIZE - this.filled, long.text.length);
+    long.copyPart(start, end, (this.chunk ??= takeChunk()), this.filled);
+    this.filled += end - start;
+    return end;
+  }
+
   /**
    * Encodes as much of `bytes` as fits, from `start` up to `length`, and returns where it stopped.
    * `length` was measured earlier, and the caller's code may since have shrunk the array.
@@ -162,13 +170,17 @@ function addSteps(
   transfer: Transfer,
   takesBody: boolean,
 ): void {
+  // A long string is checked before it is copied, because its size must be known first.
+  if (part instanceof LongString && part.isPlain) {
+    const size = part.text.length;
+    transfer.line?.asBytes(LongString.codec);
+    steps.push({ size, put: () => putAll(sender, size, (start) => sender.putPlain(part, start)) });
+    return;
+  }
   if (typeof part === 'string' || part instanceof LongString) {
-    // A long string is checked before it is copied, because its size must be known first.
-    const isPlain = part instanceof LongString && part.isPlain;
     const text = typeof part === 'string' ? part : part.toJsonText();
-    const size = isPlain ? text.length : Buffer.byteLength(text);
-    if (isPlain) transfer.line?.asBytes(LongString.codec);
-    else if (text !== part) transfer.line?.ifNoBytes(NEEDS_ESCAPES);
+    if (text !== part) transfer.line?.ifNoBytes(NEEDS_ESCAPES);
+    const size = Buffer.byteLength(text);
     const put = (start: number): number => sender.putLiteral(text, size === text.length, start);
     steps.push({ size, put: () => putAll(sender, text.length, put) });
     return;

@@ -262,26 +262,25 @@ Napi::Value UnescapeJson(const Napi::CallbackInfo& info) {
   return ConvertWindow(info, sextet_unescape_json);
 }
 
-// (text, target, offset). Node-API shows an addon no string's characters, and only copies them. So
-// the check reads that copy, while it is in the cache.
+// (text, target, offset). Node-API shows an addon no string's characters, and only copies them.
+// That copy goes to the scratch block, which stays in the cache.
 Napi::Value CopyPlainString(const Napi::CallbackInfo& info) {
   const napi_env env = info.Env();
+  uint8_t* const text = info.Env().GetInstanceData<Scratch>()->Aligned();
   Bytes target;
   size_t offset, length;
-  if (!ReadBytes(env, info[1], &target) || !ReadInteger(env, info[2], target.size, &offset))
-    return {};
-  if (napi_get_value_string_latin1(env, info[0], nullptr, 0, &length) != napi_ok) {
+  if (napi_get_value_string_latin1(env, info[0], reinterpret_cast<char*>(text), kScratchSize + 1,
+                                   &length) != napi_ok) {
     ThrowTypeError(env, "Expected a string");
     return {};
   }
-  // Node-API writes a NUL after the characters.
-  if (length >= target.size - offset) {
+  if (!ReadBytes(env, info[1], &target) || !ReadInteger(env, info[2], target.size, &offset))
+    return {};
+  if (length > target.size - offset) {
     ThrowRangeError(env, "The target is too small");
     return {};
   }
-  uint8_t* const copy = target.data + offset;
-  napi_get_value_string_latin1(env, info[0], reinterpret_cast<char*>(copy), length + 1, &length);
-  return Napi::Boolean::New(env, sextet_is_plain_json(copy, length));
+  return Napi::Boolean::New(env, sextet_copy_plain_json(text, length, target.data + offset));
 }
 
 }  // namespace sextet

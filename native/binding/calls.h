@@ -18,13 +18,15 @@ constexpr size_t kScratchSize = 128 * 1024;
 // lib/codecs/native.ts has the same.
 constexpr size_t kLongestShortString = 512;
 struct Scratch {
+  static constexpr size_t kPage = 4096;
   char16_t short_string[kLongestShortString + 1] = {};
   char16_t wide_string[kScratchSize + 1];
-  uint8_t bytes[kScratchSize + 1 + SEXTET_WIDEST_VECTOR];
+  uint8_t bytes[kScratchSize + 1 + kPage];
 
-  uint8_t* Aligned() {
-    return bytes + (0 - reinterpret_cast<uintptr_t>(bytes)) % SEXTET_WIDEST_VECTOR;
-  }
+  // The block starts in the middle of a page. Long strings start just after the start of one, and
+  // on AMD's Zen 3, `memcpy` runs at a tenth of its speed if its target is 1 to 31 bytes further
+  // into a page than its source.
+  uint8_t* Aligned() { return bytes + (kPage / 2 - reinterpret_cast<uintptr_t>(bytes)) % kPage; }
 };
 
 // The data of each call's function. Finding it there is faster than unwrapping an argument.
