@@ -2,7 +2,7 @@
 import type { RequestHandler, Response } from 'express';
 import { checkSignal } from './base/arguments.js';
 import { wrongType, wrongValue } from './base/errors.js';
-import { speedUpReplies } from './frameworks/express/fast-replies.js';
+import { createFastReplies } from './frameworks/express/fast-replies.js';
 import { createParser, type Middleware, type ParserOptions } from './frameworks/express/parser.js';
 import { sendValue } from './frameworks/express/send.js';
 import { readFormat, type DecodeJsonOptions, type WriteJsonOptions } from './json/options.js';
@@ -23,8 +23,7 @@ export type JsonOptions = ParserOptions & DecodeJsonOptions;
 
 /**
  * Makes `response.json` cost less for a reply with a long string in it, such as Base64 or a `data:`
- * URL. No handler changes, and every reply is what it was, byte for byte. Put it before your routes,
- * and before any middleware that wraps `response.json`.
+ * URL. No handler changes, and every reply is what it was, byte for byte. Put it before your routes.
  * @returns The middleware. It touches no request.
  * @throws A `TypeError` if it is given an argument, as by `app.use(fastReplies)` with no call.
  * @example
@@ -44,7 +43,7 @@ export type JsonOptions = ParserOptions & DecodeJsonOptions;
 export function fastReplies(...none: []): RequestHandler {
   if (none.length > 0)
     throw wrongValue('fastReplies takes no argument. Write app.use(fastReplies())');
-  return speedUpReplies;
+  return createFastReplies();
 }
 
 /**

@@ -19,10 +19,11 @@ const url = createFormat(applyOptions(STANDARD_SETTINGS, URL_OPTIONS));
 /** The fewest bytes that we encode. Node puts the string of any fewer on the heap, where we would tie at best. */
 const SMALLEST_DATA = MOST_BYTES_ON_HEAP + 1;
 /**
- * The fewest characters that we decode. Node reads a string in place, where we must copy it. Only a
- * result that is too large for the allocator to reuse repays that copy, because we fault its memory in more cheaply.
+ * The fewest characters that we decode, which is the text of 32 MiB. Node reads a string in place,
+ * where we must copy it. From this size glibc always maps fresh memory for the result, and we repay the
+ * copy by faulting that in as huge pages.
  */
-const SHORTEST_TEXT = 24 * 1024 * 1024;
+const SHORTEST_TEXT = Math.ceil((32 * 1024 * 1024) / 3) * 4;
 
 /** Returns the format for 'base64' or 'base64url', in any case, and undefined for any other encoding. */
 function formatNamed(encoding: unknown): Format | undefined {

@@ -7,14 +7,18 @@
 import { Buffer } from 'node:buffer';
 import type { Reason } from '../base/debug.js';
 import { lazy } from '../base/lazy.js';
+import { NODE_MAJOR } from '../base/runtime.js';
 import { addon } from '../codecs/addon.js';
 import type { CodecName } from '../codecs/kernel.js';
 import { isPlainlyNarrow } from '../codecs/narrow.js';
 import { codecFor } from '../codecs/registry.js';
 import { WHY_PLAIN } from '../memory/mode.js';
 
-/** The fewest characters of a long string. A serialiser takes less time over a shorter one than a marker does. */
-export const SHORTEST_LONG_STRING = 32 * 1024;
+/**
+ * The fewest characters of a long string. A serialiser takes less time over a shorter one than a marker
+ * does. From Node 25, `JSON.stringify` scans a string with SIMD.
+ */
+export const SHORTEST_LONG_STRING = (NODE_MAJOR >= 25 ? 96 : 32) * 1024;
 
 /** How many characters the addon copies at a time, so that its check finds them in the CPU's cache. */
 const WINDOW = 32 * 1024;

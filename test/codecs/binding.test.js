@@ -63,6 +63,7 @@ test('any arguments give a result, a TypeError or a RangeError', () => {
     [addon.finishBuilderOnHeap, undefined],
     [addon.discardBuilder, undefined],
     [addon.preparePages, abc],
+    [addon.copyPlainString, 'QUJD', Buffer.alloc(4), 0],
     [addon.unescapeJson, Buffer.from('QU\\/D'), 0, 5, Buffer.alloc(4), 0, 4],
     ...[kernel, createKernel(4)].flatMap((calls) => [
       [calls.encodeBytes, abc, 1, 0, 0, Buffer.alloc(9), 0],
@@ -108,6 +109,7 @@ test.each([
     () => kernel.decodeBytes(abc, 0, 2 ** 32 + 3, Buffer.alloc(3), 0, 3),
   ],
   ['a start past the end', () => kernel.decodeBytes(abc, 2, 1, Buffer.alloc(3), 0, 3)],
+  ['a string past the target', () => addon.copyPlainString('QUJD', Buffer.alloc(4), 1)],
   ['a limit past the target', () => kernel.decodeString('QUJD', Buffer.alloc(2), 0, 3)],
   [
     "a limit past a short string's target",

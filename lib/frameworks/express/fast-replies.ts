@@ -1,10 +1,10 @@
-// Does the work of `fastReplies` in sextet/express. The middleware gives each response a `json` of its
-// own, which sends a reply that has a long string as send.ts sends binary fields: `JSON.stringify` gets
+// Does the work of `fastReplies` in sextet/express. The middleware puts a `json` on
+// `app.response`, which is Express's place for an application's own methods. That `json` sends a reply that has a long string as send.ts sends binary fields: `JSON.stringify` gets
 // a marker, and the string is copied straight into the Buffer that `response.send` is given.
 //
 // Express makes such a Buffer of every large body, so code after `send` finds no difference. Any reply
 // that other code would see before that, or that has no long string, goes to the inherited `json`.
-import type { NextFunction, Request, Response } from 'express';
+import type { Application, Express, RequestHandler, Response } from 'express';
 import { IS_LOGGING } from '../../base/debug.js';
 import { NEEDS_ESCAPES, startLine, type Reason } from '../../base/log.js';
 import type { LongString } from '../../encoding/long-string.js';
@@ -17,29 +17,32 @@ import {
   withMarkers,
 } from '../../json/writing/search.js';
 import { logIfLarge } from '../reply-log.js';
-import { inheritedJsonOf, passesOnToInherited, REPLACED } from './own-methods.js';
+import { isPassingOn, markAsPassingOn, REPLACED, type Json } from './own-methods.js';
 import { lengthSent, sendWhole, whyOtherCodeSeesValue } from './send.js';
 import { isEscaped, settingsOf, stringify } from './settings.js';
 
 /** The search of each route, or of each application for replies that no route sends. */
 const searches = new WeakMap<object, Search>();
 
-function searchFor(response: Response): Search | undefined {
-  const owner: unknown = response.req?.route ?? response.app;
-  if (Object(owner) !== owner) return undefined;
-  let search = searches.get(owner as object);
-  if (search === undefined) searches.set(owner as object, (search = new Search()));
+function searchFor(owner: object): Search {
+  let search = searches.get(owner);
+  if (search === undefined) searches.set(owner, (search = new Search()));
   return search;
 }
 
 /** Sends `value` if it has a long string that may get a marker. Otherwise, returns why not. */
-function trySending(response: Response, value: unknown, search: Search): Reason | undefined {
+function trySending(
+  response: Response,
+  value: unknown,
+  home: object,
+  json: Json,
+): Reason | undefined {
+  const search = searchFor(response.req?.route ?? home);
   const found = search.find(value);
   if (found === undefined) return search.whyNone;
   const settings = settingsOf(response);
   const whyNot =
-    whyOtherCodeSeesValue(response, settings.replacer, inheritedJsonOf(response)) ??
-    whyNotNativeStringify();
+    whyOtherCodeSeesValue(response, settings.replacer, json) ?? whyNotNativeStringify();
   if (whyNot !== undefined) return whyNot;
   const markers = new Markers<LongString>();
   const markerFor = (long: LongString): string =>
@@ -54,28 +57,45 @@ function trySending(response: Response, value: unknown, search: Search): Reason 
   return undefined;
 }
 
-/** Takes the place of `response.json`. All responses share it, and it finds Express's at each call. */
-function json(this: Response, ...args: unknown[]): unknown {
-  // Express 4 also takes a status, as another argument.
-  const search = args.length === 1 ? searchFor(this) : undefined;
-  const whyNot = search && trySending(this, args[0], search);
-  if (search && whyNot === undefined) return this;
-  if (whyNot && IS_LOGGING) logLeftToExpress(this, whyNot);
-  return Reflect.apply(inheritedJsonOf(this), this, args);
-}
-// Code may inspect the method, which should look as Express's does.
-Object.defineProperty(passesOnToInherited(json), 'length', { value: 1 });
-
 function logLeftToExpress(response: Response, reason: Reason): void {
   const line = startLine('out', 'fastReplies', response);
   if (line) logIfLarge(line, reason, response, () => lengthSent(response));
 }
 
-const JSON_METHOD = { value: json, writable: true, configurable: true };
+/** The objects that have been given our `json`, which other code may since have wrapped. */
+const homes = new WeakSet<Response>();
 
-/** The middleware. A response whose `json` earlier middleware has wrapped keeps that wrapper. */
-export function speedUpReplies(_request: Request, response: Response, next: NextFunction): void {
-  if (!Object.hasOwn(response, 'json')) Reflect.defineProperty(response, 'json', JSON_METHOD);
-  else if (IS_LOGGING && response.json !== json) logLeftToExpress(response, REPLACED);
-  next();
+/** Puts our `json` on `home`, an application's `response`. Other code may replace the one below it at any time. */
+function addJsonTo(home: Response): void {
+  const below = (): Json => (Object.getPrototypeOf(home) as Response).json;
+  function json(this: Response, value: unknown, ...rest: unknown[]): Response {
+    // Express 4 also takes a status, as another argument.
+    if (rest.length > 0) return Reflect.apply(below(), this, [value, ...rest]) as Response;
+    const whyNot = trySending(this, value, home, json);
+    if (whyNot === undefined) return this;
+    if (IS_LOGGING) logLeftToExpress(this, whyNot);
+    return below().call(this, value);
+  }
+  markAsPassingOn(json, below);
+  homes.add(home);
+  Reflect.defineProperty(home, 'json', { value: json, writable: true, configurable: true });
+}
+
+/** Returns the middleware. It learns its application from a request, and has nothing to do for later ones. */
+export function createFastReplies(): RequestHandler {
+  let lastApp: Application | undefined;
+  return function fastReplies(request, response, next): void {
+    const { app } = request;
+    if (app !== lastApp || IS_LOGGING) {
+      lastApp = app;
+      // A mock may have no application.
+      const home = (app as Express | undefined)?.response;
+      if (home && !homes.has(home) && !isPassingOn(home.json)) {
+        // An application's own `json` stays, since it must be given the value.
+        if (Object.hasOwn(home, 'json')) logLeftToExpress(response, REPLACED);
+        else addJsonTo(home);
+      }
+    }
+    next();
+  };
 }

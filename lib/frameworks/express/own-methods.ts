@@ -13,6 +13,8 @@ import { response as expressResponse, type Response } from 'express';
 import { sourceUsingOnly, recogniser } from '../../base/foreign.js';
 import type { Reason } from '../../base/log.js';
 
+/** The type of `response.json`. */
+export type Json = Response['json'];
 type Methods = Pick<Response, 'json' | 'send'>;
 
 /** Words in Express 4's methods, which also take a status argument and call that deprecated. */
@@ -71,20 +73,16 @@ methodsFirstSeenOn(expressResponse);
 /** The reason when other code must be shown the value or the body. */
 export const REPLACED: Reason = 'because response.json or response.send was replaced';
 
-/** The `json` that `fastReplies` puts on each response. It is no override, since it changes no reply. */
-let fastJson: unknown;
+/** For each `json` of `fastReplies`, which is no override since it changes no reply, what finds the one below it. */
+const passingOn = new WeakMap<Json, () => Json>();
 
-/** Notes that `method` is that `json`, and returns it. */
-export function passesOnToInherited<Method>(method: Method): Method {
-  return (fastJson = method);
+/** Notes that `json` gives the replies of the method that `below` returns. */
+export function markAsPassingOn(json: Json, below: () => Json): void {
+  passingOn.set(json, below);
 }
 
-/** Returns the `json` that `response` would have without that of `fastReplies`, or any wrapper of that. */
-export function inheritedJsonOf(response: Response): Response['json'] {
-  // Code may call the method on an object that inherits from the response, which `req.res` is.
-  const real = response.req?.res ?? response;
-  return (Object.getPrototypeOf(real) as Response).json;
-}
+/** Whether `json` has been marked so. */
+export const isPassingOn = (json: Json): boolean => passingOn.has(json);
 
 /**
  * Returns a reason unless `response.json` and `response.send` are Express's. An override can be a
@@ -95,7 +93,7 @@ export function whyNotExpressMethods(
   response: Response,
   calledJson = response.json,
 ): Reason | undefined {
-  if (calledJson === fastJson) calledJson = inheritedJsonOf(response);
+  for (let below; (below = passingOn.get(calledJson));) calledJson = below();
   let deepest: Methods = response;
   for (let at: unknown = response; at !== null; at = Object.getPrototypeOf(at)) {
     if (Object.hasOwn(at as object, 'json')) deepest = at as Methods;

@@ -21,6 +21,7 @@ import { logIfLarge } from '../reply-log.js';
 import {
   appendHook,
   builtInSerializerOf,
+  hasOnePreSerializationHook,
   OTHER_SERIALIZER,
   routeCompilerOf,
   routeKeyOf,
@@ -106,9 +107,15 @@ function logLeftToFastify(reply: FastifyReply, reason: Reason): void {
 
 /**
  * The plugin's hook. Later plugins and the route may have hooks after it, which must see the real
- * payload, so it only adds the hook that does the work to the end of the route's.
+ * payload. So unless it is the route's only one, it adds the hook that does the work after them all.
  */
-export const speedUpReplies: preSerializationHookHandler = (_request, reply, _payload, done) => {
+export const speedUpReplies: preSerializationHookHandler = function (
+  request,
+  reply,
+  payload,
+  done,
+) {
+  if (hasOnePreSerializationHook(reply)) return lastHook.call(this, request, reply, payload, done);
   if (!appendHook(reply, 'preSerialization', lastHook)) logLeftToFastify(reply, UNRECOGNISED);
   done();
 };

@@ -168,6 +168,10 @@ export const whyOnSendSeesBody = (reply: FastifyReply): Reason | undefined =>
 export const routeCompilerOf = (reply: FastifyReply): Compiler | undefined =>
   contextOf(reply.request)?.serializerCompiler ?? undefined;
 
+/** Whether the reply's route has just one `preSerialization` hook. */
+export const hasOnePreSerializationHook = (reply: FastifyReply): boolean =>
+  (contextOf(reply.request)?.preSerialization as unknown[] | undefined)?.length === 1;
+
 /**
  * Makes `hook` the last of its kind on the reply's route, which must have some already. Fastify loops
  * over this very array, so the hook also runs for a reply that is on its way. Returns false if it cannot.
