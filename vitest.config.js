@@ -12,7 +12,7 @@ const HEAVY = [
   'test/large.test.js',
   'test/json/pulling-readers.test.js',
   // The adapters' main cases, in express.test.js and fastify.test.js, stay in `npm test`.
-  'test/frameworks/{express,fastify}-*.test.js',
+  'test/frameworks/{express,fastify,nest}-*.test.js',
   'test/frameworks/mock-requests.test.js',
   'test/log/{reasons,warnings}.test.js',
 ];

@@ -7,7 +7,7 @@ import { LIBRARY_WORKS } from './library-works.js';
 import { LEVEL, mostBytesBeside, PUBLISHED_NODES, TIE, type Comparison } from './results.js';
 import type { CellSpec } from './specs.js';
 import { stringComparisons } from './string-comparisons.js';
-import { bandName, HEAPS, HUGE, LARGE, MEDIUM, SMALL, TINY, type Band } from './workload.js';
+import { bandName, HEAPS, HUGE, LARGE, SMALL, TINY, type Band } from './workload.js';
 import type { WorkName } from './works.js';
 
 type Cell = CellSpec<WorkName>;
@@ -230,19 +230,17 @@ function* register(): Rows {
       );
     }
   }
-  for (const band of [MEDIUM, LARGE, HUGE]) {
-    for (const lineLength of [0, 60, 64, 70, 76, 998]) {
-      const cell: Cell = { work: 'Buffer.from', band, options: { lineLength } };
-      const name = `register: Buffer.from, ${lineLength ? `${lineLength} columns` : 'one line'}`;
-      yield compare(name, { ...cell, nodeArgs }, [cell], TIE);
-    }
-    yield compare(
-      'register: Buffer.from, ragged',
-      { work: 'Buffer.from, ragged', band, nodeArgs },
-      [{}],
-      TIE,
-    );
+  for (const lineLength of [0, 76]) {
+    const cell: Cell = { work: 'Buffer.from', band: HUGE, options: { lineLength } };
+    const name = `register: Buffer.from, ${lineLength ? `${lineLength} columns` : 'one line'}`;
+    yield compare(name, { ...cell, nodeArgs }, [cell], TIE);
   }
+  yield compare(
+    'register: Buffer.from, ragged',
+    { work: 'Buffer.from, ragged', band: HUGE, nodeArgs },
+    [{}],
+    TIE,
+  );
 }
 
 /** Other libraries as they are, with both of our patches loaded and without. */

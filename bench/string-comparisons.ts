@@ -46,8 +46,7 @@ function targetsOf(work: 'encode' | 'decode', heap: Heap, band: Band, node: Node
     return { speed, cpu: TIE, mostBytes: mostBytesBeside };
   }
   const cpu = heap === 'large' ? LEVEL : node >= 26 ? 0.9 : TIE;
-  if (heap === 'small' && node < 26 && (band === LARGE || band === HUGE))
-    return { speed: band === HUGE ? 5 : 1.3, cpu };
+  if (heap === 'small' && node < 26 && band === HUGE) return { speed: 5, cpu };
   return {
     speed: band === HUGE ? (node >= 26 ? 0.9 : 1.5) : band === TINY || band === SMALL ? 0.7 : TIE,
     cpu,

@@ -14,9 +14,11 @@ const measure = (source, options) =>
 
 test('a block is not reused while its string lives', () => {
   const wrong = measure(`
+    // Unless the codec is pinned, Buffer makes a string of this length.
+    const { encode } = sextet.standard.with({ codec: sextet.standard.codec });
     const kept = [];
     for (let i = 0; i < 600; i++) {
-      const text = sextet.encode(Buffer.alloc(900_000 + (i % 3) * 3, i));
+      const text = encode(Buffer.alloc(900_000 + (i % 3) * 3, i));
       // A slice alone keeps the whole block alive.
       if (i % 20 === 0) kept.push([i, i % 40 ? text : text.slice(4000, 8000)]);
       if (i % 50 === 0) gc();
@@ -126,7 +128,7 @@ test.each(['standard', 'mime'])(
   },
 );
 
-test('with a large heap, a string that fits on it takes no block', () => {
+test('a string that Node would put on the heap takes no block, in any heap', () => {
   const [small, large, isRight] = measure(`${OUTSTANDING}
     const data = Buffer.alloc(400_000, 'abc');
     const encodeMany = () => (gc(), Array.from({ length: 20 }, (_, i) => (i % 2 ? sextet : sextet.mime).encode(data)));
@@ -135,8 +137,13 @@ test('with a large heap, a string that fits on it takes no block', () => {
     encodeMany();
     const texts = encodeMany();
     print([small, outstanding(), texts.every((text) => sextet.decode(text).equals(data))]);`);
-  // Node 26 makes such strings quickly by itself.
-  expect([small > 0, large, isRight]).toEqual([parseInt(process.versions.node) < 26, 0, true]);
+  expect([small, large, isRight]).toEqual([0, 0, true]);
+});
+
+test('in a small heap, text that Buffer can write takes a block only above 8 MiB', () => {
+  const blocks = measure(`${OUTSTANDING}
+    print([0, 1].map((more) => (globalThis.text = sextet.encode(Buffer.alloc(6 * MIB + more)), outstanding() > 0)));`);
+  expect(blocks).toEqual([false, true]);
 });
 
 test('no advice about huge pages outlasts the results', (context) => {

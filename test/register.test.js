@@ -15,7 +15,7 @@ test('results and errors equal those of unpatched Node', () => {
 /** Which of some calls reach Node's own functions, once `entry` is imported. */
 function callsLeftToNode(entry, nodeArgs = []) {
   const source = `
-    const large = Buffer.alloc(8e6, 0xfb);
+    const large = Buffer.alloc(34e6, 0xfb);
     const text = large.toString('base64');
     let reached;
     for (const [home, key] of [[Buffer, 'from'], [Buffer.prototype, 'toString']]) {
@@ -42,10 +42,11 @@ test('large Base64 calls run on sextet, and only with sextet/register and the ad
 });
 
 test.for([
-  ['one line', '////'.repeat(16), 48, 8 * 2 ** 20],
-  ['wrapped text', `${'////'.repeat(15)}\r\n  `, 45, 24 * 2 ** 20],
-])('%s is left to Node unless it is huge', ([, piece, bytes, shortest]) => {
-  const sizes = [2 ** 20, shortest - 64, shortest];
+  ['one line', '////'.repeat(16), 48],
+  ['wrapped text', `${'////'.repeat(15)}\r\n  `, 45],
+])('%s is left to Node unless it is huge', ([, piece, bytes]) => {
+  // The text of 32 MiB lies between the last two.
+  const sizes = [2 ** 20, 44_739_200, 44_739_264];
   const source = `
     const { from } = Buffer;
     const left = [];
@@ -56,6 +57,18 @@ test.for([
     const sizes = [${sizes}].map((length) => Buffer.from(textOf(length), 'base64').length / ${bytes} * 64);
     console.log(JSON.stringify({ sizes, left }));`;
   expect(runModule(source)).toEqual({ sizes, left: sizes.slice(0, 2) });
+});
+
+test('data is left to Node while Node would put its string on the heap', () => {
+  const source = `
+    const { toString } = Buffer.prototype;
+    const left = [];
+    Buffer.prototype.toString = function (...args) { left.push(this.length); return toString.apply(this, args); };
+    await import('sextet/register');
+    left.length = 0;
+    for (const size of [773_934, 773_935]) Buffer.alloc(size).toString('base64');
+    console.log(JSON.stringify(left));`;
+  expect(runModule(source)).toEqual([773_934]);
 });
 
 test('the reference lists the calls that it reaches, and those that it does not', () => {

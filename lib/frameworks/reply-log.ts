@@ -1,5 +1,5 @@
 // The debug log's line for a reply that `fastReplies` has left to its framework, in either adapter.
-import type { EventEmitter } from 'node:events';
+import type { ServerResponse } from 'node:http';
 import type { LogLine, Reason } from '../base/log.js';
 import { SHORTEST_LONG_STRING } from '../encoding/long-string.js';
 
@@ -10,11 +10,12 @@ import { SHORTEST_LONG_STRING } from '../encoding/long-string.js';
 export function logIfLarge(
   line: LogLine,
   reason: Reason,
-  response: EventEmitter,
+  response: ServerResponse,
   lengthOf: () => unknown,
 ): void {
   // A mock may have no events.
   response.once?.('finish', () => {
+    if (response.statusCode === 204 || response.statusCode === 304) return;
     const size = Number(lengthOf());
     if (!(size < SHORTEST_LONG_STRING)) line.ofSize(size).asStrings(reason).print();
   });

@@ -135,6 +135,17 @@ const APPLICATIONS = {
       }),
     ),
   ],
+  'a toJSON that changes the string': [
+    false,
+    replying((to) => {
+      const changing = { a: { toJSON: () => (changing.data = 'changed') }, data: LONG };
+      to.json(changing);
+    }),
+  ],
+  'a list as the type': [
+    false,
+    replying((to) => to.setHeader('Content-Type', ['application/json']).json(value)),
+  ],
   'a string beside a long list': [
     true,
     replying((to) => to.json({ list: Array(10_000).fill({ a: 1 }), data: LONG })),

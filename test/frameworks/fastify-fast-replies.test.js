@@ -37,6 +37,52 @@ const hooking = (name, hook) => (app, witness) =>
 const registering = (plugin) => async (app) =>
   replying((reply) => (reply.setCookie?.('a', 'b'), value))(await app.register(plugin));
 
+/** Each has whether the string is still copied, a response schema, and what makes its value. */
+const ODD_REPLIES = {
+  'a pattern that the u flag refuses': [
+    true,
+    object({}, { patternProperties: { '^[\\w-.]+$': string } }),
+    () => ({ data: LONG }),
+  ],
+  'a pattern that the u flag changes': [
+    false,
+    object(
+      {},
+      { patternProperties: { '^\\p{L}$': string }, additionalProperties: { type: 'number' } },
+    ),
+    () => ({ a: LONG }),
+  ],
+  'an inherited key that decides a choice': [
+    true,
+    {
+      anyOf: [
+        object({ data: string }, { additionalProperties: false }),
+        object({ data: string, name: string }),
+      ],
+    },
+    () => Object.assign(Object.create({ name: 'inherited' }), { data: LONG }),
+  ],
+  "a class's getter that adds a key": [
+    true,
+    object({ name: string, data: string, late: string }),
+    () =>
+      new (class {
+        data = LONG;
+        get name() {
+          return (this.late = 'late');
+        }
+      })(),
+  ],
+  'a toJSON that changes the string': [
+    false,
+    object({ first: object({}), data: string }),
+    () => {
+      const changing = { first: { toJSON: () => ((changing.data = 'changed'), {}) }, data: LONG };
+      return changing;
+    },
+  ],
+};
+
 /** Each has whether the string is still copied, and what to do to the application. */
 const APPLICATIONS = {
   'no schema': [true, routing({})],
@@ -170,6 +216,35 @@ const APPLICATIONS = {
     false,
     routing({ schema: { response: { 200: object({ data: string }, { required: ['id'] }) } } }),
   ],
+  ...Object.fromEntries(
+    Object.entries(ODD_REPLIES).map(([name, [isCopied, schema, valueOf]]) => [
+      name,
+      [
+        isCopied,
+        (app) =>
+          routing({ schema: { response: { 200: structuredClone(schema) } } }, async () =>
+            valueOf(),
+          )(app),
+      ],
+    ]),
+  ),
+  ...Object.fromEntries(
+    [[1], [LONG]].map((payload, isLong) => [
+      `an error that the handler catches from send, ${isLong ? 'after a long string' : 'in a small reply'}`,
+      [
+        Boolean(isLong),
+        (app, { see }) =>
+          routing({}, (_, reply) => {
+            try {
+              reply.header('x-name', isLong ? '\n' : '€').send(payload);
+            } catch ({ code }) {
+              see(code);
+              reply.raw.end();
+            }
+          })(app),
+      ],
+    ]),
+  ),
   'a string that is too short': [false, replying(() => [LONG.slice(0, SHORTEST - 1)])],
   'a 204': [true, replying((reply) => (reply.code(204), value))],
 };
@@ -278,6 +353,26 @@ describe.each(FASTIFIES)('on %s', (name) => {
     expect(copies > 30).toBe(ARE_COPIED);
   });
 
+  test.each([
+    ['awaits it', (hook) => async (request, reply, payload) => await hook(request, reply, payload)],
+    [
+      'chains to it',
+      (hook) =>
+        (...args) =>
+          hook(...args).then((result) => result),
+    ],
+  ])('the hook works under a wrapper that %s', async (_, wrap) => {
+    const hasCopied = watchCopies();
+    const wrapping = async (app) => {
+      const { addHook } = app;
+      app.addHook = (kind, hook) =>
+        addHook.call(app, kind, kind === 'preSerialization' ? wrap(hook) : hook);
+      routing({})(await app.register(fastReplies));
+    };
+    expect(await run([], wrapping)).toEqual(await run([], routing({})));
+    expect(hasCopied()).toBe(ARE_COPIED);
+  });
+
   test('a route that was declared before the plugin gains too', async () => {
     const hasCopied = watchCopies();
     await exchange(
@@ -311,6 +406,17 @@ describe.each(FASTIFIES)('on %s', (name) => {
       expect(hasCopied()).toBe(ARE_COPIED);
     }
   });
+
+  test.each(Object.entries(ODD_REPLIES).slice(2))(
+    'the default plugin, with %s',
+    async (_, [, schema, valueOf]) => {
+      const setUp = (app) => {
+        const response = { 200: object({ bytes: BASE64, inner: structuredClone(schema) }) };
+        routing({ schema: { response } }, async () => ({ inner: valueOf() }))(app);
+      };
+      expect(await run([sextet], setUp)).toEqual(await run([], setUp));
+    },
+  );
 
   test.each([false, true])(
     'no client gets the bytes of another, where an onSend hook is %s',

@@ -67,7 +67,7 @@ test("a whole body's memory is used again, unless `end` is not Node's own", asyn
     lent.push(lendBody(response, 200_000 + idOf(request)));
     response.end();
   });
-  // A full collection may take a spare one now and then.
+  // On a slow machine, the pool may go idle and be emptied.
   for (const id of [0, 1, 0, 1, 0, 1, 2]) await fetchBytes(url + id);
   expect([lent.pop(), lent[1].length]).toEqual([undefined, 200_001]);
   expect(new Set(lent.map(({ buffer }) => buffer)).size).toBeLessThan(4);

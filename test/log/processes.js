@@ -25,7 +25,25 @@ const START = 'long strings go to the heap';
 const STOP = 'long strings stay off the heap, because';
 const limitedTo = (mebibytes) => ['--expose-gc', `--max-old-space-size=${mebibytes}`];
 
+const FAST_REPLY = `
+  const { expressTexts, post } = await import('./test/support/servers/scans.js');
+  const express = (await import('express')).default;
+  const app = expressTexts(express, await import('sextet/express'));
+  const usual = express().post('/scans/:id', (_, response) => response.json({ preview: btoa('secret'.repeat(50_000)) }));
+  if ((await post(app)).body !== (await post(usual, { body: '' })).body) process.exitCode = 1;`;
+const LEFT = 'out POST /scans/:id, 400 KB: as strings, because';
+
 export const PROCESSES = {
+  'fastReplies with no addon': {
+    source: FAST_REPLY,
+    flags: ['--no-addons'],
+    lines: [`${LEFT} the codec is js`],
+  },
+  'fastReplies with plain memory': {
+    source: FAST_REPLY,
+    env: { SEXTET_MEMORY: 'plain' },
+    lines: [`${LEFT} SEXTET_MEMORY is plain`],
+  },
   register: {
     source: REGISTER,
     lines: [`register patched buffer.toString and Buffer.from, on ${standard.codec}`],

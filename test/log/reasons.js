@@ -18,7 +18,9 @@ import { JSON_HEADERS } from '../support/servers/client.js';
 import {
   BASE64,
   expressScans,
+  expressTexts,
   fastifyScans,
+  fastifyTexts,
   LARGE,
   post,
   previewOf,
@@ -458,6 +460,67 @@ const FASTIFY = {
   }),
 };
 
+const TEXT = LARGE.toString('base64');
+const NONE_FOUND = strings('no long string was found in it');
+
+const withExpress = (written, application) => ({
+  lines: linesOn('/scans/:id', undefined, written),
+  run: () => post(expressTexts(express, adapter, application)),
+});
+const withFastify = (written, application) => ({
+  lines: linesOn('/scans/:id', undefined, written),
+  run: async () => post(await fastifyTexts(Fastify, sextet, application)),
+});
+
+const FAST_REPLIES = {
+  Express: withExpress(REUSED),
+  Fastify: withFastify(REUSED),
+  'Express, small': withExpress(undefined, { value: 1 }),
+  'Fastify, small': withFastify(undefined, { value: [] }),
+  'Express, prose': withExpress(NONE_FOUND, { value: [`\n${TEXT}`] }),
+  'Fastify, prose': withFastify(NONE_FOUND, { value: [`\n${TEXT}`] }),
+  'a late escape': withExpress(strings('its long string needs escapes'), { value: [`${TEXT}\n`] }),
+  'a replaced send': withExpress(REPLACED, { setUp: wrapping('send') }),
+  'a long list': {
+    lines: [NONE_FOUND, strings("the route's last reply took long to search")].flatMap((written) =>
+      linesOn('/scans/:id', undefined, written),
+    ),
+    async run() {
+      const app = expressTexts(express, adapter, { value: Array(57_143).fill('QUJD') });
+      return [await post(app), await post(app)];
+    },
+  },
+  'a replaced JSON.stringify': {
+    lines: linesOn('/scans/:id', undefined, strings('JSON.stringify was replaced')),
+    run() {
+      const { stringify } = JSON;
+      JSON.stringify = (...args) => stringify(...args);
+      return post(expressTexts(express, adapter)).finally(() => (JSON.stringify = stringify));
+    },
+  },
+  'a 204': withFastify(undefined, {
+    route: { handler: async (_, reply) => (reply.code(204), []) },
+  }),
+  'a string that the schema leaves out': withFastify(undefined, {
+    route: { schema: { response: { 200: { type: 'object' } } } },
+  }),
+  'a string that is not escaped': withFastify(
+    strings('its schema may validate or convert the string'),
+    {
+      route: { schema: schemaOf({}, { type: 'string', format: 'unsafe' }) },
+    },
+  ),
+  'a header': withFastify(strings('a header is not ASCII'), {
+    route: { preHandler: async (_, reply) => void reply.header('x-name', 'é') },
+  }),
+  'an onSend hook that passes the body on': withFastify(REUSED, {
+    route: { onSend: async () => {} },
+  }),
+  'one that replaces it': withFastify(strings('an onSend hook replaced the body'), {
+    route: { onSend: async () => '1' },
+  }),
+};
+
 const named = (prefix, cases) =>
   Object.entries(cases).map(([name, each]) => [`${prefix}: ${name}`, each]);
 
@@ -465,4 +528,5 @@ export const CASES = Object.fromEntries([
   ...Object.entries(CALLS),
   ...named('Express', EXPRESS),
   ...named('Fastify', FASTIFY),
+  ...named('fastReplies', FAST_REPLIES),
 ]);

@@ -209,11 +209,32 @@ static void check_json(arena* a) {
   }
 }
 
+// Every byte at each place, in text of each length that ends against a guard page.
+static void check_plain_json(arena* a) {
+  snprintf(check_context, sizeof check_context, "plain JSON");
+  a->at_end = true;
+  for (size_t length = 0; length <= 300; length++) {
+    uint8_t *text = place(a, a->input, length), *json = place(a, a->output, length);
+    for (size_t i = 0; i < length; i++) text[i] = (uint8_t)('A' + i % 26);
+    CHECK(sextet_copy_plain_json(text, length, json) && memcmp(text, json, length) == 0);
+    for (size_t at = 0; length == 300 && at < length; at++) {
+      for (int byte = 0; byte < 256; byte++) {
+        text[at] = (uint8_t)byte;
+        const bool is_plain = byte >= ' ' && byte < 0x80 && byte != '"' && byte != '\\';
+        CHECK(sextet_copy_plain_json(text, length, json) == is_plain);
+        CHECK(!is_plain || json[at] == byte);
+      }
+      text[at] = 'A';
+    }
+  }
+}
+
 int main(void) {
   arena a = {guarded_page(), guarded_page(), false};
   uint32_t seed = 1;
   for (size_t i = 0; i < PAGE; i++) data[i] = (uint8_t)next_random(&seed);
   check_json(&a);
+  check_plain_json(&a);
   sextet_named_codec codecs[SEXTET_MOST_CODECS];
   const size_t count = sextet_available_codecs(codecs);
   for (size_t i = 0; i < count; i++) {

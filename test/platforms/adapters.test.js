@@ -12,7 +12,8 @@ const USE = `
   const app = express();
   app.post('/', json({ bytes: ['a', { path: 'b', when: (parent, start) => parent.c === start }], limit: '5mb', strict: false }),
     (request, response) => sendJson(response, request.body, { signal: AbortSignal.timeout(1) }));
-  app.use(json());
+  app.use(json(), fastReplies());
+  void Fastify().register(fastifyReplies);
   // @ts-expect-error
   json({ limit: true });
   void Fastify().register(sextet);
@@ -20,7 +21,8 @@ const USE = `
   // @ts-expect-error
   sextet.nonsense;
   void readJson(new Request('')).then(() => readJson(jsonResponse(1, { status: 201, scheme: url })));`;
-const NAMED = `import { json, sendJson } from 'sextet/express';
+const NAMED = `import { fastReplies, json, sendJson } from 'sextet/express';
+  import { fastReplies as fastifyReplies } from 'sextet/fastify';
   import { jsonResponse, readJson } from 'sextet/json';
   import { url } from 'sextet';
   import express from 'express';
@@ -47,7 +49,7 @@ test.each(['express4', 'express'])('with %s and Fastify', (express) => {
 
   const loading = `const { json } = require('sextet/express'), plugin = require('sextet/fastify');
     Promise.all([import('sextet/express'), import('sextet/fastify'), require('fastify')().register(plugin)])
-      .then(([a, b]) => console.log(a.json === json, b.default === plugin, typeof json()))`;
+      .then(([a, b]) => console.log(a.json === json, b.default === plugin && b.fastReplies === plugin.fastReplies, typeof json()))`;
   const args = ['--no-experimental-require-module', '-e', loading];
   expect(run(process.execPath, args, { cwd })).toBe('true true function\n');
 

@@ -130,7 +130,9 @@ describe.each([
         'sextet/json: Streamed',
         'sextet/json: When',
         'sextet/express: json',
+        'sextet/express: fastReplies',
         'sextet/fastify: default',
+        'sextet/fastify: fastReplies',
         'sextet/fastify: SextetOptions',
       ]),
     );

@@ -60,11 +60,11 @@ test.for([
 });
 
 test.for([24, 26])(
-  'on Node %i, the text of 20 MB goes there, and that of 21 MB does not',
+  'on Node %i, the text of 18 MB goes there, and that of 19 MB does not',
   (major, context) => {
     const onHeap = (megabytes) =>
       keep(context, major, HIGH, ['encode', '70', `${megabytes}x1`]).onHeap;
-    expect([onHeap(20) > 25, onHeap(21) > 1]).toEqual([true, false]);
+    expect([onHeap(18) > 22, onHeap(19) > 1]).toEqual([true, false]);
   },
 );
 
@@ -103,7 +103,7 @@ test.for([20, 24, 26])(
 const encodingOnce = (size, call) => `import { encode } from 'sextet'; grow(45);
   const data = Buffer.alloc(${size}, 1); globalThis.text = ${call}; console.log(peakMebibytes());`;
 
-test.for([20, 24, 26].flatMap((major) => [20.4e6, 20.5e6, 300e6].map((size) => [major, size])))(
+test.for([20, 24, 26].flatMap((major) => [18.8e6, 18.9e6, 300e6].map((size) => [major, size])))(
   "on Node %i, one encode of %i bytes peaks near Buffer's",
   ([major, size], context) => {
     const peakOf = (call) => runOn(context, major, [], encodingOnce(size, call));

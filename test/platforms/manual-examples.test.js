@@ -14,6 +14,7 @@ import { needsLinuxWith, ROOT, run } from '../support/processes/run.js';
 
 const PAGES = [
   'README.md',
+  'docs/fast-replies.md',
   'docs/from-buffer.md',
   'docs/json.md',
   'docs/large-files.md',

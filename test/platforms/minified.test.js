@@ -55,6 +55,8 @@ test.each([
     'express4, overridden': REPLACED,
     'express-oldest, overridden': REPLACED,
     'express, overridden before it was seen': [READ, line(/as strings, .*not recognised/)],
+    'express, with fastReplies': FAST.slice(1),
+    'fastify, with fastReplies': FAST.slice(1),
     fastify: FAST,
     "fastify, with format: 'byte'": FAST,
     'fastify, overridden': [

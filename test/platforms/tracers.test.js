@@ -63,17 +63,51 @@ test.each(['sentry8', 'sentry9', 'sentry10'])('under %s, a refused body is not k
   for (const { held } of outcomes) expect(held).toBeLessThan(20e6);
 });
 
+const ONLY_TRACES = {
+  DD_INSTRUMENTATION_TELEMETRY_ENABLED: 'false',
+  DD_REMOTE_CONFIGURATION_ENABLED: 'false',
+  DD_CRASHTRACKING_ENABLED: 'false',
+  DD_FEATURE_FLAGS_ENABLED: 'false',
+  DD_RUNTIME_METRICS_ENABLED: 'false',
+  DD_PROFILING_ENABLED: 'false',
+  DD_API_SECURITY_ENABLED: 'false',
+  DD_TRACE_GIT_METADATA_ENABLED: 'false',
+  DD_TRACE_STARTUP_LOGS: 'false',
+};
+
+const TRACERS = {
+  Sentry: `require('sentry10').init({ dsn: 'http://key@' + mock + '/1', tracesSampleRate: 1, defaultIntegrations: false,
+    integrations: ['http', 'express', 'fastify'].map((name) => require('sentry10')[name + 'Integration']()),
+    spotlight: false, sendClientReports: false, registerEsmLoaderHooks: false });`,
+  'dd-trace': `require('dd-trace').init({ url: 'http://' + mock });`,
+};
+
+test.each(Object.entries(TRACERS))('under %s, fastReplies changes no reply', (_, start) => {
+  const answers = runTraced(
+    `${start}
+    const value = { data: Buffer.alloc(900_000, 'sextet').toString('base64') };
+    const answers = [];
+    for (const isFast of [false, true]) {
+      const [express, fastify] = [require('express')(), require('fastify')()];
+      if (isFast) express.use(require('sextet/express').fastReplies());
+      if (isFast) await fastify.register(require('sextet/fastify').fastReplies);
+      await fastify.get('/', async () => value).ready();
+      for (const handler of [express.get('/', (_, response) => response.json(value)), fastify.routing]) {
+        const response = await fetch('http://' + (await listen(handler)));
+        const headers = [...response.headers].filter(([name]) => name !== 'date');
+        answers.push({ headers, isRight: (await response.text()) === JSON.stringify(value) });
+      }
+    }
+    return answers;`,
+    ONLY_TRACES,
+  );
+  expect(answers).toMatchObject(Array(4).fill({ isRight: true }));
+  expect(answers.slice(2)).toEqual(answers.slice(0, 2));
+});
+
 describe("dd-trace's firewall", () => {
   const ONLY_THE_FIREWALL = {
-    DD_INSTRUMENTATION_TELEMETRY_ENABLED: 'false',
-    DD_REMOTE_CONFIGURATION_ENABLED: 'false',
-    DD_CRASHTRACKING_ENABLED: 'false',
-    DD_FEATURE_FLAGS_ENABLED: 'false',
-    DD_RUNTIME_METRICS_ENABLED: 'false',
-    DD_PROFILING_ENABLED: 'false',
-    DD_API_SECURITY_ENABLED: 'false',
-    DD_TRACE_GIT_METADATA_ENABLED: 'false',
-    DD_TRACE_STARTUP_LOGS: 'false',
+    ...ONLY_TRACES,
     DD_APPSEC_ENABLED: 'true',
     // In microseconds. A firewall that runs out of time lets the request through.
     DD_APPSEC_WAF_TIMEOUT: '5000000',

@@ -1,6 +1,7 @@
-// Does the work of `fastReplies` in sextet/express. The middleware puts a `json` on
-// `app.response`, which is Express's place for an application's own methods. That `json` sends a reply that has a long string as send.ts sends binary fields: `JSON.stringify` gets
-// a marker, and the string is copied straight into the Buffer that `response.send` is given.
+// Does the work of `fastReplies` in sextet/express. The middleware puts a `json` on `app.response`,
+// which is Express's place for an application's own methods. That `json` sends a reply that has a long
+// string as send.ts sends binary fields: `JSON.stringify` gets a marker, and the string is copied
+// straight into the Buffer that `response.send` is given.
 //
 // Express makes such a Buffer of every large body, so code after `send` finds no difference. Any reply
 // that other code would see before that, or that has no long string, goes to the inherited `json`.
@@ -10,12 +11,8 @@ import { NEEDS_ESCAPES, startLine, type Reason } from '../../base/log.js';
 import type { LongString } from '../../encoding/long-string.js';
 import { readFormat } from '../../json/options.js';
 import { Markers } from '../../json/markers.js';
-import {
-  ANY_PLACE,
-  Search,
-  whyNotNativeStringify,
-  withMarkers,
-} from '../../json/writing/search.js';
+import { ANY_PLACE, withMarkers } from '../../json/writing/marked.js';
+import { Search, whyNotNativeStringify } from '../../json/writing/search.js';
 import { logIfLarge } from '../reply-log.js';
 import { isPassingOn, markAsPassingOn, REPLACED, type Json } from './own-methods.js';
 import { lengthSent, sendWhole, whyOtherCodeSeesValue } from './send.js';
@@ -47,7 +44,8 @@ function trySending(
   const markers = new Markers<LongString>();
   const markerFor = (long: LongString): string =>
     isEscaped(long.text, settings) ? long.text : markers.add(long);
-  const parts = markers.split(stringify(withMarkers(value, found, ANY_PLACE, markerFor), settings));
+  const marked = withMarkers(value, found, ANY_PLACE, markerFor, search.hasMetCode);
+  const parts = markers.split(stringify(marked, settings));
   sendWhole(
     response,
     parts,

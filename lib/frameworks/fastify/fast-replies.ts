@@ -4,19 +4,14 @@
 //
 // A reply with no long string, or with a serialiser that is not recognised, is left untouched. So is one
 // whose schema has Base64 fields under the default plugin, since reply.ts deals with its long strings.
-import type { FastifyReply, preSerializationHookHandler } from 'fastify';
+import type { FastifyReply } from 'fastify';
 import { recogniser } from '../../base/foreign.js';
 import { IS_LOGGING } from '../../base/debug.js';
 import { startLine, type LogLine, type Reason } from '../../base/log.js';
 import type { LongString } from '../../encoding/long-string.js';
 import { Markers } from '../../json/markers.js';
-import {
-  ANY_PLACE,
-  Search,
-  whyNotNativeStringify,
-  withMarkers,
-  type TextPlace,
-} from '../../json/writing/search.js';
+import { ANY_PLACE, withMarkers, type TextPlace } from '../../json/writing/marked.js';
+import { NONE_FOUND, Search, whyNotNativeStringify } from '../../json/writing/search.js';
 import { logIfLarge } from '../reply-log.js';
 import {
   appendHook,
@@ -28,7 +23,8 @@ import {
   UNRECOGNISED,
   whyNotSchemaSerializer,
 } from './internals.js';
-import { handlesLongStrings, VALIDATES_TEXT } from './reply.js';
+import { hookOf } from './pass-on.js';
+import { handlesLongStrings } from './reply.js';
 import { byMediaType, textPlacesOf } from './route-schemas.js';
 import { applicationCompilerIn } from './route.js';
 import { chosenSerializerOf, type Chosen } from './serializers.js';
@@ -82,23 +78,29 @@ function tryTakingOver(reply: FastifyReply, payload: unknown): Reason | undefine
   const root = whyNotSchemaSerializer(reply) ?? whyNotNativeStringify() ?? rootOf(reply, chosen);
   if (typeof root === 'string') return root;
   const markers = new Markers<LongString>();
-  const marked = withMarkers(payload, found, root, (long) => markers.add(long));
-  if (marked === payload) return VALIDATES_TEXT;
+  const needsViews = chosen !== undefined || search.hasMetCode;
+  const marked = withMarkers(payload, found, root, (long) => markers.add(long), needsViews);
+  if (marked === payload) return 'because its schema may validate or convert the string';
   reply.serializer(() => {
     // The reply's error, or a hook that calls `reply.serialize`, must find Fastify's own again.
     reply.serializer(null as never);
     const json = chosen ? chosen.serialize(marked) : JSON.stringify(marked);
-    return bodyWithLongStrings(reply, markers.split(json), lineFor(reply)) as string;
+    const parts = markers.split(json);
+    if (parts.length > 1) return bodyWithLongStrings(reply, parts, lineFor(reply)) as string;
+    // The schema has left the strings out.
+    logLeftToFastify(reply, NONE_FOUND);
+    return json;
   });
   return undefined;
 }
 
-/** Fastify serialises as soon as this calls back, because it is the last hook. */
-const lastHook: preSerializationHookHandler = (_request, reply, payload, done) => {
+/** Fastify serialises as soon as this returns, because it runs in the last hook. */
+function speedUp(reply: FastifyReply, payload: unknown): void {
   const whyNot = handlesLongStrings(reply) ? undefined : tryTakingOver(reply, payload);
   if (whyNot) logLeftToFastify(reply, whyNot);
-  done();
-};
+}
+
+const lastHook = hookOf(speedUp);
 
 function logLeftToFastify(reply: FastifyReply, reason: Reason): void {
   const line = lineFor(reply);
@@ -109,13 +111,7 @@ function logLeftToFastify(reply: FastifyReply, reason: Reason): void {
  * The plugin's hook. Later plugins and the route may have hooks after it, which must see the real
  * payload. So unless it is the route's only one, it adds the hook that does the work after them all.
  */
-export const speedUpReplies: preSerializationHookHandler = function (
-  request,
-  reply,
-  payload,
-  done,
-) {
-  if (hasOnePreSerializationHook(reply)) return lastHook.call(this, request, reply, payload, done);
-  if (!appendHook(reply, 'preSerialization', lastHook)) logLeftToFastify(reply, UNRECOGNISED);
-  done();
-};
+export const speedUpReplies = hookOf((reply, payload) => {
+  if (hasOnePreSerializationHook(reply)) speedUp(reply, payload);
+  else if (!appendHook(reply, 'preSerialization', lastHook)) logLeftToFastify(reply, UNRECOGNISED);
+});

@@ -17,6 +17,7 @@
 //   form of the error for a wrong Content-Length.
 // - reply.ts and fast-replies.ts: when Fastify serialises, that a serialiser may return a Buffer, and
 //   how the source of a compiled one starts.
+// - pass-on.ts: that the `then` of a hook's result is called at once, and the name of its argument.
 // - serializers.ts: how Fastify chooses a serialiser, and what `getSerializationFunction` returns.
 // - byte-format.ts: the source of ajv-formats' `byte`, and how the two Ajv instances are set up.
 // - schema.ts and text-places.ts: what fast-json-stringify validates or converts, and which keys it reads.

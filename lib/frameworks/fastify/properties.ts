@@ -20,11 +20,12 @@ export class PropertyRules {
   readonly declaredKeys: string[];
   private readonly branches: Branch[];
 
-  constructor(schemas: Schema[]) {
+  /** `flags` are those of the patterns. The default is the validator's. */
+  constructor(schemas: Schema[], flags = 'u') {
     this.branches = schemas.map(({ properties, patternProperties, additionalProperties }) => ({
       named: Object(properties) as Schema,
       patterns: Object.entries(Object(patternProperties) as Schema).map(([pattern, schema]) => [
-        new RegExp(pattern, 'u'),
+        new RegExp(pattern, flags),
         schema,
       ]),
       additional: additionalProperties,

@@ -28,12 +28,8 @@ import { MOST_BYTES_AS_STRING, MOST_BYTES_BEFORE_REUSE } from '../../json/thresh
 import { DataUrlField } from '../../json/writing/data-url-field.js';
 import { BinaryField, Draft, type GapContent, type ReadField } from '../../json/writing/draft.js';
 import { joinParts } from '../../json/writing/join.js';
-import {
-  Search,
-  whyNotNativeStringify,
-  withMarkers,
-  type TextPlace,
-} from '../../json/writing/search.js';
+import { withMarkers, type TextPlace } from '../../json/writing/marked.js';
+import { Search, whyNotNativeStringify } from '../../json/writing/search.js';
 import { whyOnSendSeesBody, whyTrailersNeedString, whyNotSchemaSerializer } from './internals.js';
 import { formatAt, type SchemaNode } from './schema.js';
 import { chosenSerializerOf, type Serialize } from './serializers.js';
@@ -48,7 +44,7 @@ interface ResponseSchema {
 }
 
 /** The reason when a marker could change what the serialiser writes. */
-export const VALIDATES_TEXT: Reason = 'because the serialiser validates the text';
+const VALIDATES_TEXT: Reason = 'because the serialiser validates the text';
 
 /**
  * The most bytes of binary data for which an `onSend` hook still gets the body as a string, and not
@@ -169,27 +165,27 @@ function serializeFields(
     );
   }
   const markers = new Markers<GapContent>();
-  const found = search.find(payload);
-  const marked =
-    found && !whyNotNativeStringify()
-      ? withMarkers(payload, found, places(), (long) => markers.add(long))
-      : payload;
-  const draft = new Draft(marked, readField, { guide }, markers);
+  const found = whyNotNativeStringify() ? undefined : search.find(payload);
+  const draft = new Draft(payload, readField, { guide }, markers);
   // An `onSend` hook may keep the body, so it must not get memory that `lendBody` will reuse.
   const whySeen = whyOnSendSeesBody(reply);
   // Up to these sizes, a string costs less than a new Buffer, or than borrowing a reused one.
   const isSmall = draft.size <= (whySeen ? MOST_BYTES_SHOWN_AS_STRING : MOST_BYTES_BEFORE_REUSE);
   const whyStrings = isSmall ? whyTooFewBytes(draft) : whyTrailersNeedString(reply);
+  const filled = draft.fill(whyStrings === undefined);
+  const marked = found
+    ? withMarkers(filled, found, places(), (long) => markers.add(long), true)
+    : filled;
+  const json = serialize(marked);
   if (whyStrings) {
-    const json = serialize(draft.fill(false));
-    if (marked === payload) return logAsStrings(json, whyStrings, line);
+    if (marked === filled) return logAsStrings(json, whyStrings, line);
     return bodyWithLongStrings(reply, draft.split(json), line);
   }
   if (whySeen) line?.inMemory(whySeen);
   const allocate = (size: number): NewBuffer =>
     (whySeen ? undefined : lendBody(reply.raw, size, line)) ??
     formatAt(guide).kernel.allocate(size);
-  return joinParts(draft.split(serialize(draft.fill(true))), allocate, line);
+  return joinParts(draft.split(json), allocate, line);
 }
 
 /** The guide of each serialiser that `wrapSerializer` has returned. */

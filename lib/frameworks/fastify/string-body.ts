@@ -3,7 +3,7 @@
 //
 // An `onSend` hook gets the pieces concatenated, which V8 joins only if the hook reads them. If that
 // string comes through every hook unchanged, a last hook of ours puts the bytes in its place.
-import type { FastifyReply, onSendHookHandler } from 'fastify';
+import type { FastifyReply } from 'fastify';
 import type { LogLine, Reason } from '../../base/log.js';
 import type { Part } from '../../io/send.js';
 import { readFormat } from '../../json/options.js';
@@ -11,6 +11,7 @@ import { joinParts, joinPartsAsString } from '../../json/writing/join.js';
 import { lendBody } from '../../memory/bodies.js';
 import { whyWriteIsReplaced } from '../../memory/reuse.js';
 import { appendHook, whyOnSendSeesBody, whyTrailersNeedString } from './internals.js';
+import { hookOf } from './pass-on.js';
 
 /** The body of each reply that is on its way through the `onSend` hooks. */
 const waiting = new WeakMap<
@@ -41,9 +42,9 @@ function bytesFor(
   return joinParts(parts, (size) => lendBody(reply.raw, size, line) ?? allocate(size), line);
 }
 
-const swapInBytes: onSendHookHandler = (_request, reply, payload, done) => {
+const swapInBytes = hookOf((reply, payload) => {
   const body = waiting.get(reply);
-  if (body === undefined) return done();
+  if (body === undefined) return undefined;
   waiting.delete(reply);
   const { text, parts, line } = body;
   // Comparing a string with itself does not read it.
@@ -52,8 +53,8 @@ const swapInBytes: onSendHookHandler = (_request, reply, payload, done) => {
     ?.ofSize(text)
     .asStrings(payload === text ? undefined : 'because an onSend hook replaced the body')
     .print();
-  done(null, bytes);
-};
+  return bytes;
+});
 
 /** Returns what the reply's serialiser should give Fastify for `parts`: bytes, or else a string. */
 export function bodyWithLongStrings(

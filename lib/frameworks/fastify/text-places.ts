@@ -5,8 +5,7 @@
 // that is not of its schema's type, and it validates a value to choose between schemas. So the
 // schemas on the way to a marker must have the value's own types, and under a choice, no keyword that
 // could tell a marker from the string. Every branch of a choice is taken to apply.
-import type { Holder } from '../../json/guide.js';
-import type { TextPlace } from '../../json/writing/search.js';
+import type { TextPlace } from '../../json/writing/marked.js';
 import { PropertyRules } from './properties.js';
 import { isSchema, type References, type Schema } from './references.js';
 import {
@@ -17,7 +16,6 @@ import {
   NOT_FOLLOWED,
   schemasUnder,
 } from './schema.js';
-import { standInFor } from './stand-in.js';
 
 /** Keywords from which the serialiser infers a type for a schema that has none. */
 const KEYWORDS_OF_TYPES = {
@@ -75,12 +73,17 @@ export class SchemaPlace implements TextPlace {
       this.schemas.some(
         (schema) =>
           NOT_FOLLOWED.some((keyword) => keyword in schema) ||
-          (this.isValidated && (hasOwnValidator || !ignoresText(schema) || 'format' in schema)),
+          (this.isValidated &&
+            (hasOwnValidator ||
+              !ignoresText(schema) ||
+              'format' in schema ||
+              'patternProperties' in schema)),
       );
     // The serialiser does not escape a string whose format is 'unsafe', as we would.
     this.takesMarker =
       this.keeps('string') && !this.schemas.some(({ format }) => format === 'unsafe');
-    this.rules = new PropertyRules(this.schemas);
+    // The serialiser compiles a pattern with no flag.
+    this.rules = new PropertyRules(this.schemas, '');
   }
 
   placeOf(key: string | number): SchemaPlace | undefined {
@@ -94,10 +97,6 @@ export class SchemaPlace implements TextPlace {
     child ??= new SchemaPlace(schemas, this.references, this.hasOwnValidator, this.isValidated);
     this.children.set(id, child);
     return child;
-  }
-
-  copyOf(object: Holder): Holder {
-    return standInFor(object, this.rules.declaredKeys);
   }
 
   private keeps(kind: Kind): boolean {

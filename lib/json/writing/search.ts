@@ -1,6 +1,5 @@
-// Looks for long strings in a reply that a framework is about to serialise, and puts a marker in place
-// of each. Unlike snapshot.ts, it leaves nearly all of the value to the serialiser: only the objects
-// and arrays on the way to a long string are copied, and the application's own are never changed.
+// Looks for long strings in a reply that a framework is about to serialise, so that marked.ts can put
+// a marker in place of each. Unlike snapshot.ts, it leaves nearly all of the value to the serialiser.
 //
 // The search runs none of the application's code. It does not enter a Proxy, or an object that has a
 // getter or a `toJSON`, so those are serialised as usual.
@@ -13,30 +12,13 @@ import {
   SHORTEST_LONG_STRING,
   WHY_NO_LONG_STRINGS,
 } from '../../encoding/long-string.js';
-import { defineDataProperty, isRawJson, shallowCopy, type Holder } from '../guide.js';
-
-/** One place in a value, as the serialiser treats it. */
-export interface TextPlace {
-  /** Whether a marker here is written just as the string would be, and changes nothing else. */
-  readonly takesMarker: boolean;
-  /** Returns the place of a member, or undefined if no marker may go in or below it. */
-  placeOf(key: string | number): TextPlace | undefined;
-  /** Returns a copy of an object here that the serialiser cannot tell from the original. */
-  copyOf(object: Holder): Holder;
-}
-
-/** Every place of a value that goes to `JSON.stringify`. */
-export const ANY_PLACE: TextPlace = {
-  takesMarker: true,
-  placeOf: () => ANY_PLACE,
-  copyOf: shallowCopy,
-};
+import { isRawJson } from '../guide.js';
 
 /** A long string, or the members of an object or an array that lead to some. */
 export type Found = LongString | [key: string | number, found: Found][];
 
 /** The debug log's reason when the search finds nothing. */
-const NONE_FOUND: Reason = 'because no long string was found in it';
+export const NONE_FOUND: Reason = 'because no long string was found in it';
 /** The debug log's reason when a route's search is resting. */
 const RESTING: Reason = "because the route's last reply took long to search";
 
@@ -62,7 +44,7 @@ export function whyNotNativeStringify(): Reason | undefined {
 }
 
 /** Whether a serialiser writes `value` member by member, and looking at it runs no other code. */
-function isOrdinary(value: object): boolean {
+export function isOrdinary(value: object): boolean {
   if (ArrayBuffer.isView(value) || types.isProxy(value)) return false;
   let prototype = Object.getPrototypeOf(value) as object | null;
   if (prototype !== Object.prototype && prototype !== Array.prototype) {
@@ -80,6 +62,8 @@ function isOrdinary(value: object): boolean {
 export class Search {
   /** Why the last call of `find` found nothing. */
   whyNone: Reason = NONE_FOUND;
+  /** Whether it met an object that it did not enter, whose getter or `toJSON` may change the value. */
+  hasMetCode = false;
   private hasEverFound = false;
   private repliesToSkip = 0;
 
@@ -102,7 +86,7 @@ export class Search {
     }
     this.whyNone = NONE_FOUND;
     this.members = this.characters = 0;
-    this.hasCycle = false;
+    this.hasCycle = this.hasMetCode = false;
     const found = this.findIn(value);
     // The serialiser reports a cycle, and should meet it just where it would have.
     const isUsable = found !== undefined && !this.hasCycle && this.characters <= MOST_CHARACTERS;
@@ -121,7 +105,8 @@ export class Search {
     const { ancestors } = this;
     if (typeof value !== 'object' || value === null || this.members >= MOST_MEMBERS) return;
     if (ancestors.includes(value)) this.hasCycle = true;
-    if (this.hasCycle || ancestors.length === MOST_DEPTH || !isOrdinary(value)) return undefined;
+    if (this.hasCycle || ancestors.length === MOST_DEPTH) return undefined;
+    if (!isOrdinary(value)) return void (this.hasMetCode = true);
     ancestors.push(value);
     const found = this.findInMembers(value);
     ancestors.pop();
@@ -139,7 +124,7 @@ export class Search {
     let candidates: [key: string | number, member: unknown][] | undefined;
     for (const key of keys) {
       const property = Object.getOwnPropertyDescriptor(container, key);
-      if (property?.get !== undefined) return undefined;
+      if (property?.get !== undefined) return void (this.hasMetCode = true);
       const member: unknown = property?.value;
       const mayLead =
         typeof member === 'string'
@@ -168,27 +153,4 @@ function indexesOf({ length }: unknown[]): number[] {
     if (first < last) indexes.push(first);
   }
   return indexes;
-}
-
-/**
- * Returns `value` with the result of `markerFor` in place of each string in `found`, wherever the
- * serialiser allows that. Returns `value` itself if it allows none.
- */
-export function withMarkers(
-  value: unknown,
-  found: Found,
-  place: TextPlace,
-  markerFor: (string: LongString) => string,
-): unknown {
-  if (found instanceof LongString) return place.takesMarker ? markerFor(found) : value;
-  const original = value as Holder;
-  let copy: Holder | undefined;
-  for (const [key, inner] of found) {
-    const innerPlace = place.placeOf(key);
-    const member = innerPlace && withMarkers(original[key], inner, innerPlace, markerFor);
-    if (innerPlace === undefined || member === original[key]) continue;
-    copy ??= Array.isArray(value) ? shallowCopy(original) : place.copyOf(original);
-    defineDataProperty(copy, key, member);
-  }
-  return copy ?? value;
 }

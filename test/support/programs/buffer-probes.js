@@ -75,7 +75,7 @@ probe('no arguments', () => data.toString());
 probe('too long', () => Buffer.alloc((constants.MAX_STRING_LENGTH / 4) * 3 + 3).toString('base64'));
 
 // Long enough for sextet/register to take.
-const large = seededBytes(6_400_001);
+const large = seededBytes(33_600_001);
 const text = large.toString('base64');
 const texts = [
   text,

@@ -6,7 +6,15 @@ import Fastify from 'fastify';
 import * as adapter from 'sextet/express';
 import sextet from 'sextet/fastify';
 import { runCases } from '../processes/run-cases.js';
-import { expressScans, fastifyScans, post, scanOf, schemaOf } from '../servers/scans.js';
+import {
+  expressScans,
+  expressTexts,
+  fastifyScans,
+  fastifyTexts,
+  post,
+  scanOf,
+  schemaOf,
+} from '../servers/scans.js';
 
 function envelop(response) {
   const { json } = response;
@@ -37,6 +45,10 @@ runs['express, overridden before it was seen'] = () => {
 
 const onFastify = (application, request) => async () =>
   post(await fastifyScans(Fastify, sextet, application), request);
+
+runs['express, with fastReplies'] = () => post(expressTexts(express, adapter));
+runs['fastify, with fastReplies'] = async () =>
+  post(await fastifyTexts(Fastify, sextet, { route: { schema: schemaOf({ type: 'string' }) } }));
 
 runs.fastify = onFastify();
 // The regex of ajv-formats would overflow the stack.

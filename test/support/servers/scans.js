@@ -27,6 +27,25 @@ export function expressScans(express, { json, sendJson }, { setUp, options, repl
   );
 }
 
+const textOf = () => ({ preview: LARGE.toString('base64') });
+
+/** An application that answers with Base64 of its own, under `fastReplies`. `value` is another answer. */
+export function expressTexts(express, { fastReplies }, { setUp, value = textOf() } = {}) {
+  const app = express().use(fastReplies());
+  setUp?.(app);
+  return app.post('/scans/:id', (request, response) =>
+    request.resume().on('end', () => response.json(value)),
+  );
+}
+
+/** The same in Fastify. */
+export async function fastifyTexts(Fastify, { fastReplies }, { route, value = textOf() } = {}) {
+  const app = Fastify({ bodyLimit: 9e6 });
+  await app.register(fastReplies);
+  await app.post('/scans/:id', { handler: async () => value, ...route }).ready();
+  return app.routing;
+}
+
 /** Fastify 6 does not run on Node 20. */
 export const FASTIFIES = ['fastify-oldest', 'fastify-misnamed', 'fastify'].concat(
   Promise.withResolvers ? 'fastify-next' : [],
