@@ -78,7 +78,14 @@ function usesOf({ open }) {
     });
     if (!isItself) return own;
     imports.push(`import itself${index} = require('${ENTRIES[index]}');`);
-    return [...own, { name: `${ENTRIES[index]}: default`, line: `void itself${index}` }];
+    const properties = checker
+      .getTypeOfSymbol(module.exports.get('export='))
+      .getProperties()
+      .map(({ name }) => ({
+        name: `${ENTRIES[index]}: ${name}`,
+        line: `void itself${index}${name === 'default' ? '' : `.${name}`}`,
+      }));
+    return [...own, ...properties];
   });
   const polyfilled = POLYFILLED.map((name) => ({ name, line: `void ${name}` }));
   return { imports, checker, uses: [...uses, ...polyfilled] };

@@ -34,7 +34,7 @@ function trySending(
   home: object,
   json: Json,
 ): Reason | undefined {
-  const search = searchFor(response.req?.route ?? home);
+  const search = searchFor((response.req?.route as object | undefined) ?? home);
   const found = search.find(value);
   if (found === undefined) return search.whyNone;
   const settings = settingsOf(response);
