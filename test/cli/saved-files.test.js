@@ -276,6 +276,11 @@ describe('what psql -t prints', () => {
     ['between the replies to other commands', `BEGIN\n${rowOf(seededBytes(270))}\nCOMMIT`],
     ['rows that fill a line', ` ${seededBytes(57).toString('base64')}+\n \n`.repeat(4)],
     ['under its heading', `  encode  \n${'-'.repeat(78)}\n${rowOf(seededBytes(270))}(1 row)`],
+    ['indented further', rowOf(seededBytes(120)).replace(/^/gm, '    ')],
+    ...[120, 200, 285].map((size) => [
+      `${size} bytes with no border`,
+      rowOf(seededBytes(size)).replace(/^ /gm, ''),
+    ]),
     ['with CRLF', crlf(rowOf(seededBytes(285)))],
     ['after many short rows', rowOf(seededBytes(30)).repeat(9000) + rowOf(seededBytes(285))],
   ])('is refused, as by GNU: %s', (_, table) => {
@@ -290,7 +295,13 @@ describe('what psql -t prints', () => {
   test('is told from lines of 77 characters, one of which ends in "+"', async () => {
     const text = `${'A'.repeat(76)}+${'B'.repeat(77)}CC`;
     const lines = text.replace(/.{77}/g, '$&\n');
-    for (const file of [lines, lines.replace(/^/gm, ' '), `${text.slice(0, 77)}\nQUI`]) {
+    for (const file of [
+      lines,
+      lines.replace(/^/gm, ' '),
+      `${text.slice(0, 77)}\nQUI`,
+      `${'+'.repeat(77)}\n`.repeat(8),
+      `${text.slice(0, 77)}\n`.repeat(2) + 'Q+\n',
+    ]) {
       const expected = Buffer.from(file, 'base64');
       expect(await decodeInSteps(Buffer.from(file), 50)).toEqual(expected);
     }

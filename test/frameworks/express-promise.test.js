@@ -220,3 +220,10 @@ test('many pipelined responses bring no warning', async () => {
   expect(await Promise.all(sent)).toHaveLength(30);
   expect(warned).not.toHaveBeenCalled();
 });
+
+test('a Content-Type that was set as a list stays JSON', async () => {
+  const { url } = await start((response) =>
+    sendJson(response.setHeader('Content-Type', ['application/json']), { a: '<' }),
+  );
+  expect((await ask(url)).resume().headers['content-type']).toBe('application/json; charset=utf-8');
+});

@@ -510,6 +510,13 @@ const FAST_REPLIES = {
       route: { schema: schemaOf({}, { type: 'string', format: 'unsafe' }) },
     },
   ),
+  'a list of types': withExpress(strings('its Content-Type is a list'), {
+    setUp: (app) =>
+      app.use((_, response, next) => (response.setHeader('Content-Type', ['a/b']), next())),
+  }),
+  'a header that is no string': withFastify(strings('a header is not ASCII'), {
+    route: { preHandler: async (_, reply) => void reply.header('x-name', new URL('a:b')) },
+  }),
   'a header': withFastify(strings('a header is not ASCII'), {
     route: { preHandler: async (_, reply) => void reply.header('x-name', 'é') },
   }),

@@ -1,4 +1,5 @@
 // The adapters know Express and Fastify by their source, which a minifier rewrites.
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -46,6 +47,9 @@ test.each([
 ])('minified by %s, the fast paths stay, and an override is seen', async (_, bundle) => {
   const file = join(scratchFolder(), 'main.cjs');
   await bundle(file);
+  // `fastReplies` needs the addon, which a bundle takes from the installed package.
+  mkdirSync(join(file, '../node_modules'));
+  symlinkSync(ROOT, join(file, '../node_modules/sextet'));
   const { lines, results } = printedBy([file]);
   expect(lines).toEqual({
     express: FAST,

@@ -1,5 +1,5 @@
 // Keeps `sextet -d` from decoding a table that PostgreSQL's psql has printed. `encode(x, 'base64')`
-// breaks its text after 76 characters. psql indents each line by a space, and marks each break
+// breaks its text after 76 characters. psql usually indents each line by a space, and marks each break
 // within a value with a "+". That is a symbol of Base64 too, so the text would give wrong bytes.
 import type { BodyDecoder } from './body.js';
 import type { TextReader } from './text-reader.js';
@@ -8,9 +8,15 @@ import type { TextReader } from './text-reader.js';
 const WINDOW = 64 * 1024;
 
 /** Matches a line that psql has marked as broken, and the indentation of the next. */
-const BROKEN_LINE = /^ ?[A-Za-z\d+/]{76}\+\r?\n (?! )/m;
+const BROKEN_LINE = /^[ \t]*[A-Za-z\d+/]{76}\+\r?\n[ \t]/m;
+/**
+ * Matches a value in a table with no border, and so no indentation: four marked lines, or at least two and
+ * then whole groups. Lines of 77 characters seldom end like that, unless they hold nothing but "+".
+ */
+const UNINDENTED_VALUE =
+  /^(?!\+{76})(?:[A-Za-z\d+/]{76}\+\r?\n){2}(?:(?:.{76}\+\r?\n){2}|(?:.{76}\+\r?\n)?(?:[A-Za-z\d+/=]{4})+ *\r?\n)/m;
 /** Matches a line that is too long for such a table, and has no mark. */
-const LONGER_LINE = /^ ?[A-Za-z\d+/]{76}(?:[A-Za-z\d/=]|\+\S)/m;
+const LONGER_LINE = /^[ \t]*[A-Za-z\d+/]{76}(?:[A-Za-z\d/=]|\+\S)/m;
 /** Matches the start of a row. */
 const ROW = /\n \S/;
 
@@ -21,9 +27,9 @@ const ROW = /\n \S/;
 export async function decodeUnlessFromPsql(reader: TextReader, body: BodyDecoder): Promise<void> {
   for (;;) {
     const ahead = await reader.peek(WINDOW);
-    if (!ahead.includes('\n ') || LONGER_LINE.test(ahead)) break;
-    const broken = ahead.search(BROKEN_LINE);
-    if (broken >= 0) {
+    if (!/\+\r?\n|\n[ \t]/.test(ahead) || LONGER_LINE.test(ahead)) break;
+    const broken = (BROKEN_LINE.exec(ahead) ?? UNINDENTED_VALUE.exec(ahead))?.index;
+    if (broken !== undefined) {
       const cause = 'the table that psql prints. Run psql with -At, which prints the value alone';
       throw reader.invalid('a line with a "+" after its 76 characters', cause, broken);
     }

@@ -41,6 +41,9 @@ function trySending(
   const whyNot =
     whyOtherCodeSeesValue(response, settings.replacer, json) ?? whyNotNativeStringify();
   if (whyNot !== undefined) return whyNot;
+  // Each version of Express treats such a header in its own way.
+  if (Array.isArray(response.getHeader('Content-Type')))
+    return 'because its Content-Type is a list';
   const markers = new Markers<LongString>();
   const markerFor = (long: LongString): string =>
     isEscaped(long.text, settings) ? long.text : markers.add(long);

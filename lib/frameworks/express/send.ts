@@ -57,8 +57,7 @@ export function whyOtherCodeSeesValue(
   const whyNot = whyNotExpressMethods(response, calledJson);
   if (whyNot !== undefined) return whyNot;
   if (replacer) return 'because the application has a json replacer';
-  const isList = Array.isArray(response.getHeader('Content-Type'));
-  return !isList && SIMPLE_CONTENT_TYPE.test(contentTypeOf(response))
+  return SIMPLE_CONTENT_TYPE.test(contentTypeOf(response))
     ? undefined
     : 'because its Content-Type has parameters';
 }

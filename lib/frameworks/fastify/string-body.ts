@@ -25,7 +25,12 @@ function whyHeadersNeedString(reply: FastifyReply): Reason | undefined {
     ...Object.values(reply.getHeaders()),
     'stream' in reply.raw ? '' : reply.raw.statusMessage,
   ];
-  return /[^\0-\x7f]/.test(values.join()) ? 'because a header is not ASCII' : undefined;
+  // Any other value is left for Node to convert, which may run the application's code, or throw.
+  const isAscii = (value: unknown): boolean =>
+    typeof value === 'string'
+      ? !/[^\0-\x7f]/.test(value)
+      : typeof value === 'number' || typeof value === 'boolean' || value === undefined;
+  return values.flat().every(isAscii) ? undefined : 'because a header is not ASCII';
 }
 
 /** Returns the body as bytes, or else undefined, if Fastify's last step needs the string. */
