@@ -232,6 +232,8 @@ const EXPRESS = {
         const mock = Object.assign(new IncomingMessage(socket), { method, url, headers });
         mock.push(whole);
         mock.push(null);
+        // Express makes the mock the response's request, and Node must find its own there at the end.
+        res.prependListener('finish', () => (res.req = request));
         expressScans(loaded.express, loaded.adapter)(mock, res, next);
       };
       return post(express().use(inOneChunk));
