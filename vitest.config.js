@@ -10,6 +10,7 @@ const shared = {
 const HEAVY = [
   'test/workers.test.js',
   'test/large.test.js',
+  'test/files/gigabytes.test.js',
   'test/json/pulling-readers.test.js',
   // The adapters' main cases, in express.test.js and fastify.test.js, stay in `npm test`.
   'test/frameworks/{express,fastify,nest}-*.test.js',

@@ -1,20 +1,42 @@
-// A large file through the command and through the library: whole runs, start-up included, from a
-// cached file to /dev/null.
+// Large files through the library and through the command, from the page cache. The ways take turns.
 import { randomBytes } from 'node:crypto';
-import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { appendFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { COMMAND, run } from '../scripts/project.js';
-import type { Way } from './convert-file.js';
+import type { Cost, Way } from './file-way.js';
 import { figure, median, spreadOf } from './results.js';
-import { MIB } from './workload.js';
+import { SMALL_FILES } from './workload.js';
 
 const MEGABYTES = 600;
 const RUNS = 7;
 
-/** Node's default, and the size that the manual advises. */
-const CHUNK_SIZES = [64 * 1024, MIB];
+type Contender = Way | 'dd of the text' | 'dd of the data';
+
+/** Each row gives how many times less of `unit` the way takes than the best of its rivals. */
+const RATIOS: [Way, rivals: Contender[], floor: number, unit?: keyof Cost][] = [
+  ['encodeFile', ['encoding streams, 64 KiB', 'encoding streams, 1 MiB'], 4],
+  ['decodeFile', ['decoding streams, 64 KiB', 'decoding streams, 1 MiB'], 4],
+  ['encodeFile, lines', ['encodeFile'], 0.7],
+  ['decodeFile, lines', ['decodeFile'], 0.7],
+  ['encodeFile to a file', ['dd of the text'], 0.5],
+  ['decodeFile to a file', ['dd of the data'], 0.5],
+  ['FileHandle to a socket', ['Blob to a socket'], 2.5, 'cpuSeconds'],
+  ['readJson, FileHandles', ['readJson, streams'], 2.5],
+  ['small files', ['small files, by Node'], 0.8],
+  // Time is linear if ten times the data takes no more than ten times as long.
+  ['encodeFile', ['encodeFile, a tenth'], 0.1],
+];
+
+const CEILINGS: [Way, unit: keyof Cost, most: number][] = [
+  ['encodeFile, a tenth', 'peakMebibytes', 100],
+  ['encodeFile', 'peakMebibytes', 100],
+  ['decodeFile', 'peakMebibytes', 100],
+  ['100 calls', 'peakMebibytes', 300],
+  ['100 stalled clients', 'peakMebibytes', 300],
+  ['event loop', 'holdMilliseconds', 5],
+];
 
 function secondsOf(work: () => unknown): number {
   const start = performance.now();
@@ -22,32 +44,38 @@ function secondsOf(work: () => unknown): number {
   return (performance.now() - start) / 1000;
 }
 
-/** Gives `race` the paths of a file of random bytes and of its Base64, in lines of `columns`. */
-function* onLargeFiles(
-  node: string,
-  columns: number,
-  race: (data: string, text: string) => Iterable<string>,
-): Generator<string> {
+/** Gives `race` a folder with random bytes, and with their text in one line, in lines of 76 and in JSON. */
+function* onLargeFiles(race: (folder: string) => Iterable<string>): Generator<string> {
   const folder = mkdtempSync(join(tmpdir(), 'sextet-bench-'));
-  const [data, text] = [join(folder, 'data'), join(folder, 'text')];
+  const at = (name: string): string => join(folder, name);
   try {
-    for (let size = 0; size < MEGABYTES; size += 50) appendFileSync(data, randomBytes(50e6));
-    run(node, [COMMAND, `--wrap=${columns}`, '-o', text, data]);
-    run('sync', [data, text]);
-    yield* race(data, text);
+    appendFileSync(at('json'), '{"content":"');
+    for (let tenths = 0; tenths < 10; tenths++) {
+      const bytes = randomBytes(MEGABYTES * 1e5);
+      const text = bytes.toString('base64');
+      if (tenths === 0) writeFileSync(at('tenth'), bytes);
+      appendFileSync(at('data'), bytes);
+      for (const name of ['text', 'json']) appendFileSync(at(name), text);
+    }
+    appendFileSync(at('json'), '"}');
+    run(process.execPath, [COMMAND, '-o', at('lines'), at('data')]);
+    mkdirSync(at('small'));
+    for (let index = 0; index < SMALL_FILES; index++) writeFileSync(at(`small/${index}`), randomBytes(10_000));
+    run('sync', ['--file-system', folder]);
+    yield* race(folder);
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-/** Reports the command's speed over GNU base64. */
+/** Reports the command's speed over GNU base64, for whole runs, start-up included, to /dev/null. */
 export function raceCommands(node: string): Generator<string> {
   const quietly = (command: string, args: string[]): number =>
     secondsOf(() => run(command, args, { stdio: ['ignore', 'ignore', 'pipe'] }));
-  return onLargeFiles(node, 76, function* (data, text) {
+  return onLargeFiles(function* (folder) {
     for (const [name, args, target] of [
-      ['encode', [data], 3],
-      ['decode', ['-d', text], 5],
+      ['encode', [join(folder, 'data')], 3],
+      ['decode', ['-d', join(folder, 'lines')], 5],
     ] as const) {
       const pairs = Array.from({ length: RUNS }, () => [
         quietly(node, [COMMAND, ...args]),
@@ -63,34 +91,38 @@ export function raceCommands(node: string): Generator<string> {
   });
 }
 
-/** Reports the time and peak memory of each way to stream a file, Node's own among them. The ways take turns. */
-export function raceStreams(node: string): Generator<string> {
-  const program = fileURLToPath(new URL('convert-file.js', import.meta.url));
-  return onLargeFiles(node, 0, function* (data, text) {
-    const ways: [Way, path: string, chunkSizes: number[]][] = [
-      ['writeEncoded', data, CHUNK_SIZES],
-      ['writeEncoded of a Blob', data, [0]],
-      ['createEncodeStream', data, CHUNK_SIZES],
-      ['Node alone, encoding', data, CHUNK_SIZES],
-      ['createDecodeStream', text, CHUNK_SIZES],
-      ['Node alone, decoding', text, CHUNK_SIZES],
-    ];
-    const rows = ways.flatMap(([way, path, chunkSizes]) =>
-      chunkSizes.map((size) => ({
-        title: size > 0 ? `${way}, chunks of ${size / 1024} KiB` : way,
-        args: [program, way, `${size}`, path],
-        seconds: [] as number[],
-        peaks: [] as number[],
-      })),
-    );
-    for (let round = 0; round < RUNS; round++) {
-      for (const { args, seconds, peaks } of rows) {
-        seconds.push(secondsOf(() => peaks.push(Number(run(node, args)) / MIB)));
-      }
+function costOf(node: string, folder: string, way: Contender): Partial<Cost> {
+  const program = fileURLToPath(new URL('file-way.js', import.meta.url));
+  if (!way.startsWith('dd')) return JSON.parse(run(node, [program, folder, way])) as Cost;
+  const args = [`if=${way.split(' ').at(-1)}`, 'of=copy', 'bs=1M'];
+  const seconds = secondsOf(() => run('dd', args, { cwd: folder }));
+  rmSync(join(folder, 'copy'));
+  return { seconds };
+}
+
+/** Reports the library's calls on files, beside Node's own ways and dd. */
+export function raceFiles(node: string): Generator<string> {
+  return onLargeFiles(function* (folder) {
+    const ways = [...RATIOS.flatMap(([way, rivals]) => [way, ...rivals]), ...CEILINGS.map(([way]) => way)];
+    const costs = new Map(ways.map((way) => [way, [] as Partial<Cost>[]]));
+    for (let round = 0; round < RUNS; round++) for (const [way, list] of costs) list.push(costOf(node, folder, way));
+    const valuesOf = (way: Contender, unit: keyof Cost): number[] =>
+      (costs.get(way) ?? []).map((cost) => cost[unit] ?? NaN);
+
+    for (const [way, rivals, floor, unit = 'seconds'] of RATIOS) {
+      const typical = (each: Contender): number => median(valuesOf(each, unit));
+      const best = rivals.reduce((a, b) => (typical(b) < typical(a) ? b : a));
+      const ratios = valuesOf(way, unit).map((ours, round) => valuesOf(best, unit)[round] / ours);
+      yield (
+        `${way}, over ${best}: ${figure(median(ratios))}× (${spreadOf(ratios)}), ` +
+        `${typical(way).toFixed(3)} / ${typical(best).toFixed(3)} ${unit}` +
+        (median(ratios) < floor ? `  MISSES target ${floor}×` : '')
+      );
     }
-    for (const { title, seconds, peaks } of rows) {
-      const peak = Math.round(median(peaks));
-      yield `${title}: ${figure(median(seconds))} s (${spreadOf(seconds)}), ${peak} MiB`;
+    for (const [way, unit, most] of CEILINGS) {
+      const values = valuesOf(way, unit);
+      const miss = median(values) > most ? `  MISSES target ${most}` : '';
+      yield `${way}: ${figure(median(values))} ${unit} (${spreadOf(values)})${miss}`;
     }
   });
 }

@@ -12,7 +12,7 @@ import { chartOf } from './chart.js';
 import { comparisons } from './comparisons.js';
 import { judgeAll, type Measure } from './groups.js';
 import { ladderChartOf } from './ladder-chart.js';
-import { raceCommands, raceStreams } from './large-files.js';
+import { raceCommands, raceFiles } from './large-files.js';
 import { timeLoading } from './loading.js';
 import { measure } from './measure.js';
 import {
@@ -90,11 +90,13 @@ const wholePrograms: Record<string, (node: string) => Iterable<string>> = {
   shapes: (node) => readShapes(node, runs),
   'event-loop': (node) => run(node, ['--expose-gc', eventLoopScript]).trim().split('\n'),
   command: raceCommands,
-  files: raceStreams,
+  files: raceFiles,
 };
 for (const [group, linesOf] of Object.entries(wholePrograms)) {
-  const title = `${group}: node ${nodes[0]}`;
-  if (wanted.test(title)) for (const line of linesOf(nodeOf(nodes[0]))) report(`${title}, ${line}`);
+  for (const node of group === 'files' ? nodes : nodes.slice(0, 1)) {
+    const title = `${group}: node ${node}`;
+    if (wanted.test(title)) for (const line of linesOf(nodeOf(node))) report(`${title}, ${line}`);
+  }
 }
 
 if (lines === 0) throw new Error(`Nothing matches --filter ${filter}`);

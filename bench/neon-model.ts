@@ -13,7 +13,7 @@ const CODECS = [
     flags: [],
     triple: 'aarch64',
     storesPerBlock: 1,
-    cpus: ['neoverse-n1', 'neoverse-n2', 'neoverse-v1', 'neoverse-v2'],
+    cpus: ['neoverse-n1', 'neoverse-n2', 'neoverse-v1', 'neoverse-v2', 'cortex-a55'],
   },
   {
     name: 'neon32',
@@ -64,7 +64,7 @@ for (const { name, compiler, flags, triple, storesPerBlock, cpus } of CODECS) {
   }
 }
 
-/** Times the cycles of one long line, from 60 to 76 columns. */
+/** Times the cycles of one long line, from 60 to 76 columns, on the cores of servers. */
 const MOST_FOR_LINES = 1.5;
 
 const [{ triple, cpus }] = CODECS;
@@ -83,7 +83,9 @@ for (let columns = 60; columns <= 76; columns++) {
   for (const gapSize of [1, 2] as const) {
     const cycles = cyclesAt(columns, gapSize);
     const ratios = cycles.map((count, index) => count / unwrapped[index]);
-    const verdict = ratios.every((ratio) => ratio <= MOST_FOR_LINES)
+    const verdict = ratios.every(
+      (ratio, at) => ratio <= MOST_FOR_LINES || !cpus[at].startsWith('neoverse'),
+    )
       ? ''
       : ` MISSES ${MOST_FOR_LINES}×`;
     console.log(

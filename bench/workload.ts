@@ -14,6 +14,9 @@ export const LARGE: Band = [1e6, 5e6];
 export const LARGER: Band = [5e6, 20e6];
 export const HUGE: Band = [20e6, 70e6];
 
+/** The number of files, of 10 KB each, in the benchmark of small files. */
+export const SMALL_FILES = 1000;
+
 const LIVE_RECORDS = 1_000_000;
 
 /**

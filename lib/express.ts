@@ -98,7 +98,7 @@ export function json(options: JsonOptions = {}): Middleware {
 export function sendJson(
   response: Response,
   value: unknown,
-  options: WriteJsonOptions = {},
+  options: Omit<WriteJsonOptions, 'end'> = {},
 ): Promise<void> {
   const sending = releasingOnError(value, response, (streams) => {
     if (typeof response?.json !== 'function') {

@@ -18,8 +18,11 @@ export type { Incremental } from './base/incremental.js';
 export { Base64Error, type Base64ErrorCode } from './base/errors.js';
 export type { DecodingMode, LineEnding, SchemeOptions } from './format/options.js';
 export type { Destination } from './io/destinations/outlet.js';
+export type { FileProgress, FileResult } from './io/files/convert.js';
+export type { FilePath } from './io/files/paths.js';
 export type { Streamed } from './io/sources/kinds.js';
-export type { AsyncOptions, Scheme } from './scheme/api.js';
+export type { Scheme } from './scheme/api.js';
+export type { AsyncOptions, FileOptions, WriteOptions } from './scheme/options.js';
 
 export { mime, pem, standard, url } from './scheme/presets.js';
 
@@ -33,6 +36,7 @@ export const {
   createEncoder,
   createEncodeStream,
   writeEncoded,
+  encodeFile,
   encodeInt,
   decode,
   decodeText,
@@ -42,6 +46,8 @@ export const {
   decodeAsync,
   createDecoder,
   createDecodeStream,
+  writeDecoded,
+  decodeFile,
   decodeInt,
 } = standard;
 

@@ -2,7 +2,7 @@
 // bytes in the program, without making a string of them. Each function here checks its arguments, and
 // starts its line of the NODE_DEBUG log, which is undefined while the log is off.
 import { readJsonText } from './base/json-types.js';
-import { checkSignal } from './base/arguments.js';
+import { checkEnd, checkSignal } from './base/arguments.js';
 import type { Input, NewBuffer } from './base/bytes.js';
 import { checkWholeNumber, wrongType } from './base/errors.js';
 import { CALLER_KEEPS_RESULT, startLine } from './base/log.js';
@@ -65,8 +65,8 @@ export function encodeJson(value: unknown, options: EncodeJsonOptions = {}): New
  * Writes a value as JSON to an HTTP response, a file or a socket, and ends it. Binary fields are
  * written as Base64 strings, as fast as the destination takes them. On an HTTP message, it also sets
  * `Content-Type` and, where the size is known, `Content-Length`.
- * @param destination A writable stream, an HTTP message or a `WritableStream`.
- * @param value A field may be bytes, a Blob, a stream or an async iterable of bytes. Bytes are not
+ * @param destination A writable stream, an HTTP message, a FileHandle or a `WritableStream`.
+ * @param value A field may be bytes, a Blob, a FileHandle, a stream or an async iterable of bytes. Bytes are not
  * copied, so leave them unchanged until the promise settles.
  * @returns A promise that resolves once every byte has been written.
  * @throws Rejects with a `TypeError`, before it writes, for a value that has no JSON. A later
@@ -87,10 +87,15 @@ export async function writeJson(
   options: WriteJsonOptions = {},
 ): Promise<void> {
   return releasingOnError(value, destination, (streams) => {
-    const format = readFormat(options, ['scheme', 'signal']);
-    const signal = checkSignal(options.signal);
+    const format = readFormat(options, ['scheme', 'signal', 'end']);
+    const [signal, end] = [checkSignal(options.signal), checkEnd(options.end)];
     const line = startLine('out', 'writeJson', destination);
-    return sendParts(destination, partsOf(value, format, streams), JSON_TYPE, signal, line);
+    return sendParts(destination, partsOf(value, format, streams), {
+      contentType: JSON_TYPE,
+      signal,
+      end,
+      line,
+    });
   });
 }
 
@@ -174,8 +179,8 @@ export function decodeJson<T = Parsed>(body: Input, options: DecodeJsonOptions =
 /**
  * Reads a JSON body as it arrives, and decodes the Base64 strings at the paths that you name. It
  * undoes an HTTP message's `Content-Encoding`, and honours its `charset`.
- * @param source A Node request or response, a Fetch `Request` or `Response`, a Blob, a stream, or an
- * async iterable of bytes.
+ * @param source A Node request or response, a Fetch `Request` or `Response`, a Blob, a FileHandle, a
+ * stream, or an async iterable of bytes.
  * @returns A promise of the value, with a Buffer at each `bytes` path, and `{ mediaType, data }` at
  * each `dataUrls` path.
  * @throws Rejects where `decodeJson` throws, with a `Base64Error` for a body over `limit`, with the

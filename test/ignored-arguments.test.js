@@ -1,6 +1,7 @@
 // What the warning says of each call. That it is printed only once is tested in log/warnings.js.
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
+import { devNull } from 'node:os';
 import { Readable, Writable } from 'node:stream';
 import { inspect } from 'node:util';
 import { runInNewContext } from 'node:vm';
@@ -158,6 +159,7 @@ const ARGUMENTS = {
   createEncoder: () => [],
   createEncodeStream: () => [],
   writeEncoded: () => [nowhere(), bytes, {}],
+  encodeFile: () => [devNull, devNull, {}],
   encodeInt: () => [63],
   decode: () => [text],
   decodeText: () => [text, 'latin1'],
@@ -167,6 +169,8 @@ const ARGUMENTS = {
   decodeAsync: () => [text, {}],
   createDecoder: () => [],
   createDecodeStream: () => [],
+  writeDecoded: () => [nowhere(), text, {}],
+  decodeFile: () => [devNull, devNull, {}],
   decodeInt: () => ['BA'],
 };
 

@@ -11,7 +11,7 @@ test('the exports are the contract, no more and no less', () => {
   const methods =
     `encode encodeToBuffer encodeInto decode decodeText decodeInto isValid encodedLength decodedLength
     encodeAsync decodeAsync createEncoder createDecoder createEncodeStream createDecodeStream encodeInt decodeInt
-    writeEncoded`.split(/\s+/);
+    writeEncoded writeDecoded encodeFile decodeFile`.split(/\s+/);
   const others =
     'standard url mime pem availableCodecs nativeLoadError Base64Error toDataUrl fromDataUrl'.split(
       ' ',

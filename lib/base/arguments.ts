@@ -24,3 +24,9 @@ export function checkSignal(signal: AbortSignal | undefined): AbortSignal | unde
   }
   return signal;
 }
+
+/** Returns the `end` option, and throws unless it is undefined or a boolean. */
+export function checkEnd(end: unknown): boolean | undefined {
+  if (end !== undefined && typeof end !== 'boolean') throw wrongType('end', 'a boolean', end);
+  return end;
+}

@@ -4,7 +4,9 @@ import type * as Crypto from 'node:crypto';
 import type * as Fs from 'node:fs';
 import type * as Http from 'node:http';
 import type * as Os from 'node:os';
+import type * as Path from 'node:path';
 import type * as Stream from 'node:stream';
+import type * as Url from 'node:url';
 import type * as V8 from 'node:v8';
 import type * as WorkerThreads from 'node:worker_threads';
 import type * as Zlib from 'node:zlib';
@@ -18,6 +20,10 @@ export const fs = lazy(() => require('node:fs') as typeof Fs);
 export const http = lazy(() => require('node:http') as typeof Http);
 /** Returns `node:os`, for counting the CPUs. */
 export const os = lazy(() => require('node:os') as typeof Os);
+/** Returns `node:path`, loading it on first use. */
+export const path = lazy(() => require('node:path') as typeof Path);
+/** Returns `node:url`, for a path that is given as a `file:` URL. */
+export const url = lazy(() => require('node:url') as typeof Url);
 /** Returns `node:stream`, loading it on first use. */
 export const stream = lazy(() => require('node:stream') as typeof Stream);
 /** Returns `node:v8`, for reading the state of the heap. */

@@ -59,17 +59,18 @@ function describeCodecs(settings: Settings): string {
 
 /** Streams the input to the output. A file that -o names is replaced only on success. */
 async function encodeOrDecode(args: Arguments, settings: Settings): Promise<void> {
-  const file = openInput(pathOf(args, 'file'));
-  const output = openOutput(pathOf(args, 'output'));
+  const file = await openInput(pathOf(args, 'file'));
+  const output = await openOutput(pathOf(args, 'output'));
   const { input, clear } = withProgress(file, output);
   try {
     await (args.decode
       ? decodeFile(settings, args, input, output)
       : encodeFile(settings, input, output));
-    output.commit();
+    file.close();
+    await output.commit();
   } finally {
     clear();
-    output.discard();
+    await output.discard();
   }
 }
 

@@ -1,15 +1,11 @@
 // Builds and prints the error messages of the `sextet` command, in the style of the GNU tools.
 // Other files throw these errors, and cli.ts catches and prints them.
 import { writeSync } from 'node:fs';
+import { codeOf } from '../base/error-code.js';
 
 /** Writes an error or a warning to standard error, as a line that starts with "sextet: ". */
 export function printDiagnostic(message: string): void {
   writeSync(2, `sextet: ${message}\n`);
-}
-
-/** Returns the code of a system error, such as "EPIPE", or undefined if there is none. */
-export function codeOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
 /**
@@ -32,6 +28,13 @@ export function messageOf(error: unknown): string {
 export function fileError(name: string, cause: unknown): Error {
   const reason = /^\w+: ([^,]+)/.exec(messageOf(cause))?.[1] ?? messageOf(cause);
   return new Error(`${name}: ${reason[0].toUpperCase()}${reason.slice(1)}`, { cause });
+}
+
+/** Runs `work`, and rewords its failure as one of the file `name`. */
+export function naming<T>(name: string, work: () => Promise<T>): Promise<T> {
+  return work().catch((error: unknown) => {
+    throw fileError(name, error);
+  });
 }
 
 /** Makes the error for a bad command line, whose second line points to --help. */

@@ -1,9 +1,9 @@
 // The input of the `sextet` command: a file or standard input, read into buffers that the caller
 // supplies and can reuse.
-import { fstatSync, openSync, read, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, read, readSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { codeOf, fileError } from './failure.js';
-import { pauseOrThrow } from './retry.js';
+import { extentOf, readSome, type ReadableFile } from '../io/files/input.js';
+import { naming } from './failure.js';
 
 /**
  * The size in bytes of the command's read buffers. It is small enough that a chunk and its output
@@ -21,40 +21,37 @@ export interface Input {
    * bytes read, which is 0 only at the end of the input.
    */
   read(buffer: Uint8Array, offset: number): Promise<number>;
+  /** Closes a file that was opened by name. Windows cannot replace it until then. */
+  close(): void;
 }
 
 const readInBackground = promisify(read);
 
-/** Opens the file at `path`, or standard input if `path` is undefined. Errors name the file. */
-export function openInput(path: Buffer | undefined): Input {
-  const name = path?.toString() ?? 'standard input';
-  let fd: number;
-  let size: number | undefined;
-  try {
-    fd = path === undefined ? 0 : openSync(path, 'r');
-    const status = fstatSync(fd);
-    if (status.isFile()) size = status.size;
-  } catch (error) {
-    throw fileError(name, error);
-  }
+/**
+ * A blocking read is faster, but no signal listener can run while it waits. Under -o, output.ts listens
+ * for signals to delete its temporary file, so reads are asynchronous.
+ */
+function fileOf(fd: number): ReadableFile {
   return {
-    fd,
-    size,
-    async read(buffer, offset): Promise<number> {
-      const length = buffer.length - offset;
-      for (;;) {
-        try {
-          // A blocking read is faster, but no signal listener can run while it waits. Under -o,
-          // output.ts listens for signals to delete its temporary file, so reads are asynchronous.
-          return process.listenerCount('SIGINT') === 0
-            ? readSync(fd, buffer, offset, length, null)
-            : (await readInBackground(fd, buffer, offset, length, null)).bytesRead;
-        } catch (error) {
-          // Windows reports the end of a pipe as an EOF error.
-          if (codeOf(error) === 'EOF') return 0;
-          pauseOrThrow(name, error);
-        }
-      }
-    },
+    stat: () => fstatSync(fd),
+    read: (...args) =>
+      process.listenerCount('SIGINT') === 0
+        ? { bytesRead: readSync(fd, ...args) }
+        : readInBackground(fd, ...args),
   };
+}
+
+/** Opens the file at `path`, or standard input if `path` is undefined. Errors name the file. */
+export function openInput(path: Buffer | undefined): Promise<Input> {
+  const name = path?.toString() ?? 'standard input';
+  return naming(name, async () => {
+    const fd = path === undefined ? 0 : openSync(path, 'r');
+    const file = fileOf(fd);
+    return {
+      fd,
+      size: (await extentOf(file)).size,
+      read: (buffer, offset) => naming(name, () => readSome(file, buffer, offset, null)),
+      close: () => path && closeSync(fd),
+    };
+  });
 }

@@ -1,51 +1,51 @@
-// The output of the `sextet` command: standard output, or the file that -o names. A regular file is
-// written under a temporary name and renamed at the end, so it changes only if the run succeeds.
-// Paths are Buffers here, because a file name need not be UTF-8.
+// The output of the `sextet` command: standard output, or the file that -o names, which
+// io/files/output.ts replaces only if the run succeeds. The command writes with blocking calls, and
+// deletes its temporary file on a signal.
 import { Buffer } from 'node:buffer';
-import * as fs from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { fileError } from './failure.js';
-import { pauseOrThrow } from './retry.js';
+import { promises, writeSync } from 'node:fs';
+import { codeOf } from '../base/error-code.js';
+import * as files from '../io/files/output.js';
+import { forFs, readPath } from '../io/files/paths.js';
+import { fileError, naming } from './failure.js';
 
-/**
- * An open destination. Callers write to it, call `commit` on success, and always end with
- * `discard`.
- */
-export interface Output {
+/** An open destination. Callers write to it, call `commit` on success, and always end with `discard`. */
+export interface Output extends Pick<files.Output, 'commit' | 'discard'> {
   readonly fd: number;
   /** Writes the first `length` bytes synchronously, so the caller may reuse `bytes` at once. */
   write(bytes: Uint8Array, length: number): void;
-  /** Moves the temporary file into place, if the output has one. */
-  commit(): void;
-  /**
-   * Deletes the temporary file, unless it was committed. What went to standard output, a pipe or a
-   * device cannot be taken back.
-   */
-  discard(): void;
 }
 
 /** The signals on which the temporary file is deleted before the process ends. */
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-/** Makes an output that writes straight to `fd`. Error messages call it `name`. */
-function directOutput(name: string, fd: number): Output {
+/** Nothing ever notifies this array, so `Atomics.wait` on it is a synchronous sleep. */
+const sleeper = new Int32Array(new SharedArrayBuffer(4));
+
+/** Set once a signal has come. From then on the file is being closed, so nothing more is written to it. */
+let interruption: Promise<never> | undefined;
+
+/** Error messages call the output `name`. */
+function outputOf(name: string, opened: files.Output): Output {
+  const { fd } = opened.file;
   return {
     fd,
     write(bytes, length): void {
-      for (let done = 0; done < length;) {
+      for (let done = 0; done < length && interruption === undefined;) {
         try {
-          done += fs.writeSync(fd, bytes, done, length - done);
+          done += writeSync(fd, bytes, done, length - done);
         } catch (error) {
-          pauseOrThrow(name, error);
+          // EAGAIN arises when another process that shares a pipe has made it non-blocking.
+          if (codeOf(error) !== 'EAGAIN') throw fileError(name, error);
+          Atomics.wait(sleeper, 0, 0, 1);
         }
       }
     },
-    commit: () => undefined,
-    discard: () => undefined,
+    commit: () => interruption ?? naming(name, () => opened.commit()),
+    discard: () => interruption ?? opened.discard(),
   };
 }
 
-const standardOutput = directOutput('standard output', 1);
+const standardOutput = outputOf('standard output', files.STANDARD_OUTPUT);
 
 /** Writes `text` to standard output synchronously, and throws if the write fails. */
 export function print(text: string): void {
@@ -53,74 +53,26 @@ export function print(text: string): void {
   standardOutput.write(bytes, bytes.length);
 }
 
-/**
- * Runs one of node:path's functions on paths that need not be UTF-8. They pass through Latin-1
- * strings, which keep every byte.
- */
-function withBytePaths(operation: (...paths: string[]) => string, ...paths: Buffer[]): Buffer {
-  return Buffer.from(operation(...paths.map((path) => path.toString('latin1'))), 'latin1');
-}
-
-/**
- * Follows symbolic links to the file that `path` stands for, so that the file is replaced and the
- * link is kept. Unlike with `realpath`, that file need not exist yet.
- */
-function followLinks(path: Buffer): Buffer {
-  if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
-  const folder = fs.realpathSync.native(withBytePaths(dirname, path), 'buffer');
-  return followLinks(withBytePaths(resolve, folder, fs.readlinkSync(path, 'buffer')));
-}
-
-/**
- * Makes an output that writes a temporary file in the same folder as `file`, and renames it on
- * `commit`, so that a failed run leaves `file` untouched. If `file` exists, `existing` is its
- * status: the replacement gets its permissions, and its owner too when the command runs as root.
- */
-function replacingOutput(file: Buffer, existing: fs.Stats | undefined): Output {
-  const name = file.toString();
-  const path = followLinks(file);
-  // A rename would replace even a read-only file, so check for permission to write first.
-  if (existing) fs.accessSync(path, fs.constants.W_OK);
-  const temporaryName = Buffer.from(`.sextet-${process.pid}-${Date.now().toString(36)}.tmp`);
-  const temporaryPath = withBytePaths(join, withBytePaths(dirname, path), temporaryName);
-  const discard = (): void => void (fs.existsSync(temporaryPath) && fs.unlinkSync(temporaryPath));
+function discardOnSignal(discard: () => Promise<void>): void {
   for (const signal of SIGNALS) {
     process.once(signal, () => {
-      discard();
       // This listener has been removed by `once`, so the repeated signal ends the process.
-      process.kill(process.pid, signal);
+      interruption ??= new Promise(
+        () => void discard().then(() => process.kill(process.pid, signal)),
+      );
     });
   }
-  const fd = fs.openSync(temporaryPath, 'wx', existing ? 0o600 : 0o666);
-  return {
-    ...directOutput(name, fd),
-    commit(): void {
-      try {
-        if (existing && process.getuid?.() === 0) fs.fchownSync(fd, existing.uid, existing.gid);
-        if (existing) fs.fchmodSync(fd, existing.mode & 0o777);
-        fs.closeSync(fd);
-        fs.renameSync(temporaryPath, path);
-      } catch (error) {
-        throw fileError(name, error);
-      }
-    },
-    discard,
-  };
 }
 
-/**
- * Opens `file` for writing, or returns standard output if `file` is undefined or /dev/stdout.
- * Errors name the file.
- */
-export function openOutput(file: Buffer | undefined): Output {
-  const name = String(file);
-  if (file === undefined || name === '/dev/stdout') return standardOutput;
-  try {
-    const existing = fs.statSync(file, { throwIfNoEntry: false });
-    // A device or a named pipe cannot be replaced by a rename, so it is written directly.
-    if (existing && !existing.isFile()) return directOutput(name, fs.openSync(file, 'w'));
-    return replacingOutput(file, existing);
-  } catch (error) {
-    throw fileError(name, error);
-  }
+/** Opens `file` for writing, or returns standard output if `file` is undefined. Errors name the file. */
+export async function openOutput(file: Buffer | undefined): Promise<Output> {
+  if (file === undefined) return standardOutput;
+  const name = file.toString();
+  const opened = await naming(name, () =>
+    files.openOutput(readPath('output', file), {
+      openDirectly: (path) => promises.open(forFs(path), 'w'),
+      beforeTemporary: discardOnSignal,
+    }),
+  );
+  return opened === files.STANDARD_OUTPUT ? standardOutput : outputOf(name, opened);
 }

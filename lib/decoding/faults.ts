@@ -13,7 +13,8 @@ import {
 
 /**
  * The error code and the wording for each kind of fault. `secondPrefix` and `percentAtEnd` differ
- * from `character` only in their likely cause, as `unpadded` does from `missingPadding`. `empty` and `leadingZero` come from `decodeInt`.
+ * from `character` only in their likely cause, as `unpadded` does from `missingPadding`.
+ * `empty` and `leadingZero` come from `decodeInt`, and `halfCharacter` from a file.
  */
 const PROBLEMS = {
   character: ['ERR_BASE64_CHARACTER', 'is not allowed'],
@@ -28,6 +29,7 @@ const PROBLEMS = {
   loneSymbol: ['ERR_BASE64_TRUNCATED', 'is alone in its group, which cannot hold a byte'],
   spareBits: ['ERR_BASE64_NONCANONICAL', 'has spare bits set'],
   missingBreak: ['ERR_BASE64_NONCANONICAL', 'stands where a line break belongs'],
+  halfCharacter: ['ERR_BASE64_TRUNCATED', 'UTF-16 text ends in half a character'],
   empty: ['ERR_BASE64_TRUNCATED', 'a digit is missing'],
   leadingZero: ['ERR_BASE64_NONCANONICAL', 'is a leading zero digit'],
   tooLarge: ['ERR_BASE64_TOO_LARGE', 'The text decodes to more than maxBytes allows'],
@@ -63,6 +65,8 @@ function causeOf(fault: Fault, character: string): string | undefined {
       return `${SHELL_MARK}, or an escaped line break ("%0A")`;
     case 'afterPadding':
       return 'several padded parts joined together';
+    case 'halfCharacter':
+      return CUT_SHORT;
     case 'unpadded':
       return `${CUT_SHORT}, or written without padding`;
     case 'loneSymbol':
@@ -80,8 +84,11 @@ function show(character: number): string {
   return printable ? `"${String.fromCharCode(character)}" (${name})` : name;
 }
 
-/** Makes the Base64Error for a fault. Its message quotes at most one character of the text. */
-export function errorFor(fault: Fault): Base64Error {
+/**
+ * Makes the Base64Error for a fault. Its message quotes at most one character of the text, and ends
+ * with `advice`, if that is given.
+ */
+export function errorFor(fault: Fault, advice?: string): Base64Error {
   const { problem, offset, character } = fault;
   const [code, wording] = PROBLEMS[problem];
   if (problem === 'tooLarge') return new Base64Error(code, 0, `${wording}.`);
@@ -90,5 +97,6 @@ export function errorFor(fault: Fault): Base64Error {
       ? `${wording} at offset ${offset}`
       : `${show(character)} at offset ${offset} ${wording}`;
   const cause = causeOf(fault, String.fromCodePoint(character ?? 0));
-  return new Base64Error(code, offset, `Invalid Base64: ${what}.${likelyCauseSentence(cause)}`);
+  const message = `Invalid Base64: ${what}.${likelyCauseSentence(cause)}`;
+  return new Base64Error(code, offset, advice ? `${message} ${advice}` : message);
 }

@@ -29,19 +29,22 @@ export function recordsItsClose(watched: Watched): boolean {
  * streams emit no event when they are destroyed, and `finished` alone would wait for ever, as
  * `pipeline` does.
  *
- * Returns the callback to give to `finished`. Whichever of the two reports first restores the
- * original method and calls `done`, once.
+ * Returns the callback to give to `finished`, and a function that restores the original method.
+ * Whichever of the two reports first restores it and calls `done`, once.
  */
-function alsoCallOnDestroy(watched: Watched, done: DoneCallback): DoneCallback {
+function alsoCallOnDestroy(watched: Watched, done: DoneCallback): [DoneCallback, () => void] {
   const { destroy } = watched;
   const original = Object.getOwnPropertyDescriptor(watched, 'destroy');
   let isDone = false;
-  const settle: DoneCallback = (error) => {
-    if (isDone) return;
+  function restore(): void {
     isDone = true;
     if (watched.destroy === wrappedDestroy && original)
       Object.defineProperty(watched, 'destroy', original);
     else if (watched.destroy === wrappedDestroy) delete watched.destroy;
+  }
+  const settle: DoneCallback = (error) => {
+    if (isDone) return;
+    restore();
     done(error);
   };
   function wrappedDestroy(this: unknown, ...args: [Error?]): unknown {
@@ -54,18 +57,25 @@ function alsoCallOnDestroy(watched: Watched, done: DoneCallback): DoneCallback {
     writable: true,
     configurable: true,
   });
-  return settle;
+  return [settle, restore];
 }
 
 /**
  * Calls `done` when one side of the stream has ended or failed. `lastEvent` chooses the side: `end`
  * for the readable one, and `finish` for the writable one.
  *
- * The listeners are never removed. `destroy` emits its error on a later tick, and an `error` event
- * with no listener would crash the process.
+ * Returns a function that removes the listeners. Call it only on a stream that stays open: `destroy`
+ * emits its error on a later tick, and an `error` event with no listener would crash the process.
  */
-export function whenDone(watched: Watched, lastEvent: 'end' | 'finish', done: DoneCallback): void {
+export function whenDone(
+  watched: Watched,
+  lastEvent: 'end' | 'finish',
+  done: DoneCallback,
+): () => void {
   const mayBeSilent = watched.destroy !== undefined && !recordsItsClose(watched);
   const side = lastEvent === 'end' ? { writable: false } : { readable: false };
-  stream().finished(watched, side, mayBeSilent ? alsoCallOnDestroy(watched, done) : done);
+  if (!mayBeSilent) return stream().finished(watched, side, done);
+  const [settle, restore] = alsoCallOnDestroy(watched, done);
+  const removeListeners = stream().finished(watched, side, settle);
+  return () => (restore(), removeListeners());
 }

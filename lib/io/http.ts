@@ -100,6 +100,12 @@ export function isChunked(message: NodeDestination): boolean {
   return isHeaderSet(message, 'transfer-encoding') || isHeaderSet(message, 'trailer');
 }
 
+/** Whether `destination` is an HTTP message whose headers have not been sent. */
+export function takesHeaders(destination: NodeDestination): boolean {
+  const isMessage = typeof destination.setHeader === 'function' || isCoreServerStream(destination);
+  return isMessage && !destination.headersSent;
+}
+
 /**
  * Sets Content-Length and Content-Type, where they are known, on an HTTP message whose headers have
  * not been sent. A Content-Type that is already set is kept. A server's stream of the HTTP/2 core
@@ -110,12 +116,12 @@ export function setContentHeaders(
   length: number | undefined,
   type: string | undefined,
 ): void {
-  if (message.headersSent) return;
+  if (!takesHeaders(message)) return;
   if (isCoreServerStream(message)) {
     const core = message as unknown as ServerHttp2Stream;
     return core.respond({ 'content-type': type, 'content-length': length });
   }
-  if (typeof message.setHeader !== 'function' || statusForbidsBody(message.statusCode)) return;
+  if (statusForbidsBody(message.statusCode)) return;
   if (type !== undefined && !isHeaderSet(message, 'content-type'))
     message.setHeader('Content-Type', type);
   if (length !== undefined && !isChunked(message)) message.setHeader('Content-Length', length);

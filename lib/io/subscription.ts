@@ -16,6 +16,8 @@ type Emitter = Pick<EventEmitter, 'on' | 'removeListener'> &
 export class Subscription {
   /** The function that a tracer added in place of `listener`, if there is one. */
   private readonly wrapper: Listener | undefined;
+  /** Another emitter that `on` returned. The `compression` middleware moves `drain` listeners to one. */
+  private readonly holder: Partial<Emitter> | undefined;
 
   constructor(
     private readonly emitter: Emitter,
@@ -23,7 +25,8 @@ export class Subscription {
     private readonly listener: Listener,
   ) {
     const countBefore = emitter.listeners?.(event).length ?? 0;
-    emitter.on(event, listener);
+    const holder: unknown = emitter.on(event, listener);
+    this.holder = holder === emitter ? undefined : (holder as Partial<Emitter> | undefined);
     const added = emitter.listeners?.(event).slice(countBefore) ?? [];
     // If several listeners were added, one is the tracer's own and must stay, so none is noted.
     const isWrapped = added.length === 1 && added[0] !== listener;
@@ -37,6 +40,7 @@ export class Subscription {
   cancel(): void {
     const { emitter, event, listener, wrapper } = this;
     emitter.removeListener(event, wrapper ?? listener);
+    this.holder?.removeListener?.(event, listener);
     // A tracer that also replaces `removeListener` may expect the original listener. Try that only
     // if the wrapper is still there: a needless second removal of a `readable` listener would set
     // the stream flowing, and its other readers would miss chunks.

@@ -19,13 +19,18 @@ export interface EncodeJsonOptions {
   scheme?: Scheme | undefined;
 }
 
-/** The options of `writeJson` and `sendJson`. */
+/** The options of `writeJson`, and apart from `end`, of `sendJson`. */
 export interface WriteJsonOptions extends EncodeJsonOptions {
   /**
    * Cancels the call, which then rejects with `signal.reason`, and closes its streams.
    * @default undefined, so the call runs to its end
    */
   signal?: AbortSignal | undefined;
+  /**
+   * `false` leaves the destination open, even after a failure, and gives it no `Content-Length`.
+   * @default true
+   */
+  end?: boolean | undefined;
 }
 
 /** The options of `decodeJson`. */
@@ -43,7 +48,7 @@ export interface DecodeJsonOptions extends EncodeJsonOptions {
 }
 
 /** The options of `readJson`. */
-export interface ReadJsonOptions extends DecodeJsonOptions, WriteJsonOptions {
+export interface ReadJsonOptions extends DecodeJsonOptions, Pick<WriteJsonOptions, 'signal'> {
   /**
    * The most bytes of JSON to accept, both as sent and after decompression. `Infinity` lifts the
    * limit.

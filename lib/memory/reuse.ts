@@ -61,6 +61,10 @@ const isFileWrite = recogniser(/this\[kIsPerformingIO\] = true;\s*writev?All\.ca
 const isSystemWrite = recogniser(
   /req\.oncomplete = wrapper;[^]*binding\.writeBuffers?\(\s*fd, buffer/,
 );
+// The `read` and `writev` of a FileHandle.
+const isFileHandleMethod = recogniser(
+  /^[^{]*{\s*return fsCall\((read|writev), this, [\w, ]+\);\s*}$/,
+);
 
 function isUnpatchedSocket(socket: Methods | undefined): boolean {
   const handle = socket?._handle as Methods | undefined;
@@ -95,6 +99,13 @@ export function whyMayKeepChunks(destination: object): Reason | undefined {
   if (!isMessageWrite(methods.write)) return METHOD_REPLACED;
   const hasUnpatchedSocket = isUnpatchedSocket(methods.socket as Methods | undefined);
   return hasUnpatchedSocket ? undefined : 'because the message has no plain socket';
+}
+
+/** Like `whyMayKeepChunks`, for the buffers that a FileHandle is given to read into or to write. */
+export function whyFileMayKeepChunks(file: object): Reason | undefined {
+  const { read, writev } = file as Methods;
+  const isUnpatched = isFileHandleMethod(read) && isFileHandleMethod(writev);
+  return WHY_NEVER_REUSED ?? (isUnpatched ? undefined : OTHER_DESTINATION);
 }
 
 /** Like `whyMayKeepChunks`, for a whole body. That goes to `end`, so `end` is checked as well. */

@@ -8,16 +8,10 @@ import type { CodecName } from '../codecs/kernel.js';
 import type { DecodeProgress } from '../decoding/decode.js';
 import type { SchemeOptions } from '../format/options.js';
 import type { Destination } from '../io/destinations/outlet.js';
+import type { FileResult } from '../io/files/convert.js';
+import type { FilePath } from '../io/files/paths.js';
 import type { Streamed } from '../io/sources/kinds.js';
-
-/** The options of `encodeAsync`, `decodeAsync` and `writeEncoded`. */
-export interface AsyncOptions {
-  /**
-   * Cancels the call, which then rejects with `signal.reason`.
-   * @default undefined, so the call runs to its end
-   */
-  signal?: AbortSignal | undefined;
-}
+import type { AsyncOptions, FileOptions, WriteOptions } from './options.js';
 
 /**
  * A Base64 format (its alphabet, padding, line breaks, and what decoding tolerates), with the
@@ -159,25 +153,42 @@ export interface Scheme {
   /**
    * Writes the Base64 text of `data` to a file, socket or HTTP response, and ends it. No string is
    * made, and a Blob or stream is read only as fast as the destination takes the text.
-   * @param destination A writable stream, an HTTP message or a `WritableStream`.
-   * @param data Bytes, a UTF-8 string, a Blob, a stream, or an async iterable of bytes.
+   * @param destination A writable stream, an HTTP message, a FileHandle or a `WritableStream`.
+   * @param data Bytes, a UTF-8 string, a Blob, a FileHandle, a stream, or an async iterable of bytes.
    * @returns A promise that resolves once every byte has been written.
    * @throws Rejects with the error of the source or the destination, or with `signal.reason`, and
    * then closes both. Rejects with a `TypeError`, before it writes, for a bad argument.
    * @example
    * ```js
-   * import { createReadStream, createWriteStream } from 'node:fs';
+   * import { open } from 'node:fs/promises';
    * import { writeEncoded } from 'sextet';
    *
-   * const input = createReadStream('video.mp4', { highWaterMark: 1 << 20 });
-   * await writeEncoded(createWriteStream('video.b64'), input);
+   * await writeEncoded(await open('video.b64', 'w'), await open('video.mp4'));
    * ```
    */
   readonly writeEncoded: (
     destination: Destination,
     data: Input | Streamed,
-    options?: AsyncOptions,
+    options?: WriteOptions,
   ) => Promise<void>;
+
+  /**
+   * Writes the Base64 text of one file to another, in constant memory. The text is what `encode` would
+   * give for the whole file.
+   * @param from The path of the data: a string, a Buffer or a `file:` URL.
+   * @param to The path for the text. The file changes only on success, so it may be `from`.
+   * @returns A promise of how many bytes were `read` and `written`.
+   * @throws Rejects with the file system's error, with `signal.reason`, or with a `TypeError` for a bad
+   * argument or a file that changes its size meanwhile. No temporary file is left.
+   * @example
+   * ```js
+   * import { encodedLength, encodeFile } from 'sextet';
+   *
+   * const { read, written } = await encodeFile('video.mp4', 'video.b64');
+   * written; // => encodedLength(read)
+   * ```
+   */
+  readonly encodeFile: (from: FilePath, to: FilePath, options?: FileOptions) => Promise<FileResult>;
 
   /**
    * Writes an integer in base 64, with the alphabet's characters as digits, as for a short id. This
@@ -325,6 +336,48 @@ export interface Scheme {
    * ```
    */
   readonly createDecodeStream: () => Transform;
+
+  /**
+   * Writes the bytes that Base64 text stands for to a file, socket or HTTP response, and ends it. A Blob
+   * or stream is read only as fast as the destination takes the bytes.
+   * @param destination A writable stream, an HTTP message, a FileHandle or a `WritableStream`.
+   * @param text A string, bytes, a Blob, a FileHandle, a stream, or an async iterable of bytes or strings.
+   * @returns A promise that resolves once every byte has been written.
+   * @throws Rejects where `decode` throws, with the error of the source or the destination, or with
+   * `signal.reason`, and then closes both. Bytes from before the fault may have been written by then.
+   * @example
+   * ```js
+   * import { createWriteStream, readFileSync } from 'node:fs';
+   * import { writeDecoded } from 'sextet';
+   *
+   * await writeDecoded(createWriteStream('greeting.txt'), 'aGk=');
+   * readFileSync('greeting.txt', 'utf8'); // => 'hi'
+   * ```
+   */
+  readonly writeDecoded: (
+    destination: Destination,
+    text: Input | Streamed | AsyncIterable<string>,
+    options?: WriteOptions,
+  ) => Promise<void>;
+
+  /**
+   * Decodes one file into another, in constant memory. It takes what `decode` takes, and also a byte-order
+   * mark, UTF-16 with one, and a last line break. Armour and `data:` URLs are for the `sextet` command.
+   * @param from The path of the text: a string, a Buffer or a `file:` URL.
+   * @param to The path for the bytes. The file changes only on success, so it may be `from`.
+   * @returns A promise of how many bytes were `read` and `written`.
+   * @throws Rejects where `encodeFile` does, and for bad text with a `Base64Error`, whose `offset` counts
+   * bytes from the start of the file.
+   * @example
+   * ```js
+   * import { writeFileSync } from 'node:fs';
+   * import { decodeFile } from 'sextet';
+   *
+   * writeFileSync('greeting.b64', 'aGk=\n');
+   * await decodeFile('greeting.b64', 'greeting.txt'); // => { read: 5, written: 2 }
+   * ```
+   */
+  readonly decodeFile: (from: FilePath, to: FilePath, options?: FileOptions) => Promise<FileResult>;
 
   /**
    * Reads an integer that `encodeInt` wrote.

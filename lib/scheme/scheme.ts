@@ -17,13 +17,15 @@ import { encode, encodedLength, encodeInto, encodeToBuffer } from '../encoding/e
 import { createEncoder } from '../encoding/encoder.js';
 import { createFormat, type Format } from '../format/format.js';
 import { applyOptions, type Settings } from '../format/options.js';
-import type { AsyncOptions, Scheme } from './api.js';
+import type { FileResult } from '../io/files/convert.js';
+import type { Scheme } from './api.js';
 import { method, warnOfIgnoredArguments, type Method } from './ignored-arguments.js';
 import { decodeInt, encodeInt } from './integers.js';
+import type { AsyncOptions } from './options.js';
 import { createStream } from './streams.js';
-import type * as Writing from './write-encoded.js';
+import type * as Transfers from './transfers.js';
 
-const writing = lazy(() => require('./write-encoded.js') as typeof Writing);
+const transfers = lazy(() => require('./transfers.js') as typeof Transfers);
 
 /**
  * Whether an optional argument was left out. A number counts as that, because `texts.map(decodeText)`
@@ -31,6 +33,11 @@ const writing = lazy(() => require('./write-encoded.js') as typeof Writing);
  */
 function isAbsent(argument: unknown): argument is undefined {
   return argument === undefined || typeof argument === 'number';
+}
+
+/** Returns the options that a method was given, if any. */
+function given<Options>(options: Options | undefined): Options | undefined {
+  return isAbsent(options) ? undefined : options;
 }
 
 function readSignal(options: AsyncOptions | undefined): AbortSignal | undefined {
@@ -50,6 +57,7 @@ const METHODS = {
   createEncoder: method('createEncoder', []),
   createEncodeStream: method('createEncodeStream', []),
   writeEncoded: method('writeEncoded', ['destination', 'data'], 'options'),
+  encodeFile: method('encodeFile', ['from', 'to'], 'options'),
   encodeInt: method('encodeInt', ['n']),
   decode: method('decode', ['text']),
   decodeText: method('decodeText', ['text'], 'encoding'),
@@ -59,6 +67,8 @@ const METHODS = {
   decodeAsync: method('decodeAsync', ['text'], 'options'),
   createDecoder: method('createDecoder', []),
   createDecodeStream: method('createDecodeStream', []),
+  writeDecoded: method('writeDecoded', ['destination', 'text'], 'options'),
+  decodeFile: method('decodeFile', ['from', 'to'], 'options'),
   decodeInt: method('decodeInt', ['text']),
 };
 
@@ -121,7 +131,11 @@ export function createScheme(settings: Settings): Scheme {
     async writeEncoded(destination, data, options, ...rest): Promise<void> {
       if (rest.length > 0 || typeof options === 'number')
         warnOfExtra(METHODS.writeEncoded, destination, data, options, ...rest);
-      return writing().writeEncoded(destination, data, () => [format(), readSignal(options)]);
+      return transfers().writeEncoded(format(), destination, data, given(options));
+    },
+    async encodeFile(from, to, options, ...rest): Promise<FileResult> {
+      if (rest.length > 0) warnOfExtra(METHODS.encodeFile, from, to, options, ...rest);
+      return transfers().encodeFile(format(), from, to, given(options));
     },
     encodeInt(n, ...rest): string {
       if (rest.length > 0) warnOfExtra(METHODS.encodeInt, n, ...rest);
@@ -160,6 +174,15 @@ export function createScheme(settings: Settings): Scheme {
     createDecodeStream(...rest): Transform {
       if (rest.length > 0) warnOfExtra(METHODS.createDecodeStream, ...rest);
       return createStream(createDecoder(format()));
+    },
+    async writeDecoded(destination, text, options, ...rest): Promise<void> {
+      if (rest.length > 0 || typeof options === 'number')
+        warnOfExtra(METHODS.writeDecoded, destination, text, options, ...rest);
+      return transfers().writeDecoded(format(), destination, text, given(options));
+    },
+    async decodeFile(from, to, options, ...rest): Promise<FileResult> {
+      if (rest.length > 0) warnOfExtra(METHODS.decodeFile, from, to, options, ...rest);
+      return transfers().decodeFile(format(), from, to, given(options));
     },
     decodeInt(text, ...rest): bigint {
       if (rest.length > 0) warnOfExtra(METHODS.decodeInt, text, ...rest);

@@ -31,6 +31,22 @@ SEXTET_INLINE bool encode_sixteen_groups(lookup to_symbols, const void* table, c
   return true;
 }
 
+// Stores 48 bytes, interleaved. The instruction needs three consecutive registers. On AArch64, GCC
+// works out each vector in some other register and then copies it, unless those are named.
+SEXTET_INLINE void store_three(uint8_t* bytes, uint8x16_t x, uint8x16_t y, uint8x16_t z) {
+#if defined(__aarch64__) && defined(__GNUC__) && !defined(__clang__)
+  register uint8x16_t first __asm__("v29") = x;
+  register uint8x16_t second __asm__("v30") = y;
+  register uint8x16_t third __asm__("v31") = z;
+  __asm__("st3 {v29.16b - v31.16b}, %0"
+          : "=Q"(*(uint8_t(*)[48])bytes)
+          : "w"(first), "w"(second), "w"(third));
+#else
+  const uint8x16x3_t out = {{x, y, z}};
+  vst3q_u8(bytes, out);
+#endif
+}
+
 SEXTET_INLINE bool decode_sixteen_groups(lookup to_marked_values, top_bit_test all_marked,
                                          const void* table, const uint8_t* text, uint8_t* bytes) {
   const uint8x16x4_t in = vld4q_u8(text);
@@ -38,11 +54,10 @@ SEXTET_INLINE bool decode_sixteen_groups(lookup to_marked_values, top_bit_test a
   const uint8x16_t c = to_marked_values(table, in.val[2]), d = to_marked_values(table, in.val[3]);
   if (!all_marked(vandq_u8(vandq_u8(a, b), vandq_u8(c, d)))) return false;
   // Each insert keeps only the low bits of its first operand, which drops the marks.
-  uint8x16x3_t out;
-  out.val[0] = vsliq_n_u8(vshrq_n_u8(b, 4), a, 2);  // aaaaaabb
-  out.val[1] = vsliq_n_u8(vshrq_n_u8(c, 2), b, 4);  // bbbbcccc
-  out.val[2] = vsliq_n_u8(d, c, 6);                 // ccdddddd
-  vst3q_u8(bytes, out);
+  const uint8x16_t x = vsliq_n_u8(vshrq_n_u8(b, 4), a, 2);  // aaaaaabb
+  const uint8x16_t y = vsliq_n_u8(vshrq_n_u8(c, 2), b, 4);  // bbbbcccc
+  const uint8x16_t z = vsliq_n_u8(d, c, 6);                 // ccdddddd
+  store_three(bytes, x, y, z);
   return true;
 }
 

@@ -15,18 +15,19 @@ SEXTET_INLINE bool encode_wide(const void* symbols, const uint8_t* bytes, uint8_
   return encode_narrow(symbols, bytes, text) && encode_narrow(symbols, bytes + 48, text + 64);
 }
 
-// Characters 0x20..0x5f, and 0x60..0x7f.
+// Characters 0x20..0x5f, and 0x60..0x7f. These are pointers to local variables, because GCC keeps a
+// struct that holds the vectors themselves on the stack, and reloads it at every step.
 typedef struct {
-  uint8x16x4_t low;
-  uint8x16x2_t high;
+  const uint8x16x4_t* low;
+  const uint8x16x2_t* high;
 } value_table;
 
 // In llvm-mca's models, two lookups and an OR do better overall than a tbx chain, three lookups of
 // 32 entries, or lookups by nibble.
 SEXTET_INLINE uint8x16_t to_marked_values(const void* state, uint8x16_t characters) {
   const value_table* table = state;
-  return vorrq_u8(vqtbl4q_u8(table->low, vsubq_u8(characters, vdupq_n_u8(0x20))),
-                  vqtbl2q_u8(table->high, vsubq_u8(characters, vdupq_n_u8(0x60))));
+  return vorrq_u8(vqtbl4q_u8(*table->low, vsubq_u8(characters, vdupq_n_u8(0x20))),
+                  vqtbl2q_u8(*table->high, vsubq_u8(characters, vdupq_n_u8(0x60))));
 }
 
 SEXTET_INLINE bool all_marked(uint8x16_t vector) { return vminvq_u8(vector) >= 0x80; }
@@ -56,20 +57,19 @@ static void encode(const sextet_tables* t, const sextet_lines* lines, const uint
   sextet_encode_loop(encode_wide, WIDE, encode_narrow, NARROW, &symbols, t, *lines, bytes, text);
 }
 
-SEXTET_INLINE value_table load_table(const sextet_tables* t) {
-  const value_table table = {vld1q_u8_x4(t->marked_values), vld1q_u8_x2(t->marked_values + 64)};
-  return table;
-}
-
 static size_t decode(const sextet_tables* t, const uint8_t* text, size_t groups, uint8_t* bytes) {
-  const value_table table = load_table(t);
+  const uint8x16x4_t low = vld1q_u8_x4(t->marked_values);
+  const uint8x16x2_t high = vld1q_u8_x2(t->marked_values + 64);
+  const value_table table = {&low, &high};
   return sextet_decode_loop(decode_step, NARROW, decode_step, NARROW, &table, t, text, groups,
                             bytes);
 }
 
 static size_t decode_batches(const sextet_tables* t, const sextet_lines* lines, const uint8_t* text,
                              uint8_t* bytes) {
-  const value_table table = load_table(t);
+  const uint8x16x4_t low = vld1q_u8_x4(t->marked_values);
+  const uint8x16x2_t high = vld1q_u8_x2(t->marked_values + 64);
+  const value_table table = {&low, &high};
   return sextet_decode_batches(decode_pem, 1, SEXTET_PEM_GROUPS, &table, lines, text, bytes);
 }
 

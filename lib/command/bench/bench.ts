@@ -35,7 +35,7 @@ const CALL_SIZES = [2 ** 18, 2 ** 22];
  * data is what that decodes to.
  */
 async function readData(args: Arguments, settings: Settings): Promise<Buffer> {
-  const input = openInput(pathOf(args, 'file'));
+  const input = await openInput(pathOf(args, 'file'));
   const pieces: Buffer[] = [];
   const write = (bytes: Uint8Array, length: number): unknown =>
     pieces.push(Buffer.from(bytes.subarray(0, length)));
@@ -102,11 +102,11 @@ export async function runBench(args: Arguments, given: Settings): Promise<void> 
   );
   showStatus();
   const text = Buffer.from(args.json ? `${JSON.stringify(report, null, 2)}\n` : tabulate(report));
-  const output = openOutput(pathOf(args, 'output'));
+  const output = await openOutput(pathOf(args, 'output'));
   try {
     output.write(text, text.length);
-    output.commit();
+    await output.commit();
   } finally {
-    output.discard();
+    await output.discard();
   }
 }

@@ -4,17 +4,8 @@
 import { Buffer } from 'node:buffer';
 import { likelyCauseSentence } from '../../base/errors.js';
 import { STAND_IN_FOR_WIDE } from '../../codecs/kernel.js';
+import { encodingOf, fileOffsetOf, UNMARKED } from '../../io/files/byte-order.js';
 import { CHUNK_SIZE, type Input } from '../input.js';
-
-/**
- * The byte-order marks of UTF-8, UTF-16LE and UTF-16BE. `unit` is the number of bytes in a code
- * unit, and `lowByte` is the index of the least significant one.
- */
-const BYTE_ORDER_MARKS = [
-  { mark: '\xef\xbb\xbf', unit: 1, lowByte: 0 },
-  { mark: '\xff\xfe', unit: 2, lowByte: 0 },
-  { mark: '\xfe\xff', unit: 2, lowByte: 1 },
-];
 
 /**
  * Reads an input as characters, and tracks their positions for error messages. `fill` and `peek`
@@ -30,7 +21,7 @@ export class TextReader {
 
   private readonly input: Input;
   private isAtEnd = false;
-  private encoding = { mark: '', unit: 1, lowByte: 0 };
+  private encoding = UNMARKED;
   /**
    * 1 if the last read ended inside a UTF-16 code unit, whose first byte then waits in
    * `buffer[end]`. Otherwise 0.
@@ -56,8 +47,7 @@ export class TextReader {
    * encoding that it announces. Call this before anything is consumed.
    */
   async followByteOrderMark(): Promise<void> {
-    const head = await this.peek(3);
-    this.encoding = BYTE_ORDER_MARKS.find(({ mark }) => head.startsWith(mark)) ?? this.encoding;
+    this.encoding = encodingOf(await this.peek(3));
     const count = this.available - this.encoding.mark.length;
     this.end = this.start = this.encoding.mark.length;
     this.addBytesRead(count);
@@ -111,7 +101,7 @@ export class TextReader {
 
   /** Converts an offset in characters to an offset in bytes from the start of the file. */
   fileOffsetOf(offset: number): number {
-    return this.encoding.mark.length + offset * this.encoding.unit;
+    return fileOffsetOf(this.encoding, offset);
   }
 
   /**

@@ -127,7 +127,7 @@ function sendWithStreams(
   const written = new Set(parts.map((part) => (part as Field).source));
   for (const source of streams) if (!written.has(source)) releaseSource(source, undefined);
   return withSignalUntilOver(response, signal, (limited) =>
-    sendParts(response, parts, undefined, limited, line),
+    sendParts(response, parts, { signal: limited, line }),
   ).catch((error) => {
     if (!isDestinationFailure(error)) throw error;
   });

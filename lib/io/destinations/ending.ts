@@ -5,11 +5,12 @@
 // Most of the care here is for HTTP. An HTTP message also emits `finish` when its connection is
 // lost, so that event alone does not prove success.
 //
-// "The call" is the user's call of `writeJson`, `writeEncoded` or `readJson`.
+// "The call" is the user's call of a function such as `writeJson` or `readJson`.
+import type { EventEmitter } from 'node:events';
 import type { Http2Stream } from 'node:http2';
 import type { Socket } from 'node:net';
 import { closedEarly } from '../../base/errors.js';
-import { whenDone } from '../done.js';
+import { whenDone, type DoneCallback } from '../done.js';
 import {
   connectionOf,
   http2StreamOf,
@@ -54,7 +55,8 @@ export function destroy(destination: NodeDestination, error: unknown): void {
 
 /**
  * Watches a destination from before the first write. If the destination fails or closes early, the
- * transfer fails, and if the transfer fails for any reason, the destination is destroyed.
+ * transfer fails, and if the transfer fails for any reason, the destination is destroyed. Under
+ * `end: false`, it is neither ended nor destroyed, and `leave` removes every listener from it.
  */
 export class Ending {
   /** The HTTP/2 stream that carries the destination, if there is one. */
@@ -71,15 +73,21 @@ export class Ending {
   /** Resolves the promise from `end`. While this is undefined, we have not ended the stream. */
   private resolveEnd: (() => void) | undefined = undefined;
   private hasSucceeded = false;
+  /** Set if the destination itself has failed. */
+  private isBroken = false;
+  /** The functions that remove our listeners. It is undefined unless the destination stays open. */
+  private readonly removers: (() => void)[] | undefined;
 
   constructor(
     private readonly destination: NodeDestination & Internals,
     private readonly transfer: Transfer,
+    ends: boolean,
   ) {
+    this.removers = ends ? undefined : [];
     const http2 = (this.http2 = http2StreamOf(destination));
     this.socket = http2 ? undefined : connectionOf(destination);
     this.endsItself = http2 !== undefined && !takesBody(destination);
-    this.cancelCleanUp = transfer.onFailure((error) => destroy(destination, error));
+    this.cancelCleanUp = transfer.onFailure((error) => ends && destroy(destination, error));
     if (http2 === undefined) this.watch();
     else this.watchHttp2(http2);
     if (!this.endsItself) this.check();
@@ -113,6 +121,26 @@ export class Ending {
     });
   }
 
+  /** Adds a listener, which `leave` removes. */
+  listen(emitter: EventEmitter, event: string, listener: (error: Error) => unknown): void {
+    if (this.removers === undefined) return void emitter.on(event, listener);
+    const subscription = new Subscription(emitter, event, listener);
+    this.removers.push(() => subscription.cancel());
+  }
+
+  /**
+   * Stops watching a destination that stays open. One that has failed keeps its listeners, because its
+   * `error` event may be yet to come.
+   */
+  leave(): void {
+    if (!this.isBroken) for (const remove of this.removers?.splice(0) ?? []) remove();
+  }
+
+  private whenDone(watched: NodeJS.WritableStream, done: DoneCallback): void {
+    const remove = whenDone(watched, 'finish', done);
+    this.removers?.push(remove);
+  }
+
   /** Listens for the outcome of any destination that is not HTTP/2. */
   private watch(): void {
     const { destination, socket } = this;
@@ -120,27 +148,28 @@ export class Ending {
     // `finish` means success only if we ended the stream ourselves, and its socket is still open.
     const noteFinish = (): void =>
       void (isComplete = this.resolveEnd !== undefined && !this.hasLostSocket());
-    destination.on('finish', noteFinish);
+    this.listen(destination, 'finish', noteFinish);
     // An old-style stream with no `_writableState` is done at `end`, as `stream.finished` has it.
-    if (destination._writableState === undefined) destination.on('end', noteFinish);
-    whenDone(destination, 'finish', (error) => this.conclude(error, isComplete));
+    if (destination._writableState === undefined) this.listen(destination, 'end', noteFinish);
+    this.whenDone(destination, (error) => this.conclude(error, isComplete));
     // A response that is queued behind a pipelined one has no socket yet, and is not told when the
     // connection closes. So we watch the connection until the response gets its socket.
     if (destination.socket !== null || typeof socket?.once !== 'function') return;
     const closing = new Subscription(socket, 'close', () => this.fail());
-    destination.once('socket', () => closing.cancel());
+    this.listen(destination, 'socket', () => closing.cancel());
+    this.removers?.push(() => closing.cancel());
   }
 
   /** Listens for the outcome on the HTTP/2 stream, since a response shows its state only there. */
   private watchHttp2(http2: Http2Stream): void {
     if (this.endsItself) {
-      http2.on('error', (error: Error) => this.fail(error));
-      http2.on('close', () => this.resolveEnd ?? (wasReset(http2) && this.fail()));
+      this.listen(http2, 'error', (error) => this.fail(error));
+      this.listen(http2, 'close', () => this.resolveEnd ?? (wasReset(http2) && this.fail()));
       return;
     }
     // The stream may close, with everything sent, before it has emitted `finish`. So success is
     // judged by the absence of a reset, and not by that event.
-    whenDone(http2, 'finish', (error) => this.conclude(error, !wasReset(http2)));
+    this.whenDone(http2, (error) => this.conclude(error, !wasReset(http2)));
   }
 
   private hasLostSocket(): boolean {
@@ -165,6 +194,7 @@ export class Ending {
   }
 
   private fail(error?: Error | null): void {
+    this.isBroken = true;
     // An error that follows a failure or a success is only an after-effect, such as that of our own
     // `destroy`, and must not be recorded as the destination's failure.
     if (this.transfer.hasFailed || this.hasSucceeded) return;

@@ -5,7 +5,7 @@
 // Node's own sockets, files and HTTP/1 messages have finished with a chunk when its write calls
 // back, so they are lent the chunk itself. Every other destination is given a copy.
 import { exchangeForCopy, giveBackChunk, type FilledChunk } from '../../memory/chunks.js';
-import { setContentHeaders, takesBody, type NodeDestination } from '../http.js';
+import { setContentHeaders, takesBody, takesHeaders, type NodeDestination } from '../http.js';
 import { isFinishedAtCallback, whyMayKeepChunks } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
 import { Ending } from './ending.js';
@@ -16,17 +16,23 @@ import { Ending } from './ending.js';
  */
 export class NodeOutlet {
   readonly takesBody: boolean;
+  readonly takesLength: boolean;
   /** Watches the destination for failure, and ends it. */
   private readonly ending: Ending;
   /** Ends the wait that follows the latest copy. Undefined until a copy has been written. */
   private onDrain: (() => void) | undefined = undefined;
+  /** Under `end: false`, this resolves once the latest write has called back. */
+  private lastWrite: Promise<void> | undefined = undefined;
 
   constructor(
     private readonly destination: NodeDestination,
     private readonly transfer: Transfer,
+    private readonly ends: boolean,
   ) {
     this.takesBody = takesBody(destination);
-    this.ending = new Ending(destination, transfer);
+    this.takesLength = takesHeaders(destination);
+    this.ending = new Ending(destination, transfer, ends);
+    if (!ends) transfer.onFailure(() => void this.leave());
     // A corked stream would hold our writes back, and we would wait for their callbacks for ever.
     for (let corks = destination.writableCorked; corks > 0; corks--) destination.uncork();
   }
@@ -48,11 +54,32 @@ export class NodeOutlet {
 
   /** Writes the last chunk, if any, and ends the destination. Resolves once all has gone out. */
   end(last?: FilledChunk): Promise<unknown> {
+    if (!this.ends) return Promise.resolve(last && this.send(...last)).then(() => this.leave());
     // Node's own streams get the last chunk and the end in one tick, so that both go out together.
     // Any other stream is ended only once it has accepted the last chunk.
     if (last && this.mayLend()) this.writeLentChunk(...last);
     else if (last) return Promise.resolve(this.send(...last)).then(() => this.ending.end());
     return this.ending.end();
+  }
+
+  /** Leaves the destination open, once no write of ours is left that could make it emit an error. */
+  private async leave(): Promise<void> {
+    if (this.lastWrite) await this.lastWrite;
+    this.ending.leave();
+  }
+
+  /**
+   * Returns the callback for a write, which calls `onWritten` unless the call has failed. A `write` with
+   * no parameter for a callback, as in streamx and the `compression` middleware, is not waited for.
+   */
+  private callbackFor(onWritten: () => void): (error?: Error | null) => void {
+    let resolve: (() => void) | undefined;
+    if (!this.ends && this.destination.write.length >= 3)
+      this.lastWrite = new Promise((resolveWrite) => (resolve = resolveWrite));
+    return (error) => {
+      if (this.ending.check(error)) onWritten();
+      resolve?.();
+    };
   }
 
   /** Whether the destination may have the pooled chunk itself. The debug log notes the answer. */
@@ -64,13 +91,13 @@ export class NodeOutlet {
 
   /** Writes the pooled chunk itself, and returns it to the pool when the write calls back. */
   private writeLentChunk(chunk: Buffer, length: number, onReady?: () => void): void {
-    this.destination.write(chunk.subarray(0, length), (error) => {
-      if (!this.ending.check(error)) return;
+    const callback = this.callbackFor(() => {
       // Check again: if the write was buffered, it may since have gone through a method that other
       // code replaced, and that code may have kept the chunk.
       if (isFinishedAtCallback(this.destination)) giveBackChunk(chunk);
       onReady?.();
     });
+    this.destination.write(chunk.subarray(0, length), callback);
   }
 
   /** Writes a copy that the destination may keep, and calls `onReady` when it has room for more. */
@@ -84,14 +111,12 @@ export class NodeOutlet {
     // emits no `drain` once it has been answered. On other streams, a callback may not mean that
     // there is room, so only `drain` counts.
     const callbackMeansReady = mustAwaitCallback || 'setHeader' in destination;
-    // One `drain` listener serves every wait, and is never removed. The `compression` middleware
-    // moves such a listener to another stream, where `off` would not find it.
+    // One `drain` listener serves every wait.
     if (this.onDrain === undefined && !mustAwaitCallback)
-      destination.on('drain', () => this.onDrain?.());
+      ending.listen(destination, 'drain', () => this.onDrain?.());
     this.onDrain = onReady;
-    const hasRoom = destination.write(copy, undefined!, (error) => {
-      if (ending.check(error) && callbackMeansReady) onReady();
-    });
+    const callback = this.callbackFor(() => callbackMeansReady && onReady());
+    const hasRoom = destination.write(copy, undefined!, callback);
     if (hasRoom !== false && !mustAwaitCallback) onReady();
   }
 }

@@ -2,8 +2,9 @@
 // wrapper around it, which gives every kind of destination the same methods and the same form of
 // backpressure. `openOutlet`, in open.ts, makes one.
 //
-// "The call" is the user's call of `writeJson`, `writeEncoded` or `readJson`.
+// "The call" is the user's call of a function such as `writeJson` or `readJson`.
 import type { FilledChunk } from '../../memory/chunks.js';
+import type { FileHandleLike } from '../sources/kinds.js';
 
 /** A web `WritableStream`, reduced to what Node's type and the DOM's have in common. */
 export interface WebDestination {
@@ -25,10 +26,14 @@ interface WritableLike {
 
 /**
  * Somewhere to write: a Node writable stream such as a file or socket, an HTTP request or response,
- * a `WritableStream` or a `TransformStream`.
+ * a FileHandle, a `WritableStream` or a `TransformStream`.
  */
 export type Destination =
-  NodeJS.WritableStream | WritableLike | WebDestination | { readonly writable: WebDestination };
+  | NodeJS.WritableStream
+  | WritableLike
+  | FileHandleLike
+  | WebDestination
+  | { readonly writable: WebDestination };
 
 /**
  * Writes chunks to one destination. An outlet reports every failure to the call's `Transfer`, which
@@ -37,6 +42,8 @@ export type Destination =
 export interface Outlet {
   /** False for a response to HEAD, and for one with a status such as 204. */
   readonly takesBody: boolean;
+  /** Whether the destination is an HTTP message whose headers have not been sent. */
+  readonly takesLength: boolean;
   /** Sets Content-Length and Content-Type on an HTTP message whose headers have not been sent. */
   setContentHeaders(length: number | undefined, type: string | undefined): void;
   /**
@@ -45,7 +52,8 @@ export interface Outlet {
    */
   send(...filled: FilledChunk): Promise<unknown> | undefined;
   /**
-   * Writes `last`, if given, and ends the destination. Resolves once every byte has gone through.
+   * Writes `last`, if given, and ends the destination, unless that is to stay open. Resolves once every
+   * byte has gone through.
    */
   end(last?: FilledChunk): Promise<unknown>;
 }

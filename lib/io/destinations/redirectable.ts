@@ -8,7 +8,7 @@
 import { closedEarly } from '../../base/errors.js';
 import { callAfter, nextTurn } from '../../base/timers.js';
 import { exchangeForCopy } from '../../memory/chunks.js';
-import { setContentHeaders, type NodeDestination } from '../http.js';
+import { setContentHeaders, takesHeaders, type NodeDestination } from '../http.js';
 import { OTHER_DESTINATION } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
 import { destroy } from './ending.js';
@@ -26,14 +26,22 @@ export function isFollowRedirectsRequest(destination: object): boolean {
  * gets a copy of each pooled chunk. Failures go to `transfer`, which rejects the user's
  * `writeJson`, `writeEncoded` or `readJson`.
  */
-export function redirectableOutlet(request: NodeDestination, transfer: Transfer): Outlet {
-  const cancelCleanUp = transfer.onFailure((error) => destroy(request, error));
+export function redirectableOutlet(
+  request: NodeDestination,
+  transfer: Transfer,
+  ends: boolean,
+): Outlet {
   const failAsClosed = (): void => transfer.fail(closedEarly('destination'));
+  const stopWatching = (): unknown =>
+    request.off('error', transfer.fail).off('abort', failAsClosed);
   const contentHeader = (): unknown =>
     request.getHeader('content-type') ?? request.getHeader('content-length');
   let hadContentHeader = false;
   transfer.line?.inMemory(OTHER_DESTINATION);
   request.on('error', transfer.fail).on('abort', failAsClosed);
+  const cancelCleanUp = transfer.onFailure((error) =>
+    ends ? destroy(request, error) : stopWatching(),
+  );
 
   /**
    * Runs `act` once the request has a socket with nothing left to write. This polls every
@@ -65,6 +73,7 @@ export function redirectableOutlet(request: NodeDestination, transfer: Transfer)
     new Promise((resolve) => request.once('response', () => resolve()).end(resolve));
   return {
     takesBody: true,
+    takesLength: takesHeaders(request),
     setContentHeaders(length, type): void {
       setContentHeaders(request, length, type);
       hadContentHeader = contentHeader() !== undefined;
@@ -72,7 +81,7 @@ export function redirectableOutlet(request: NodeDestination, transfer: Transfer)
     send,
     async end(last): Promise<void> {
       if (last) await send(...last);
-      await whenIdle(end);
+      await (ends ? whenIdle(end) : stopWatching());
       cancelCleanUp();
     },
   };

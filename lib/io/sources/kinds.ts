@@ -1,10 +1,11 @@
-// Recognises the kinds of input whose bytes arrive over time: a Blob, a Node-style stream from any
-// library, a web stream, or any async iterable. These are called streamed sources. The public
+// Recognises the kinds of input whose bytes arrive over time: a Blob, a FileHandle, a Node-style stream
+// from any library, a web stream, or any async iterable. These are called streamed sources. The public
 // methods and the JSON code use this file to classify and check a value, and open.ts then reads it.
 //
 // Most tests go by an object's shape, because streams from npm need not inherit from Node's
 // classes.
 import { Blob } from 'node:buffer';
+import type { FileHandle } from 'node:fs/promises';
 import { stream } from '../../base/builtins.js';
 import { isBytes, readData } from '../../base/bytes.js';
 import { wrongValue } from '../../base/errors.js';
@@ -27,9 +28,17 @@ interface ReadableLike {
   on(...args: never[]): unknown;
 }
 
-/** Bytes that are read over time: a Blob, a Node or web stream, or an async iterable of bytes. */
+/** A FileHandle of `node:fs/promises`, reduced to what every version of Node's types has. */
+export interface FileHandleLike {
+  readonly fd: number;
+  stat(): Promise<unknown>;
+  close(): Promise<void>;
+}
+
+/** Bytes that are read over time: a Blob, a FileHandle, a Node or web stream, or an async iterable of bytes. */
 export type Streamed =
   | BlobLike
+  | FileHandleLike
   | AsyncIterable<ArrayBufferView | ArrayBufferLike>
   | ReadableLike
   | WebSource
@@ -45,6 +54,22 @@ export function isBlob(value: object): value is Blob {
   return (
     typeof stream === 'function' && (tag === 'Blob' || tag === 'File' || value instanceof Blob)
   );
+}
+
+/** Whether `value` is a FileHandle of `node:fs/promises`. Node does not export that class. */
+export function isFileHandle(value: unknown): value is FileHandle {
+  if (typeof value !== 'object' || value === null || !('createReadStream' in value)) return false;
+  const { fd, read, writev, stat, close } = value as Record<string, unknown>;
+  return (
+    typeof fd === 'number' &&
+    [read, writev, stat, close].every((each) => typeof each === 'function')
+  );
+}
+
+/** Returns `file`, or throws if it has been closed, as it is by a call that has read or written it. */
+export function checkOpen(file: FileHandle): FileHandle {
+  if (file.fd < 0) throw wrongValue('The FileHandle is closed');
+  return file;
 }
 
 function isAsyncIterable(value: object): boolean {
@@ -130,10 +155,10 @@ export function isStream(value: unknown): boolean {
   return isNodeSource(value) ? !isDataModel(value) : webSourceOf(value) !== undefined;
 }
 
-/** Whether `value` is any kind of streamed source: a stream, an async iterable or a Blob. */
+/** Whether `value` is any kind of streamed source: a stream, an async iterable, a Blob or a FileHandle. */
 export function isStreamed(value: unknown): value is Streamed {
   if (typeof value !== 'object' || value === null) return false;
-  return isStream(value) || isAsyncIterable(value) || isBlob(value);
+  return isStream(value) || isAsyncIterable(value) || isBlob(value) || isFileHandle(value);
 }
 
 /**
@@ -167,6 +192,7 @@ function isSpent(source: ReadableStream): boolean {
  * check, a stream that was read before would pass for empty data.
  */
 export function checkUnread(source: Streamed): Streamed {
+  if (isFileHandle(source)) return checkOpen(source);
   if (isWriteOnly(source)) throw wrongValue('The stream cannot be read: it is only writable');
   const web = webSourceOf(source);
   const node = isSubprocess(source) ? source.stdout : isNodeSource(source) ? source : undefined;
@@ -183,7 +209,7 @@ export function checkSource(data: unknown): Source {
   return !isBytes(data) && isStreamed(data) ? checkUnread(data) : readData(data);
 }
 
-/** Returns the source's size in bytes if that is known before reading, as only a Blob's is. */
+/** Returns the source's size in bytes if that is known at once, as only a Blob's is. */
 export function sizeOfStreamed(source: Streamed): number | undefined {
   return isBlob(source) ? source.size : undefined;
 }

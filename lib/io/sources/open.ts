@@ -1,4 +1,4 @@
-// Reads any kind of streamed source (a Blob, a Node-style or web stream, or an async iterable)
+// Reads any kind of streamed source (a Blob, a FileHandle, a Node-style or web stream, or an async iterable)
 // through one interface, with backpressure. The code that writes Base64 fields and the code that
 // reads JSON bodies both call `openSource`.
 //
@@ -6,14 +6,17 @@
 // tied to its `Transfer`, which tracks whether the call has failed. If it fails, the source is
 // released: destroyed or cancelled, or drained if it is a server's request.
 import { Buffer } from 'node:buffer';
+import type { FileHandle } from 'node:fs/promises';
 import { stream } from '../../base/builtins.js';
-import { lengthOf, readBytes } from '../../base/bytes.js';
+import { lengthOf, readBytes, type Characters } from '../../base/bytes.js';
 import { inputChanged } from '../../base/errors.js';
 import { isServerRequest, type NodeSource } from '../http.js';
 import { Transfer } from '../transfer.js';
 import { discardBody, discardWebBody } from './discard.js';
+import { measure, readAhead } from './file.js';
 import {
   isBlob,
+  isFileHandle,
   isNodeSource,
   isStreamed,
   isSubprocess,
@@ -28,30 +31,39 @@ import { SharedSource } from './shared.js';
  * Receives each chunk of a source. To apply backpressure it returns a promise, and the next chunk
  * waits for that. The bytes may change once the consumer has finished, so it must not keep them.
  */
-export type Consumer = (bytes: Uint8Array) => Promise<unknown> | undefined;
+export type Consumer<Chunk = Uint8Array> = (chunk: Chunk) => Promise<unknown> | undefined;
 
 /**
  * Reads an opened source to its end, and passes each chunk to `consume`. After a failure, which
  * goes to the transfer, the promise may never settle.
  */
-export type Read = (consume: Consumer) => Promise<void>;
+export type Read<Chunk = Uint8Array> = (consume: Consumer<Chunk>) => Promise<void>;
 
 type Fail = (error: unknown) => void;
 
-function bytesOfChunk(chunk: unknown): Uint8Array {
+/** Checks a chunk of a source, and returns it in the form that the consumer takes. */
+export type ChunkReader<Chunk> = (chunk: unknown) => Chunk;
+
+/** The `ChunkReader` for binary data. */
+export function bytesOfChunk(chunk: unknown): Uint8Array {
   return readBytes('Each chunk of a stream', chunk);
 }
 
+/** The `ChunkReader` for Base64 text, which may also come as strings. */
+export function textOfChunk(chunk: unknown): Characters {
+  return typeof chunk === 'string' ? chunk : bytesOfChunk(chunk);
+}
+
 /**
- * Also accepts a string, for the oldest streams, such as form-data's. Those have no `read` method,
+ * Turns a string into bytes, for the oldest streams, such as form-data's. Those have no `read` method,
  * and no encoding setting that could make a string anything but UTF-8.
  */
-function bytesOfLegacyChunk(chunk: unknown): Uint8Array {
-  return typeof chunk === 'string' ? Buffer.from(chunk) : bytesOfChunk(chunk);
+function fromLegacyChunk(chunk: unknown): unknown {
+  return typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
 }
 
 /** Opens a Node-style stream. `SharedSource` reads it, since other code may be using it too. */
-function openNodeStream(source: NodeSource, transfer: Transfer, fail: Fail): Read {
+function openNodeStream(source: NodeSource, transfer: Transfer, fail: Fail): Read<unknown> {
   if (typeof source.resume !== 'function' || typeof source.pause !== 'function') {
     // Only `pipe` can start a stream that lacks these methods, so we read it through a PassThrough.
     const piped = new (stream().PassThrough)();
@@ -66,8 +78,18 @@ function openNodeStream(source: NodeSource, transfer: Transfer, fail: Fail): Rea
     if (isServerRequest(source)) discardBody(source);
     else source.destroy?.();
   });
-  const bytesOf = typeof source.read === 'function' ? bytesOfChunk : bytesOfLegacyChunk;
-  return (consume) => shared.read((chunk) => consume(bytesOf(chunk)));
+  if (typeof source.read === 'function') return (consume) => shared.read(consume);
+  return (consume) => shared.read((chunk) => consume(fromLegacyChunk(chunk)));
+}
+
+/** Opens a FileHandle, which is closed after its last byte, or when the call fails. */
+function openFileHandle(file: FileHandle, transfer: Transfer): Read<unknown> {
+  transfer.onFailure(() => void file.close().catch(() => undefined));
+  return async (consume) => {
+    const extent = await measure(file);
+    await readAhead(file, extent, extent.isRegular ? 0 : null, transfer, consume);
+    await file.close();
+  };
 }
 
 /**
@@ -107,13 +129,19 @@ function iteratorOf(source: Streamed, fail: Fail, isRequest: boolean): AsyncIter
 }
 
 /** Opens a source that is read by iteration: a web stream, a Blob or any other async iterable. */
-function openIterable(source: Streamed, transfer: Transfer, fail: Fail, isRequest: boolean): Read {
+function openIterable(
+  source: Streamed,
+  transfer: Transfer,
+  fail: Fail,
+  isRequest: boolean,
+): Read<unknown> {
   // A Blob holds nothing open until it is read, so its stream is created only then.
   let iterator = isBlob(source) ? undefined : iteratorOf(source, fail, isRequest);
   transfer.onFailure(() => void Promise.resolve(iterator?.return?.()).catch(() => undefined));
   return async (consume) => {
     transfer.throwIfFailed();
     iterator ??= iteratorOf((source as Blob).stream(), fail, false);
+    const size = sizeOfStreamed(source);
     let count = 0;
     for (; ; transfer.throwIfFailed()) {
       let next;
@@ -125,11 +153,10 @@ function openIterable(source: Streamed, transfer: Transfer, fail: Fail, isReques
       }
       transfer.throwIfFailed();
       if (next.done) break;
-      const bytes = bytesOfChunk(next.value);
-      count += lengthOf(bytes);
-      await consume(bytes);
+      if (size !== undefined) count += lengthOf(bytesOfChunk(next.value));
+      await consume(next.value);
     }
-    if (count !== (sizeOfStreamed(source) ?? count)) throw inputChanged('changed its size');
+    if (count !== (size ?? 0)) throw inputChanged('changed its size');
   };
 }
 
@@ -141,15 +168,19 @@ function openIterable(source: Streamed, transfer: Transfer, fail: Fail, isReques
  * This never throws, so that the sources after this one get opened too. `fail` receives the
  * source's own errors, and `isRequest` says that the source is the body of a Fetch request.
  */
-export function openSource(
+export function openSource<Chunk>(
   source: Streamed,
   transfer: Transfer,
+  readChunk: ChunkReader<Chunk>,
   fail: Fail = transfer.fail,
   isRequest = false,
-): Read {
+): Read<Chunk> {
   try {
-    if (isNodeSource(source)) return openNodeStream(source, transfer, fail);
-    return openIterable(source, transfer, fail, isRequest);
+    let read: Read<unknown>;
+    if (isFileHandle(source)) read = openFileHandle(source, transfer);
+    else if (isNodeSource(source)) read = openNodeStream(source, transfer, fail);
+    else read = openIterable(source, transfer, fail, isRequest);
+    return (consume) => read((chunk) => consume(readChunk(chunk)));
   } catch (error) {
     transfer.fail(error);
     return () => Promise.resolve().then(() => transfer.throwIfFailed());
@@ -164,5 +195,5 @@ export function releaseSource(source: unknown, error: unknown, isRequest = false
   if (!isStreamed(source) || isWriteOnly(source)) return;
   const transfer = new Transfer();
   transfer.fail(error);
-  openSource(source, transfer, transfer.fail, isRequest);
+  openSource(source, transfer, bytesOfChunk, transfer.fail, isRequest);
 }

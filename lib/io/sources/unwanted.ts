@@ -4,7 +4,8 @@ import { closedEarly } from '../../base/errors.js';
 import { callAfter, nextTurn } from '../../base/timers.js';
 import type { NodeSource } from '../http.js';
 import { LONGEST_DISCARD_MILLISECONDS, MOST_DISCARDED_BYTES } from './discard.js';
-import { isNodeSource, type Streamed } from './kinds.js';
+import { measure } from './file.js';
+import { isFileHandle, isNodeSource, type Streamed } from './kinds.js';
 import { releaseSource } from './open.js';
 
 const release = (source: Streamed): void => releaseSource(source, closedEarly('stream'));
@@ -39,6 +40,12 @@ async function whenOpen(source: NodeSource & { path?: unknown; pending?: boolean
  * answer to GET would fail too.
  */
 export async function closeUnwanted(source: Streamed): Promise<void> {
+  // A file is measured first, for the Content-Length.
+  if (isFileHandle(source))
+    return measure(source).then(
+      () => source.close(),
+      () => source.close(),
+    );
   if (!isNodeSource(source)) return release(source);
   // The stream was handed over, so it may have no other listener for its errors.
   source.on('error', () => undefined);

@@ -36,6 +36,6 @@ export function responseOf(format: Format, parts: readonly Part[], init: Respons
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
   const response = new Response(readable, withJsonType(init));
   // A failure also errors the body's stream, so whoever reads the response gets the error.
-  sendParts(writable, parts, undefined, undefined, line).catch(() => undefined);
+  sendParts(writable, parts, { line }).catch(() => undefined);
   return response;
 }

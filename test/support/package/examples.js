@@ -43,6 +43,11 @@ const ROUTES = {
   '/files': (url) => expectUpload(url, { size: PHOTO.length }),
   '/photo': (url) => expectDownload(url, JSON.stringify({ content: PHOTO.toString('base64') })),
   '/video': (url) => expectDownload(url, FILES['video.json']),
+  '/soap': (url) =>
+    expectDownload(
+      url,
+      `<s:Envelope xmlns:s="http://www.w3.org/2003/05/soap-envelope"><s:Body><File>${FILES['video.b64']}</File></s:Body></s:Envelope>`,
+    ),
 };
 
 /** Returns the code of each block in Markdown `text` that is marked as `language`. */
@@ -86,7 +91,8 @@ async function expectServer(source, cwd) {
 
 /** Runs `source` with the packages of the folder `project`, and checks all that it claims or does. */
 export async function expectExample(source, project) {
-  const writes = (name) => source.includes(`createWriteStream('${name}'`);
+  const writes = (name) =>
+    new RegExp(`createWriteStream\\('${name}'|open\\('${name}', 'w'|codeFile\\('[\\w.]+', '${name}'`).test(source);
   const cwd = exampleFolder(project, (name) => source.includes(name) && !writes(name));
   writeFileSync(join(cwd, 'example.mjs'), withAssertions(source));
   if (source.includes('.listen(')) return expectServer(source, cwd);

@@ -8,6 +8,7 @@ import { availableCodecs, nativeLoadError, standard } from 'sextet';
 import { decodeJson, encodeJson } from 'sextet/json';
 import { outcomeOf, seededBytes } from '../samples/data.js';
 import { oracleEncode } from '../base64/oracle.js';
+import { checkFiles } from './file-cases.js';
 
 assert.ifError(nativeLoadError);
 const { cases } = JSON.parse(
@@ -75,6 +76,8 @@ if (process.arch === 'arm') {
   assert.throws(() => kernel.encodeString(huge, groups, 0x3d3d5141), RangeError);
   assert.throws(() => addon.createBuilder(2 ** 32 + 8), RangeError);
 }
+
+await checkFiles(large);
 
 const worker = new Worker(new URL('busy-worker.js', import.meta.url));
 await new Promise((resolve, reject) => worker.once('message', resolve).once('error', reject));

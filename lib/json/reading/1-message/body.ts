@@ -9,7 +9,7 @@ import {
   isStreamed,
   type Streamed,
 } from '../../../io/sources/kinds.js';
-import { openSource, releaseSource, type Read } from '../../../io/sources/open.js';
+import { bytesOfChunk, openSource, releaseSource, type Read } from '../../../io/sources/open.js';
 import type { Transfer } from '../../../io/transfer.js';
 import { isFetchMessage, messageOf, type FetchMessage, type Message } from './message.js';
 import { Buffer } from 'node:buffer';
@@ -38,7 +38,7 @@ function streamedBody(source: Streamed, isRequest: boolean): Body {
   checkUnread(source);
   return {
     chunks: isNodeSource(source) ? 'given' : 'lent',
-    open: (transfer, fail) => openSource(source, transfer, fail, isRequest),
+    open: (transfer, fail) => openSource(source, transfer, bytesOfChunk, fail, isRequest),
   };
 }
 

@@ -4,7 +4,7 @@
 import type { Transform } from 'node:stream';
 import { zlib } from '../../../base/builtins.js';
 import { bufferOver } from '../../../base/bytes.js';
-import { openSource } from '../../../io/sources/open.js';
+import { bytesOfChunk, openSource } from '../../../io/sources/open.js';
 import type { Transfer } from '../../../io/transfer.js';
 import { refuseIfRequest, type Message } from '../1-message/message.js';
 import { invalidBody } from '../faults.js';
@@ -105,7 +105,7 @@ function stageAroundInflater(
     const error = invalidBody(coding, 'data that was cut short, or is in another coding');
     transfer.fail(Object.assign(error, { cause }));
   };
-  const readOutput = openSource(inflater, transfer, fail);
+  const readOutput = openSource(inflater, transfer, bytesOfChunk, fail);
   const inflated = readOutput((bytes) => next.write(bufferOver(bytes)));
   return {
     write: (chunk) => new Promise((resolve) => inflater.write(chunk, resolve)),

@@ -62,9 +62,14 @@ export class Collector implements FieldReader<Decoded> {
     this.decoder.finish();
   }
 
-  /** Returns the chunks decoded since the last call. They then belong to the caller. */
-  takeFilled(): FilledChunk[] {
-    this.closeChunk();
+  /** Whether a chunk has been filled since the last call of `takeFilled`. */
+  get hasFullChunk(): boolean {
+    return this.filled.length > 0;
+  }
+
+  /** Returns the chunks decoded since the last call. They then belong to the caller. `keepsLast` leaves out one that still has room. */
+  takeFilled(keepsLast = false): FilledChunk[] {
+    if (!keepsLast) this.closeChunk();
     return this.filled.splice(0);
   }
 

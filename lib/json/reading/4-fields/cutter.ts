@@ -89,7 +89,7 @@ export class Cutter<Node extends Guide<Node>> {
       // yet make the second copy, so for such a reader only one is counted.
       this.stringBytesAvoided += (at - start) * (field.takeRaw ? 1 : 2);
       if (string.isClosed) this.close(field, string);
-      this.pending = field.flush?.();
+      this.pending = field.flush?.(at === chunk.length);
     }
     return at;
   }

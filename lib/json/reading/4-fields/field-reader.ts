@@ -33,7 +33,8 @@ export interface FieldReader<Result> {
   finish(): Result;
   /**
    * Called after each piece, and for the last piece after `finish`. A returned promise is
-   * backpressure: no more of the body is read until it resolves.
+   * backpressure: no more of the body is read until it resolves. `isCaughtUp` says that no more of
+   * the body has arrived yet.
    */
-  flush?(): Promise<unknown> | undefined;
+  flush?(isCaughtUp: boolean): Promise<unknown> | undefined;
 }

@@ -6,6 +6,7 @@ import type { Format } from '../../../format/format.js';
 import { openOutlet } from '../../../io/destinations/open.js';
 import type { Destination, Outlet } from '../../../io/destinations/outlet.js';
 import type { Transfer } from '../../../io/transfer.js';
+import type { FilledChunk } from '../../../memory/chunks.js';
 import type { Keys } from '../../guide.js';
 import { atField, overLimit } from '../faults.js';
 import { describePattern } from '../paths/options.js';
@@ -68,16 +69,23 @@ export class SinkField implements FieldReader<Decoded> {
   }
 
   /**
-   * Writes the bytes decoded so far, and ends the stream if the field has ended. Bad Base64 throws
+   * Writes the chunks that are full, and the last one too unless more text is at hand. Bad Base64 throws
    * here, without waiting for the rest of the body.
    */
-  async flush(): Promise<void> {
+  flush(isCaughtUp: boolean): Promise<void> | undefined {
     try {
       this.collector.decoder.throwIfFaulty();
     } catch (error) {
       throw atField(error, describePattern(this.pattern), this.keys);
     }
-    for (const filled of this.collector.takeFilled()) {
+    const keepsLast = !isCaughtUp && !this.isFinished;
+    if (keepsLast && !this.collector.hasFullChunk) return undefined;
+    return this.send(this.collector.takeFilled(keepsLast));
+  }
+
+  /** Writes `chunks`, and ends the stream if the field has ended. */
+  private async send(chunks: FilledChunk[]): Promise<void> {
+    for (const filled of chunks) {
       this.transfer.throwIfFailed();
       await this.outlet.send(...filled);
     }
