@@ -80,7 +80,12 @@ export default defineConfig({
     chunkFileNames: 'chunk-[name].cjs',
     // All that `sextet` itself imports is one file.
     codeSplitting: {
-      groups: [{ name: 'core', test: /lib[\\/](?:scheme[\\/]presets|data-url[\\/]data-url)/ }],
+      groups: [
+        {
+          name: 'core',
+          test: /lib[\\/](?:scheme[\\/](?:presets|data-url-options)|data-url[\\/]data-url)/,
+        },
+      ],
     },
     strict: true,
     intro: ({ name }) => (ENTRIES.includes(name) ? NOT_IN_BROWSERS : ''),

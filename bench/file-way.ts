@@ -29,7 +29,9 @@ let holdMilliseconds = 0;
 
 /** Node's own way of decoding is right only for text with no line breaks, and checks nothing. */
 function withStreams(isDecoding: boolean, highWaterMark: number): Promise<void> {
-  const [read, written] = isDecoding ? (['latin1', 'base64'] as const) : (['base64', 'latin1'] as const);
+  const [read, written] = isDecoding
+    ? (['latin1', 'base64'] as const)
+    : (['base64', 'latin1'] as const);
   return pipeline(
     createReadStream(at(isDecoding ? 'text' : 'data'), { highWaterMark, encoding: read }),
     createWriteStream(devNull, { encoding: written }),
@@ -50,8 +52,11 @@ async function socketsOf(count: number, reads: boolean): Promise<Socket[]> {
   return sockets;
 }
 
-async function eachSmallFile(convert: (from: string, to: string) => Promise<unknown>): Promise<void> {
-  for (let index = 0; index < SMALL_FILES; index++) await convert(at(`small/${index}`), at(`out/${index}`));
+async function eachSmallFile(
+  convert: (from: string, to: string) => Promise<unknown>,
+): Promise<void> {
+  for (let index = 0; index < SMALL_FILES; index++)
+    await convert(at(`small/${index}`), at(`out/${index}`));
 }
 
 /** A timer is used, because a chain of immediates would keep a core busy that the file's threads need. */
@@ -85,7 +90,10 @@ const WAYS = {
     return readJson<unknown>(await open(at('json')), { ...reading, sink: () => sink });
   },
   'readJson, streams': () =>
-    readJson<unknown>(createReadStream(at('json')), { ...reading, sink: () => createWriteStream(devNull) }),
+    readJson<unknown>(createReadStream(at('json')), {
+      ...reading,
+      sink: () => createWriteStream(devNull),
+    }),
   'small files': () => eachSmallFile(encodeFile),
   'small files, by Node': () =>
     eachSmallFile(async (from, to) => {
@@ -94,11 +102,15 @@ const WAYS = {
     }),
   '100 calls': () => Promise.all(hundred(() => encodeFile(at('tenth'), devNull))),
   '100 stalled clients': async () => {
-    for (const stalled of await socketsOf(100, false)) void writeJson(stalled, [await open(at('data'))]);
+    for (const stalled of await socketsOf(100, false))
+      void writeJson(stalled, [await open(at('data'))]);
     await sleep(1000);
   },
   'encodeFile, a tenth': () => encodeFile(at('tenth'), devNull),
-  'event loop': () => watchingLoop(() => encodeFile(at('data'), devNull).then(() => decodeFile(at('lines'), devNull))),
+  'event loop': () =>
+    watchingLoop(() =>
+      encodeFile(at('data'), devNull).then(() => decodeFile(at('lines'), devNull)),
+    ),
 } satisfies Record<string, () => Promise<unknown>>;
 
 /** The name of a piece of work on files. */

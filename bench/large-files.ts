@@ -60,7 +60,8 @@ function* onLargeFiles(race: (folder: string) => Iterable<string>): Generator<st
     appendFileSync(at('json'), '"}');
     run(process.execPath, [COMMAND, '-o', at('lines'), at('data')]);
     mkdirSync(at('small'));
-    for (let index = 0; index < SMALL_FILES; index++) writeFileSync(at(`small/${index}`), randomBytes(10_000));
+    for (let index = 0; index < SMALL_FILES; index++)
+      writeFileSync(at(`small/${index}`), randomBytes(10_000));
     run('sync', ['--file-system', folder]);
     yield* race(folder);
   } finally {
@@ -103,9 +104,13 @@ function costOf(node: string, folder: string, way: Contender): Partial<Cost> {
 /** Reports the library's calls on files, beside Node's own ways and dd. */
 export function raceFiles(node: string): Generator<string> {
   return onLargeFiles(function* (folder) {
-    const ways = [...RATIOS.flatMap(([way, rivals]) => [way, ...rivals]), ...CEILINGS.map(([way]) => way)];
+    const ways = [
+      ...RATIOS.flatMap(([way, rivals]) => [way, ...rivals]),
+      ...CEILINGS.map(([way]) => way),
+    ];
     const costs = new Map(ways.map((way) => [way, [] as Partial<Cost>[]]));
-    for (let round = 0; round < RUNS; round++) for (const [way, list] of costs) list.push(costOf(node, folder, way));
+    for (let round = 0; round < RUNS; round++)
+      for (const [way, list] of costs) list.push(costOf(node, folder, way));
     const valuesOf = (way: Contender, unit: keyof Cost): number[] =>
       (costs.get(way) ?? []).map((cost) => cost[unit] ?? NaN);
 

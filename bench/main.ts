@@ -29,7 +29,7 @@ import { readShapes } from './shapes.js';
 
 /** The rows behind docs/performance.md. The others only guard against regressions. */
 const PUBLISHED = [
-  '^(built-in|buffer|drop-in|libraries):',
+  '^(built-in|buffer|drop-in|gateway|libraries):',
   '^plain: (Express|Fastify) (in|out), large heap, 100-700 KB, node 24',
   `^(server: .*large heap|messages:).*node (${PUBLISHED_NODES.join('|')})$`,
   '^server: Express in, large heap, 1-5 MB, node 22',

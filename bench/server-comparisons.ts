@@ -156,6 +156,14 @@ export function* serverComparisons(
     yield* dropInComparisons(node);
     yield busyDropIn(node);
     for (const heap of HEAPS) {
+      const gateway = {
+        framework: 'gateway',
+        way,
+        upload: 'chat',
+        band: [1e6, 10e6],
+        heap,
+      } as const;
+      yield compare('gateway: node:http', gateway, node, node >= 24 ? 2 : undefined);
       for (const band of SERVER_BANDS) {
         for (const row of ROWS) {
           const [name, setup] = row;

@@ -43,8 +43,10 @@ function requestsFor({ band, upload }: ServerSpec): Request[] {
     const head = `/${size} HTTP/1.1\r\nHost: localhost\r\n`;
     if (!upload) return { size, message: Buffer.from(`GET ${head}\r\n`) };
     const data = randomBytes(size).toString('base64');
-    const json = JSON.stringify({ id: 42, name: 'scan.png', data });
-    const body = upload === 'json' ? json : json.replaceAll('/', '\\/');
+    const content = [{ type: 'image_url', image_url: { url: `data:image/png;base64,${data}` } }];
+    const chat = { model: 'any', messages: [{ role: 'user', content }] };
+    const json = JSON.stringify(upload === 'chat' ? chat : { id: 42, name: 'scan.png', data });
+    const body = upload === 'escaped json' ? json.replaceAll('/', '\\/') : json;
     const headers = `Content-Type: application/json\r\nContent-Length: ${body.length}\r\n`;
     return { size, message: Buffer.from(`POST ${head}${headers}\r\n${body}`) };
   });

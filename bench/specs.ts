@@ -30,7 +30,7 @@ export interface Turn {
 
 export interface ServerSpec extends Spec {
   /** A file in servers/. */
-  framework: 'http' | 'express' | 'fastify' | 'hono';
+  framework: 'http' | 'express' | 'fastify' | 'hono' | 'gateway';
   /** `usual` is the framework's own JSON, with `Buffer`, and `fastReplies` the same with that added. */
   way: string;
   /** A setting that the usual way has too. */
@@ -40,7 +40,7 @@ export interface ServerSpec extends Spec {
   /** Set if a reply is a list of small records, and has no data. */
   reply?: 'records' | undefined;
   /** What the client sends. */
-  upload?: 'json' | 'escaped json';
+  upload?: 'json' | 'escaped json' | 'chat';
   /** Whether `sextet/register` is loaded. */
   isRegistered?: true | undefined;
   /** More connections, whose clients read slowly, and handlers that make objects and hold their data for a while. */

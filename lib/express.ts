@@ -5,7 +5,12 @@ import { wrongType, wrongValue } from './base/errors.js';
 import { createFastReplies } from './frameworks/express/fast-replies.js';
 import { createParser, type Middleware, type ParserOptions } from './frameworks/express/parser.js';
 import { sendValue } from './frameworks/express/send.js';
-import { readFormat, type DecodeJsonOptions, type WriteJsonOptions } from './json/options.js';
+import {
+  readFormat,
+  readWriting,
+  type DecodeJsonOptions,
+  type WriteJsonOptions,
+} from './json/options.js';
 import { compilePaths } from './json/reading/paths/options.js';
 import { releasingOnError } from './json/writing/release.js';
 
@@ -104,9 +109,9 @@ export function sendJson(
     if (typeof response?.json !== 'function') {
       throw wrongType('response', 'an Express response', response);
     }
-    const format = readFormat(options, ['scheme', 'signal']);
+    const writing = readWriting(options, ['signal']);
     const signal = checkSignal(options.signal);
-    return sendValue(response, value, format, signal, streams);
+    return sendValue(response, value, writing, signal, streams);
   });
   // Express 4 ignores the promise that a handler returns, and an unhandled rejection would end the process.
   sending.catch(() => undefined);

@@ -9,9 +9,11 @@ import type { FastifyPluginCallback, RouteOptions } from 'fastify';
 import { wrongType, wrongValue } from './base/errors.js';
 import { EarlyRoutes, type DeclaredRoute } from './frameworks/fastify/early-routes.js';
 import { speedUpReplies } from './frameworks/fastify/fast-replies.js';
+import { formatsFor, type Formats } from './frameworks/fastify/formats.js';
 import { logAsLeftOut } from './frameworks/fastify/left-out.js';
 import { isZodSchema, responsesOf } from './frameworks/fastify/route-schemas.js';
 import { Route } from './frameworks/fastify/route.js';
+import type { Scheme } from './scheme/api.js';
 
 export type { DeclaredRoute } from './frameworks/fastify/early-routes.js';
 
@@ -23,6 +25,12 @@ export interface SextetOptions {
    * @default every route
    */
   routes?: ((route: DeclaredRoute) => unknown) | undefined;
+  /**
+   * Each field is decoded in this scheme's `decoding` mode, within its `maxBytes`, and on its codec. The
+   * field's schema still gives the alphabet.
+   * @default standard
+   */
+  scheme?: Scheme | undefined;
 }
 
 const ZOD_WARNING =
@@ -33,14 +41,14 @@ const ZOD_WARNING =
  * The routes that the plugin has adapted. It may be registered again in an inner context, and must
  * not adapt a route twice.
  */
-const adapted = new WeakSet<RouteOptions>();
+const adapted = new WeakMap<RouteOptions, Route>();
 
 /**
  * The Fastify plugin. Where a route's JSON Schema declares a string with `contentEncoding:
  * 'base64'`, the handler gets a Buffer, and may return one. Bad Base64 gets a 400. Await the
  * registration before you declare routes.
  * @returns Nothing. Give the plugin to `app.register`, and do not call it yourself.
- * @throws Start-up fails if `routes` is not a function, or a schema has a Base64 field under a
+ * @throws Start-up fails if `routes` is not a function, `scheme` is no scheme, or a schema has a Base64 field under a
  * keyword that the plugin cannot follow, such as `not`.
  * @example
  * ```js
@@ -60,19 +68,28 @@ const adapted = new WeakSet<RouteOptions>();
  */
 const sextet: FastifyPluginCallback<SextetOptions> = (
   app,
-  { routes = (): boolean => true },
+  { routes = (): boolean => true, scheme },
   done,
 ) => {
   if (typeof routes !== 'function') return done(wrongType('routes', 'a function', routes));
+  let formats: Formats;
+  try {
+    formats = formatsFor(scheme);
+  } catch (error) {
+    return done(error as Error);
+  }
   const unfinishedRoutes: Route[] = [];
   const earlyRoutes = new EarlyRoutes(app, routes);
   let hasWarned = false;
   app.addHook('onRoute', function (options) {
-    const answer = !adapted.has(options) && routes(options);
+    const earlier = adapted.get(options);
+    const answer = (earlier === undefined || scheme !== undefined) && routes(options);
     // A promise is truthy, so an async `routes` would accept every route.
     if (answer instanceof Promise)
       throw wrongValue('routes must answer at once, and not with a promise');
-    const route = answer ? new Route(options, this) : undefined;
+    // The innermost `scheme` applies, since it may be the stricter.
+    if (answer && earlier) earlier.formats = formats;
+    const route = answer && !earlier ? new Route(options, this, formats) : undefined;
     // Other plugins' `onRoute` hooks may still replace the handler. Fastify loops over its live
     // array of hooks, so one that is added here runs for this route after all the others.
     this.addHook('onRoute', (each) => {
@@ -83,7 +100,7 @@ const sextet: FastifyPluginCallback<SextetOptions> = (
       if (!adapted.has(options)) logAsLeftOut(options);
     });
     if (route === undefined) return;
-    adapted.add(options);
+    adapted.set(options, route);
     if (!hasWarned && [options.schema?.body, ...responsesOf(options)].some(isZodSchema)) {
       hasWarned = true;
       app.log.warn(ZOD_WARNING);

@@ -5,6 +5,7 @@ import {
   toDataUrl as writeUrl,
   type DataUrl,
 } from './data-url/data-url.js';
+import { formatForDataUrl, type DataUrlOptions } from './scheme/data-url-options.js';
 import { standard } from './scheme/presets.js';
 
 export type { AlphabetName } from './base/alphabets.js';
@@ -12,7 +13,7 @@ export type { Bytes, Input, NewBuffer } from './base/bytes.js';
 export { nativeLoadError } from './codecs/addon.js';
 export type { CodecName } from './codecs/kernel.js';
 export { availableCodecs } from './codecs/registry.js';
-export type { DataUrl } from './data-url/data-url.js';
+export type { DataUrl, DataUrlOptions };
 export type { DecodeProgress } from './decoding/decode.js';
 export type { Incremental } from './base/incremental.js';
 export { Base64Error, type Base64ErrorCode } from './base/errors.js';
@@ -71,6 +72,7 @@ export function toDataUrl(data: Input, mediaType: string): string {
 
 /**
  * Reads a `data:` URL, whether it is Base64 or percent-encoded.
+ * @param options For an upload, give a `scheme` in the `strict` mode, with a `maxBytes`.
  * @returns Its `mediaType`, and its `data` as a Buffer.
  * @throws A `TypeError` if `url` is not a `data:` URL. A `Base64Error` if its Base64 is bad.
  * @example
@@ -82,6 +84,19 @@ export function toDataUrl(data: Input, mediaType: string): string {
  * data; // => Buffer.from('hi')
  * ```
  */
-export function fromDataUrl(url: string | URL): DataUrl {
-  return readUrl(url);
+export function fromDataUrl(url: string | URL, options?: DataUrlOptions): DataUrl;
+/**
+ * Reads a `data:` URL as the callback of a method such as `map`, whose index it ignores.
+ * @returns Its `mediaType`, and its `data` as a Buffer.
+ * @throws A `TypeError` if `url` is not a `data:` URL. A `Base64Error` if its Base64 is bad.
+ * @example
+ * ```js
+ * import { fromDataUrl } from 'sextet';
+ *
+ * ['data:,hi'].map(fromDataUrl)[0].data; // => Buffer.from('hi')
+ * ```
+ */
+export function fromDataUrl(url: string | URL): DataUrl;
+export function fromDataUrl(url: string | URL, options?: DataUrlOptions): DataUrl {
+  return readUrl(formatForDataUrl(options), url);
 }

@@ -4,14 +4,16 @@
 import { readJsonText } from './base/json-types.js';
 import { checkEnd, checkSignal } from './base/arguments.js';
 import type { Input, NewBuffer } from './base/bytes.js';
-import { checkWholeNumber, wrongType } from './base/errors.js';
+import { wrongType } from './base/errors.js';
 import { CALLER_KEEPS_RESULT, startLine } from './base/log.js';
 import { warnOfUnusedSink } from './base/warnings.js';
+import { writeHeader } from './data-url/header.js';
 import type { Destination } from './io/destinations/outlet.js';
 import { sendParts } from './io/send.js';
 import type { Streamed } from './io/sources/kinds.js';
 import {
   readFormat,
+  readWriting,
   type DecodeJsonOptions,
   type EncodeJsonOptions,
   type ReadJsonOptions,
@@ -19,6 +21,7 @@ import {
 } from './json/options.js';
 import { releaseBody } from './json/reading/1-message/body.js';
 import type { FetchMessage } from './json/reading/1-message/message.js';
+import { readLimit } from './json/reading/2-bytes/limit.js';
 import { compilePaths } from './json/reading/paths/options.js';
 import { decodeBody, readBody } from './json/reading/read.js';
 import { DataUrlField } from './json/writing/data-url-field.js';
@@ -29,7 +32,8 @@ import { JSON_TYPE, responseOf } from './json/writing/response.js';
 
 export type { Keys } from './json/guide.js';
 export type { Sink } from './json/reading/4-fields/sink.js';
-export type { FieldPath, Path, When } from './json/reading/paths/options.js';
+export type { FieldPath, Path, SinkResult, UrlSink, When } from './json/reading/paths/options.js';
+export type { WithBytes } from './json/with-bytes.js';
 export type { DataUrlField, Destination, FetchMessage, Input, NewBuffer, Streamed };
 export type { DecodeJsonOptions, EncodeJsonOptions, ReadJsonOptions, WriteJsonOptions };
 
@@ -37,7 +41,6 @@ export type { DecodeJsonOptions, EncodeJsonOptions, ReadJsonOptions, WriteJsonOp
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as `JSON.parse` returns
 export type Parsed = any;
 
-const DEFAULT_LIMIT = 256 * 1024 * 1024;
 const READ_OPTIONS = ['bytes', 'dataUrls', 'scheme', 'limit', 'sink', 'signal'];
 
 /**
@@ -56,9 +59,9 @@ const READ_OPTIONS = ['bytes', 'dataUrls', 'scheme', 'limit', 'sink', 'signal'];
  * ```
  */
 export function encodeJson(value: unknown, options: EncodeJsonOptions = {}): NewBuffer {
-  const format = readFormat(options, ['scheme']);
+  const writing = readWriting(options, []);
   const line = startLine('out', 'encodeJson')?.inMemory(CALLER_KEEPS_RESULT);
-  return joinParts(partsOf(value, format), format.kernel.allocate, line);
+  return joinParts(partsOf(value, writing), writing.format.kernel.allocate, line);
 }
 
 /**
@@ -87,10 +90,10 @@ export async function writeJson(
   options: WriteJsonOptions = {},
 ): Promise<void> {
   return releasingOnError(value, destination, (streams) => {
-    const format = readFormat(options, ['scheme', 'signal', 'end']);
+    const writing = readWriting(options, ['signal', 'end']);
     const [signal, end] = [checkSignal(options.signal), checkEnd(options.end)];
     const line = startLine('out', 'writeJson', destination);
-    return sendParts(destination, partsOf(value, format, streams), {
+    return sendParts(destination, partsOf(value, writing, streams), {
       contentType: JSON_TYPE,
       signal,
       end,
@@ -103,7 +106,7 @@ export async function writeJson(
  * Makes a Fetch `Response` as `Response.json` does, with binary fields written as Base64 strings.
  * Use it in Hono, Next.js and other servers whose handlers return a `Response`.
  * @param value A field may be bytes, a Blob, a stream or an async iterable of bytes.
- * @param init The `status`, `statusText` and `headers` of the response, and a `scheme`.
+ * @param init The `status`, `statusText` and `headers` of the response, and `scheme` and `asDataUrls`.
  * @returns The response. If a field is a stream, read or cancel the body, or that stream stays open.
  * @throws A `TypeError` for a value that has no JSON, and whatever `Response` throws for `init`.
  * @example
@@ -120,8 +123,8 @@ export function jsonResponse(
 ): Response {
   return releasingOnError(value, undefined, (streams) => {
     if (typeof init !== 'object') throw wrongType('init', 'an object', init);
-    const format = readFormat(init ?? {});
-    return responseOf(format, partsOf(value, format, streams), init ?? {});
+    const writing = readWriting(init ?? {});
+    return responseOf(writing.format, partsOf(value, writing, streams), init ?? {});
   });
 }
 
@@ -141,7 +144,7 @@ export function jsonResponse(
  * ```
  */
 export function asDataUrl(data: Input | Streamed, mediaType: string): DataUrlField {
-  return new DataUrlField(data, mediaType);
+  return new DataUrlField(data, writeHeader(mediaType));
 }
 
 /**
@@ -201,12 +204,11 @@ export async function readJson<T = Parsed>(
 ): Promise<T> {
   try {
     const format = readFormat(options, READ_OPTIONS);
-    const { limit = DEFAULT_LIMIT, sink } = options;
-    if (limit !== Infinity) checkWholeNumber('limit', limit);
+    const [limit, sink] = [readLimit(options.limit), options.sink];
     if (sink !== undefined && typeof sink !== 'function') {
       throw wrongType('sink', 'a function', sink);
     }
-    const paths = compilePaths(options.bytes, options.dataUrls);
+    const paths = compilePaths(options.bytes, options.dataUrls, true);
     const signal = checkSignal(options.signal);
     if (sink !== undefined) warnOfUnusedSink(paths);
     const line = startLine('in', 'readJson', source);

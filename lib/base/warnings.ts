@@ -7,7 +7,9 @@
 
 type Code =
   | 'SEXTET_ROUTE_BEFORE_PLUGIN'
+  | 'SEXTET_DATA_URL_AS_OBJECT'
   | 'SEXTET_IGNORED_ARGUMENT'
+  | 'SEXTET_NO_ADDON'
   | 'SEXTET_INDEX_IN_BRACKETS'
   | 'SEXTET_UNKNOWN_OPTION'
   | 'SEXTET_UNUSED_SINK';
@@ -80,6 +82,6 @@ export function warnOfUnusedSink(paths: {
   warnOnce(
     'SEXTET_UNUSED_SINK',
     "readJson will never call this sink. Name its fields in bytes, as in bytes: ['content']. " +
-      'A field of dataUrls, or one that a path with a `when` matches, goes to no sink.',
+      'A path of dataUrls takes its own, as { path, sink }. A field that a `when` is asked about goes to no sink.',
   );
 }

@@ -79,7 +79,8 @@ export interface Addon {
 }
 
 const BUNDLED_MESSAGE =
-  'sextet is bundled, and no installed copy lies beside the bundle. Leave it out of the bundle: ' +
+  'sextet is bundled, and no installed copy lies beside the bundle. Leave it out of the bundle, ' +
+  'and ship node_modules/sextet and node_modules/node-gyp-build: in esbuild, pass --external:sextet; ' +
   'in Next.js, list it in serverExternalPackages';
 
 // A single executable needs other advice: it could not start if sextet were left out of its bundle.

@@ -47,7 +47,8 @@ export function readCodecName(name: unknown, source = 'codec'): CodecName {
 }
 
 const setting = readVariable('SEXTET_CODEC');
-const pinnedByEnvironment = setting ? readCodecName(setting, 'SEXTET_CODEC') : undefined;
+/** The codec that SEXTET_CODEC names, if it is set. */
+export const pinnedByEnvironment = setting ? readCodecName(setting, 'SEXTET_CODEC') : undefined;
 
 /** Returns the codec that will be used, given the `codec` option, which may be undefined. */
 export function codecFor(codec: CodecName | undefined): CodecName {

@@ -4,7 +4,19 @@
 // The result is what a URL parser followed by percent-decoding would give. A fragment ("#" and all
 // after it) is dropped. So are tabs and line breaks anywhere, and "blanks" (control characters and
 // spaces) at the very end. Decoding any Base64 in the result is left to the caller.
+//
+// In the `strict` mode, a "#", a tab or a line break within the data is passed on, for the decoder to
+// refuse. Dropping all that follows a stray "#" would turn damaged text into too few bytes.
 import { Buffer } from 'node:buffer';
+import type { Format } from '../format/format.js';
+
+/** Whether a body is only percent-encoded, or is Base64, or is Base64 for the `strict` mode. */
+export type BodyKind = 'plain' | 'base64' | 'strict';
+
+/** Returns the kind of a body that is to be decoded in `format` if it `isBase64`. */
+export function bodyKindOf(isBase64: boolean, { settings }: Format): BodyKind {
+  return !isBase64 ? 'plain' : settings.decoding === 'strict' ? 'strict' : 'base64';
+}
 
 /**
  * Receives a run of the percent-decoded body, `bytes[start, end)`, whose first byte came from
@@ -45,11 +57,11 @@ export class UrlBody {
   private readonly oneByte = Buffer.allocUnsafe(1);
 
   /**
-   * `offset` is where the body starts in the URL. If `isBase64` is set, the runs given to `take`
+   * `offset` is where the body starts in the URL. Unless it is plain, the runs given to `take`
    * may still hold tabs and line breaks, because a Base64 decoder skips whitespace by itself.
    */
   constructor(
-    private readonly isBase64: boolean,
+    private readonly kind: BodyKind,
     private offset: number,
     private readonly take: TakeRun,
   ) {}
@@ -57,7 +69,7 @@ export class UrlBody {
   /** Decodes the next piece of the body, which may end anywhere, even inside an escape. */
   write(piece: Buffer): void {
     if (this.isInFragment) return;
-    const hash = piece.indexOf(HASH);
+    const hash = this.kind === 'strict' ? -1 : piece.indexOf(HASH);
     this.isInFragment = hash >= 0;
     let end = hash < 0 ? piece.length : hash;
     while (hash < 0 && end > 0 && piece[end - 1] <= SPACE) end--;
@@ -74,15 +86,19 @@ export class UrlBody {
     this.takeBrokenEscape();
   }
 
+  private isDropped(character: number): boolean {
+    return this.kind !== 'strict' && isDroppedFromUrls(character);
+  }
+
   /** Keeps a copy of the blanks that end a piece, unless they could not affect the result. */
   private holdBlanks(bytes: Buffer, offset: number): void {
     // In Base64, blanks are held only if they include a control character or interrupt an escape.
     // If more text follows, the decoder either fails there or is one that skips all blanks. So the
     // first held piece decides the outcome, and later ones need not be kept.
-    if (this.isBase64 && this.blanks.length > 0) return;
-    const skipsSpaces = this.isBase64 && this.escape.length === 0;
+    if (this.kind !== 'plain' && this.blanks.length > 0) return;
+    const skipsSpaces = this.kind === 'base64' && this.escape.length === 0;
     const isSkipped = (character: number): boolean =>
-      isDroppedFromUrls(character) ||
+      this.isDropped(character) ||
       (skipsSpaces && (character === SPACE || character === FORM_FEED));
     if (!bytes.every(isSkipped)) this.blanks.push([Buffer.from(bytes), offset]);
   }
@@ -91,7 +107,7 @@ export class UrlBody {
   private unescape(bytes: Buffer, offset: number): void {
     for (let at = 0; at < bytes.length;) {
       const character = bytes[at];
-      if (isDroppedFromUrls(character)) {
+      if (this.isDropped(character)) {
         at++;
       } else if (character === PERCENT) {
         this.takeBrokenEscape();
@@ -109,7 +125,7 @@ export class UrlBody {
 
   /** Returns the end of the run that starts at `at` and can be passed on unchanged. */
   private endOfRun(bytes: Buffer, at: number): number {
-    if (this.isBase64) {
+    if (this.kind !== 'plain') {
       const percent = bytes.indexOf(PERCENT, at);
       return percent < 0 ? bytes.length : percent;
     }

@@ -22,8 +22,9 @@ import { withOwnArrayBuffer } from '../decoding/field.js';
 import { checkStringLength, encode } from '../encoding/encode.js';
 import { createFormat, type Format } from '../format/format.js';
 import { STANDARD_SETTINGS } from '../format/options.js';
-import { UrlBody } from './body.js';
+import { bodyKindOf, UrlBody } from './body.js';
 import { readHeader, writeHeader, type Header } from './header.js';
+import { dataUrlOf } from './origin.js';
 
 /** The media type and the decoded bytes of a data: URL. */
 export interface DataUrl {
@@ -33,25 +34,30 @@ export interface DataUrl {
   data: NewBuffer;
 }
 
-/** The default format for a URL's body. `isInUrl` changes only the cause that an error names. */
-const standardFormat = lazy(() => createFormat(STANDARD_SETTINGS, { isInUrl: true }));
-/** Caches the results of `dataUrlFormat`, by the format that it was given. */
-const urlFormats = new WeakMap<Format, Format>();
+const standardFormat = lazy(() => createFormat(STANDARD_SETTINGS));
+
+/** Returns a function that makes a URL's format with some of another format's settings, and caches it. */
+function carryingOver(...names: ('codec' | 'maxBytes' | 'decoding')[]): (format: Format) => Format {
+  const urlFormats = new WeakMap<Format, Format>();
+  return (format) => {
+    let urlFormat = urlFormats.get(format);
+    if (urlFormat !== undefined) return urlFormat;
+    const carried = Object.fromEntries(names.map((name) => [name, format.settings[name]]));
+    // `isInUrl` changes only the cause that an error names.
+    urlFormat = createFormat({ ...STANDARD_SETTINGS, ...carried }, { isInUrl: true });
+    urlFormats.set(format, urlFormat);
+    return urlFormat;
+  };
+}
 
 /**
- * Returns the format to use for a data: URL, given the caller's own `format`. A data: URL is always
- * standard Base64, so only the choice of codec and the `maxBytes` limit carry over.
+ * Returns the format for a data: URL, given that of a whole call. A data: URL is always standard Base64,
+ * so only the choice of codec and the `maxBytes` limit carry over.
  */
-export function dataUrlFormat(format: Format): Format {
-  const { codec, maxBytes } = format.settings;
-  if (codec === undefined && maxBytes === Infinity) return standardFormat();
-  if (!urlFormats.has(format))
-    urlFormats.set(
-      format,
-      createFormat({ ...STANDARD_SETTINGS, codec, maxBytes }, { isInUrl: true }),
-    );
-  return urlFormats.get(format) as Format;
-}
+export const dataUrlFormat = carryingOver('codec', 'maxBytes');
+
+/** Like `dataUrlFormat`, for a scheme that was given for the URL itself, whose mode carries over too. */
+export const dataUrlFormatInMode = carryingOver('codec', 'maxBytes', 'decoding');
 
 /**
  * Returns a Base64 data: URL that holds `data`. Throws a TypeError for a media type that `fetch`
@@ -84,7 +90,7 @@ function decodeBase64Body(format: Format, body: string, start: number): NewBuffe
   const size = Math.min(decoder.mostBytesFrom(body.length), format.rules.maxBytes);
   const target = format.kernel.allocate(size);
   decoder.setTarget(target, size, true);
-  const reader = new UrlBody(true, start, (...run) => decoder.writeAt(...run));
+  const reader = new UrlBody(bodyKindOf(true, format), start, (...run) => decoder.writeAt(...run));
   reader.write(Buffer.from(body));
   reader.finish();
   decoder.finish();
@@ -96,7 +102,7 @@ function decodePlainBody(format: Format, body: string): NewBuffer {
   const bytes = Buffer.from(body);
   let written = 0;
   // The bytes are decoded in place, which is safe because the output never overtakes the input.
-  const reader = new UrlBody(false, 0, (run, start, end) => {
+  const reader = new UrlBody('plain', 0, (run, start, end) => {
     for (let at = start; at < end; at++) bytes[written++] = run[at];
   });
   reader.write(bytes);
@@ -124,15 +130,16 @@ export function readDataUrl(format: Format, written: string): DataUrl {
   // A URL that starts with "data:/" has a path, whose "." and ".." segments a URL parser resolves
   // even in the body. Only such a URL goes through the parser whole.
   const url = first.isPath ? new URL(written).href : written;
-  const { mediaType, isBase64, length } = url === written ? first : headerOf(url);
+  const header = url === written ? first : headerOf(url);
+  const { isBase64, length } = header;
   const body = url.slice(length);
   const data = isBase64 ? decodeBase64Body(format, body, length) : decodePlainBody(format, body);
-  return { mediaType, data: withOwnArrayBuffer(data, body.length) };
+  return dataUrlOf(header, url, withOwnArrayBuffer(data, body.length));
 }
 
 /** Returns the media type and the bytes of a data: URL, which may be Base64 or percent-encoded. */
-export function fromDataUrl(url: string | URL): DataUrl {
+export function fromDataUrl(format: Format, url: string | URL): DataUrl {
   if (typeof url !== 'string' && !(url instanceof URL))
     throw wrongType('url', 'a string or a URL', url);
-  return readDataUrl(standardFormat(), String(url));
+  return readDataUrl(format, String(url));
 }

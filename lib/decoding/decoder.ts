@@ -16,6 +16,7 @@ import {
   valueOfCharacter,
   writtenOf,
 } from '../codecs/kernel.js';
+import { warnIfNoAddon } from '../codecs/no-addon.js';
 import type { Format } from '../format/format.js';
 import { excerptOf } from './causes.js';
 import { errorFor, type Fault, type Problem } from './faults.js';
@@ -111,6 +112,7 @@ export class Decoder {
     if (this.foreign !== undefined) return this.readForeign(text, start, end);
     // `origin` is the offset in the message that `text[0]` would have.
     const origin = this.offset - start;
+    warnIfNoAddon(origin + end, this.format.settings.codec);
     while (this.offset - origin < end && this.isGoing()) {
       const at = this.offset - origin;
       const steps = this.symbols === 0 && end - at >= 4 ? this.runKernel(text, at, end) : 1;

@@ -5,6 +5,7 @@
 import { Buffer } from 'node:buffer';
 import { endsInHighSurrogate, lengthOf, readData, windowOf } from '../base/bytes.js';
 import { columnAfter } from '../codecs/kernel.js';
+import { warnIfNoAddon } from '../codecs/no-addon.js';
 import type { Format } from '../format/format.js';
 import { tailOf } from '../format/tail.js';
 import { forEachSlice } from '../base/slices.js';
@@ -42,6 +43,7 @@ export async function encodeAsync(
   const source = typeof data === 'string' ? await utf8Of(format, data, signal) : readData(data);
   const length = lengthOf(source);
   checkStringLength(format, length);
+  warnIfNoAddon(length, format.settings.codec);
   const builder = format.kernel.createBuilder(encodedLength(format, length));
   try {
     await forEachSlice(source, length, 3, signal, (start, end) => {

@@ -10,6 +10,7 @@
 import { constants } from 'node:buffer';
 import { lengthOf, type NewBuffer } from '../base/bytes.js';
 import { wrappedLength } from '../codecs/kernel.js';
+import { warnIfNoAddon } from '../codecs/no-addon.js';
 import { encodeByBuffer } from '../codecs/node-slices.js';
 import { FEWEST_BYTES_FOR_TO_BASE64 } from '../codecs/shortcuts.js';
 import { outOfRange, stringTooLong } from '../base/errors.js';
@@ -49,6 +50,7 @@ export function checkStringLength(format: Format, byteCount: number, prefixLengt
  */
 function encodeLong(format: Format, source: Uint8Array, length: number): string {
   checkStringLength(format, length);
+  warnIfNoAddon(length, format.settings.codec);
   const { kernel, builtIn } = format;
   const home = homeOf(encodedLength(format, length), kernel.blocks, builtIn.byBuffer !== undefined);
   if (home === 'heap' && builtIn.byToBase64 && length >= FEWEST_BYTES_FOR_TO_BASE64)
@@ -75,6 +77,7 @@ function encodeBytes(
   length: number,
   target: Uint8Array,
 ): number {
+  warnIfNoAddon(length, format.settings.codec);
   const groups = Math.floor(length / 3);
   const tail = tailOf(format, source, groups * 3, length);
   return format.kernel.encodeBytes(source, groups, tail, 0, target, 0);

@@ -11,6 +11,7 @@ import {
 } from '../base/bytes.js';
 import type { Incremental } from '../base/incremental.js';
 import { columnAfter, wrappedLength } from '../codecs/kernel.js';
+import { warnIfNoAddon } from '../codecs/no-addon.js';
 import type { Format } from '../format/format.js';
 import { tailOfBits } from '../format/tail.js';
 import { encodedLength } from './encode.js';
@@ -27,6 +28,8 @@ export class Encoder {
   private heldCount = 0;
   /** The number of characters on the current line. */
   private column = 0;
+  /** The number of bytes of the message so far. */
+  private total = 0;
 
   constructor(format: Format) {
     this.format = format;
@@ -45,6 +48,7 @@ export class Encoder {
 
   /** Encodes the first `length` bytes of `source`, and returns the offset after their text. */
   write(source: Uint8Array, length: number, target: Uint8Array, offset: number): number {
+    warnIfNoAddon((this.total += length), this.format.settings.codec);
     let start = 0;
     if (this.heldCount > 0) {
       while (this.heldCount < 3 && start < length) this.hold(source[start++]);
@@ -63,7 +67,7 @@ export class Encoder {
   finish(target: Uint8Array, offset: number): number {
     const { format, column } = this;
     const tail = tailOfBits(format, this.held, this.heldCount);
-    this.held = this.heldCount = this.column = 0;
+    this.held = this.heldCount = this.column = this.total = 0;
     return offset + format.kernel.encodeBytes(oneGroup, 0, tail, column, target, offset);
   }
 

@@ -103,7 +103,11 @@ export function isChunked(message: NodeDestination): boolean {
 /** Whether `destination` is an HTTP message whose headers have not been sent. */
 export function takesHeaders(destination: NodeDestination): boolean {
   const isMessage = typeof destination.setHeader === 'function' || isCoreServerStream(destination);
-  return isMessage && !destination.headersSent;
+  // A request of follow-redirects shows this only on the native request inside it.
+  const { _currentRequest: native = destination } = destination as {
+    _currentRequest?: NodeDestination;
+  };
+  return isMessage && !native.headersSent;
 }
 
 /**

@@ -43,7 +43,7 @@ type Advice = string | undefined;
 
 const OPTIONS = Object.keys(STANDARD_SETTINGS) as (keyof Settings)[];
 /** Our options, those of `toBase64` and `fromBase64`, Buffer's, and the one that streams are given. */
-const KNOWN_OPTIONS = new Set<string>([
+export const KNOWN_OPTIONS = new Set<string>([
   ...OPTIONS,
   ...['omitPadding', 'lastChunkHandling', 'encoding', 'highWaterMark'],
 ]);
@@ -62,12 +62,12 @@ function encodingNamed(value: string): string | undefined {
   return schemeNamed(name) || Buffer.isEncoding(name) ? name : undefined;
 }
 
-/** Whether `value` is an object literal, of any realm, with a known option. This runs none of the user's code. */
-function holdsOptions(value: object): boolean {
+/** Whether `value` is an object literal, of any realm, with one of the `known` options. This runs none of the user's code. */
+export function holdsOptions(value: object, known = KNOWN_OPTIONS): boolean {
   try {
     if (Array.isArray(value) || ArrayBuffer.isView(value) || types.isProxy(value)) return false;
     const names = Object.keys(value);
-    if (names.length === 0 || !names.some((name) => KNOWN_OPTIONS.has(name))) return false;
+    if (names.length === 0 || !names.some((name) => known.has(name))) return false;
   } catch {
     // The value is a revoked Proxy, or a module with an export that is not yet initialised.
     return false;

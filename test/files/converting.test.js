@@ -10,7 +10,12 @@ import { LARGE_READ, MOST_LARGE_READERS, SMALL_READ } from '../../lib/io/sources
 import { folderWith } from '../support/processes/files.js';
 import { needsLinuxWith, run, runModule } from '../support/processes/run.js';
 import { describeError, outcomeOf, seededBytes } from '../support/samples/data.js';
-import { anyBytes, anyOptions, anyOptionsAndText, EVERY_CODEC } from '../support/samples/schemes.js';
+import {
+  anyBytes,
+  anyOptions,
+  anyOptionsAndText,
+  EVERY_CODEC,
+} from '../support/samples/schemes.js';
 import { failureOf } from '../support/streams/transfers.js';
 
 const strict = standard.with({ decoding: 'strict' });
@@ -29,7 +34,10 @@ describe.each(EVERY_CODEC)('on %s', (_, base) => {
       const scheme = base.with(options);
       const text = scheme.encode(bytes);
       fs.writeFileSync(from, bytes);
-      expect(await scheme.encodeFile(from, to)).toEqual({ read: bytes.length, written: text.length });
+      expect(await scheme.encodeFile(from, to)).toEqual({
+        read: bytes.length,
+        written: text.length,
+      });
       expectOutput(text);
     });
     await fc.assert(property, { numRuns: 20 });
@@ -223,7 +231,17 @@ describe('paths', () => {
     ];
     const saved = SAVED['UTF-16BE'](`${bytes.toString('base64')}\r\n`);
     const writer = await fs.promises.open(first, 'w');
-    const cuts = [0, 1, 3, 300, 301, saved.length - 3, saved.length - 2, saved.length - 1, saved.length];
+    const cuts = [
+      0,
+      1,
+      3,
+      300,
+      301,
+      saved.length - 3,
+      saved.length - 2,
+      saved.length - 1,
+      saved.length,
+    ];
     for (let at = 1; at < cuts.length; at++) {
       await writer.writeFile(saved.subarray(cuts[at - 1], cuts[at]));
       await sleep(5);

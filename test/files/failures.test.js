@@ -73,7 +73,9 @@ test.each([
   const { from, to, expectUntouched } = folderWith(LARGE);
   // The output is looked for once the input has been measured.
   const { lstat } = fs.promises;
-  const spy = vi.spyOn(fs.promises, 'lstat').mockImplementation((path) => (change(from), lstat(path)));
+  const spy = vi
+    .spyOn(fs.promises, 'lstat')
+    .mockImplementation((path) => (change(from), lstat(path)));
   onTestFinished(() => spy.mockRestore());
   await expect(encodeFile(from, to)).rejects.toThrow('The input changed its size during the call');
   expectUntouched();

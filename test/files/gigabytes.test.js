@@ -43,3 +43,18 @@ test('100 calls at once take under 300 MiB', (context) => {
   expect(results).toEqual(Array(100).fill({ read: 30e6, written: 40e6 }));
   expect(peak).toBeLessThan(300);
 });
+
+test('a data: URL of 1 GB goes to a sink in under 150 MiB', (context) => {
+  needsLinuxWith(context);
+  const [result, peak] = resultAndPeakOf(`
+    const { readJson } = await import('sextet/json');
+    async function* body() {
+      yield Buffer.from('["data:a/b;base64,');
+      for (let count = 0, chunk = Buffer.alloc(1e5, 'A'); count < 1e4; count++) yield chunk;
+      yield Buffer.from('"]');
+    }
+    const sink = () => open('/dev/null', 'w');
+    return readJson(body(), { dataUrls: [{ path: '0', sink }], limit: '1gb' });`);
+  expect(result).toEqual([{ mediaType: 'a/b', data: 750e6 }]);
+  expect(peak).toBeLessThan(150);
+});

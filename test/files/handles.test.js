@@ -98,7 +98,7 @@ test.each([
 test('as the source of readJson, and as a sink', async () => {
   const { from, to, expectOutput } = folderWith(JSON.stringify({ a: TEXT, b: TEXT, c: 1 }));
   const sink = await open(to, 'w');
-  const options = { bytes: ['a', 'b'], sink: ([key]) => key === 'a' ? sink : undefined };
+  const options = { bytes: ['a', 'b'], sink: ([key]) => (key === 'a' ? sink : undefined) };
   const { a, b, c } = await readJson(await open(from), options);
   expect([a, b.equals(BYTES), c]).toEqual([BYTES.length, true, 1]);
   expectOutput(BYTES);

@@ -46,8 +46,14 @@ async function* failing() {
 const later = (keep, done) => setTimeout(() => (keep(), done()), 1);
 
 test.each([
-  ["Node's Writable", (keep) => new Writable({ write: (chunk, _, done) => later(() => keep(chunk), done) })],
-  ['readable-stream 2', (keep) => new Writable2({ write: (chunk, _, done) => later(() => keep(chunk), done) })],
+  [
+    "Node's Writable",
+    (keep) => new Writable({ write: (chunk, _, done) => later(() => keep(chunk), done) }),
+  ],
+  [
+    'readable-stream 2',
+    (keep) => new Writable2({ write: (chunk, _, done) => later(() => keep(chunk), done) }),
+  ],
   ['a PassThrough', (keep) => new PassThrough().on('data', keep)],
   ['Minipass', (keep) => new Minipass().on('data', keep)],
   ['a WritableStream', (keep) => new WritableStream({ write: (chunk) => void keep(chunk) })],
@@ -71,6 +77,7 @@ test('streamx, whose write takes no callback', async () => {
 test("a file's stream", async () => {
   const { to } = folderWith('');
   const destination = createWriteStream(to);
+  await once(destination, 'ready');
   await writeAll(destination);
   expect(readFileSync(to, 'latin1') === EXPECTED).toBe(true);
   await once(destination.end(), 'close');
@@ -78,7 +85,15 @@ test("a file's stream", async () => {
 
 test.each([
   ['a response', (handler) => handler],
-  ['a compressed response', (handler) => express().use(compression({ filter: () => true }), handler)],
+  [
+    'a compressed response',
+    (handler) =>
+      // The middleware adds listeners of its own as the headers go out.
+      express().use(
+        compression({ filter: () => true }),
+        (request, response) => (response.flushHeaders(), handler(request, response)),
+      ),
+  ],
 ])('%s gets no Content-Length', async (_, serverOf) => {
   const warnings = vi.spyOn(process, 'emitWarning');
   onTestFinished(() => warnings.mockRestore());
@@ -131,7 +146,9 @@ test('a failure of the source leaves the destination open, as in pipeline', asyn
 });
 
 test('a failure of the last write fails the call, and crashes nothing', async () => {
-  const destination = new Writable({ write: (_, __, done) => setTimeout(done, 5, new Error('Full')) });
+  const destination = new Writable({
+    write: (_, __, done) => setTimeout(done, 5, new Error('Full')),
+  });
   await expect(writeEncoded(destination, 'hi', OPEN)).rejects.toThrow('Full');
   await vi.waitFor(() => expect(destination.closed).toBe(true));
   const web = new WritableStream({ write: () => Promise.reject(new Error('Full')) });

@@ -31,7 +31,10 @@ test.each([
   ['an ArrayBuffer', () => new TextEncoder().encode(TEXT).buffer],
   ['a Blob', () => new Blob([TEXT])],
   ['a web stream', () => new Blob([TEXT]).stream()],
-  ['a stream with an encoding', () => Readable.from([Buffer.from(TEXT)], { objectMode: false }).setEncoding('utf8')],
+  [
+    'a stream with an encoding',
+    () => Readable.from([Buffer.from(TEXT)], { objectMode: false }).setEncoding('utf8'),
+  ],
   ['an iterable that reuses its memory', () => reusing(cut(Buffer.from(TEXT), [5, 1e6]))],
 ])('the text may be %s', async (_, textOf) => {
   const destination = collector();
@@ -69,7 +72,11 @@ test.each([(text) => text, (text) => new Blob([text])])(
 test('maxBytes, an abort and a detached input each fail the call, and close both streams', async () => {
   const [source, destination] = [Readable.from([TEXT, TEXT]), collector()];
   const error = await failureOf(standard.with({ maxBytes: 9 }).writeDecoded(destination, source));
-  expect([error.code, source.destroyed, destination.destroyed]).toEqual(['ERR_BASE64_TOO_LARGE', true, true]);
+  expect([error.code, source.destroyed, destination.destroyed]).toEqual([
+    'ERR_BASE64_TOO_LARGE',
+    true,
+    true,
+  ]);
   const aborted = writeDecoded(collector(), TEXT, { signal: AbortSignal.abort('Stop') });
   await expect(aborted).rejects.toBe('Stop');
   const text = new TextEncoder().encode(TEXT);

@@ -89,7 +89,7 @@ describe.each(Object.entries(REQUESTS))('%s', (_, read) => {
     ['an unknown charset', 415, '{}', { 'content-type': 'application/json;charset=x' }],
     ["a sink's failure", undefined, bodyOf(3), {}, { sink: throwing }],
     ["a test's failure", undefined, bodyOf(3), {}, { bytes: [{ path: '*', when: throwing }] }],
-    ['a bad option', undefined, '{}', {}, { limit: '1mb' }],
+    ['a bad option', undefined, '{}', {}, { limit: '1 million' }],
   ])('%s has the status %s', async (_, status, body, headers, options) => {
     const error = await failureOf(read(Buffer.from(body), headers, { bytes, ...options }));
     expect([error instanceof Error, error.status, error.statusCode]).toEqual([

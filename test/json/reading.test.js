@@ -344,7 +344,7 @@ test.each([
   [{ bytes: [1] }, /Each path/],
   [{ dataUrls: [[null]] }, /Each key/],
   [{ bytes: ['a'], dataUrls: [['a']] }, /in bytes too/],
-  [{ limit: '1mb' }, /limit must be/],
+  [{ limit: '1 million' }, /limit must be/],
   [{ sink: 1 }, /sink must be/],
 ])('%j is refused', async (options, message) => {
   await expect(readJson(reusing([]), options)).rejects.toThrow(message);

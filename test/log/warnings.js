@@ -28,6 +28,18 @@ const withSink = (options, warning) =>
   twice('json', ({ readJson }) => readJson(new Blob(['null']), { ...options, sink() {} }), warning);
 const withOptions = (options, warning) => twice('express', ({ json }) => json(options), warning);
 
+const URL_BODY = '["data:a/b;base64,aGk="]';
+const AS_OBJECT = /SEXTET_DATA_URL_AS_OBJECT.*asDataUrls: true/;
+const writingBack = (change, options, warning) =>
+  twice(
+    'json',
+    ({ decodeJson, encodeJson }) =>
+      encodeJson(decodeJson(URL_BODY, { dataUrls: ['*'] }).map(change), options),
+    warning,
+  );
+const withUrlArgument = (argument, warning) =>
+  twice('.', ({ fromDataUrl }) => fromDataUrl('data:,', argument), warning);
+
 const when = () => true;
 const UNUSED_SINK = /SEXTET_UNUSED_SINK.*bytes: \['content'\]/;
 const EARLY = /SEXTET_ROUTE_BEFORE_PLUGIN.*POST \/v2\/scans .*await app\.register\(sextet\)/;
@@ -61,6 +73,38 @@ export const CASES = {
     /SEXTET_IGNORED_ARGUMENT.*Write url\.encode\(data\)/,
   ),
   'a method as a callback': twice('.', ({ encode }) => ['a', 'b'].map(encode)),
+
+  "a scheme's option, to fromDataUrl": withUrlArgument(
+    { maxBytes: 1 },
+    /SEXTET_IGNORED_ARGUMENT.*{ scheme: /,
+  ),
+  'a flag, to fromDataUrl': withUrlArgument({ strict: true }, /SEXTET_IGNORED_ARGUMENT/),
+  'an index, to fromDataUrl': withUrlArgument(0),
+  "a library's context, to fromDataUrl": withUrlArgument({ value: '', issues: [] }),
+
+  'a URL that is written back': writingBack((url) => url, {}, AS_OBJECT),
+  'one that is written as a URL': writingBack((url) => url, { asDataUrls: true }),
+  'one that is wanted as an object': writingBack((url) => url, { asDataUrls: false }),
+  'one whose bytes alone are written': writingBack(({ data }) => data),
+  'one that has been made into a record': writingBack((url) => Object.assign(url, { id: 1 })),
+  "a look-alike of the program's own": writingBack(({ data }) => ({ mediaType: 'a/b', data })),
+
+  'a large call with no addon': {
+    warning: /SEXTET_NO_ADDON.*did not load: It is missing/,
+    run() {
+      const loader = require.cache[require.resolve('node-gyp-build')];
+      const { exports } = loader;
+      const addon = require.resolve('../../addon.cjs');
+      const cached = require.cache[addon];
+      delete require.cache[addon];
+      loader.exports = () => {
+        throw new Error('It is missing');
+      };
+      const { encode } = fresh('.');
+      [loader.exports, require.cache[addon]] = [exports, cached];
+      for (const size of [1e6, 2e6]) encode(Buffer.alloc(size));
+    },
+  },
 
   'an index in brackets': withPaths(
     { bytes: ['data[0].b64_json'] },

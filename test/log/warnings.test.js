@@ -13,7 +13,9 @@ beforeAll(() => {
 }, 120_000);
 
 test.each(Object.entries(CASES))('%s', (name, { warning }) => {
-  const printed = lines[name].filter((line) => !line.includes('--trace-warnings'));
+  const printed = lines[name].filter(
+    (line) => !/--trace-warnings|^To build it|^If that is/.test(line),
+  );
   expect(printed).toEqual(warning ? [expect.stringMatching(warning)] : []);
 });
 

@@ -61,7 +61,7 @@ test.each(['2024-09-23', '2026-01-01'])('workerd at the date %s runs the js code
     'worker.js': `import { decode, encode, standard } from 'sextet';
       import { jsonResponse, readJson } from 'sextet/json';
       export default { async test() {
-        const data = new Uint8Array(200_000).fill(7), bytes = ['*'];
+        const data = new Uint8Array(1_200_000).fill(7), bytes = ['*'];
         const read = await readJson(jsonResponse([data, new Blob([data])]), { bytes });
         console.log('result', standard.codec, encode(decode('QUJD')), read.every((each) => each.equals(data)));
       } };`,
@@ -89,6 +89,7 @@ test.each(['2024-09-23', '2026-01-01'])('workerd at the date %s runs the js code
     0,
     expect.stringContaining('result js QUJD true'),
   ]);
+  expect(`${stdout}${stderr}`).not.toContain('slower js codec');
 });
 
 test.each(['sextet', 'sextet/json'])(

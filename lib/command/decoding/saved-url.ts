@@ -57,7 +57,9 @@ export async function decodeUrl(
   }
   reader.skip(header.length);
   const out = header.isBase64 ? createBody() : plainOutput(output);
-  const body = new UrlBody(header.isBase64, reader.offset, (...run) => out.write(...run));
+  const body = new UrlBody(header.isBase64 ? 'base64' : 'plain', reader.offset, (...run) =>
+    out.write(...run),
+  );
   // If `isOpen` is set, the first comma may be part of a header that runs past the limit on its
   // length. The rest of the input is then watched for the end of such a header, which is an error.
   const openHeader = header.isOpen ? new OpenHeader() : undefined;

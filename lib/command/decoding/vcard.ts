@@ -181,7 +181,7 @@ export async function decodeVcard(
     hasPhoto = true;
     reader.skip(headLength);
     const body = createBody();
-    const url = isUrl && new UrlBody(true, reader.offset, (...run) => body.write(...run));
+    const url = isUrl && new UrlBody('base64', reader.offset, (...run) => body.write(...run));
     await readValue(reader, indent, openCards > 0, blankLine, (piece) => {
       if (url) url.write(withTabsForSpaces(piece));
       else body.write(piece, 0, piece.length, reader.offset);

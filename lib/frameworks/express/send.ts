@@ -25,7 +25,7 @@ import { sendParts, type Field, type Part } from '../../io/send.js';
 import type { Source } from '../../io/sources/kinds.js';
 import { releaseSource } from '../../io/sources/open.js';
 import { MOST_BYTES_BEFORE_REUSE } from '../../json/thresholds.js';
-import { BinaryField, Draft } from '../../json/writing/draft.js';
+import { BinaryField, Draft, type Writing } from '../../json/writing/draft.js';
 import { bytesIn, joinParts, joinPartsAsString } from '../../json/writing/join.js';
 import { JSON_TYPE } from '../../json/writing/response.js';
 import { withSignalUntilOver, whenSent } from './outcome.js';
@@ -141,7 +141,7 @@ function sendWithStreams(
 export function sendValue(
   response: Response,
   value: unknown,
-  format: Format,
+  { format, urlFieldOf }: Writing,
   signal: AbortSignal | undefined,
   streams: Set<Source>,
 ): Promise<void> {
@@ -150,6 +150,7 @@ export function sendValue(
   const isUnseen = whySeen === undefined;
   const readField = (found: object): BinaryField => new BinaryField(found, format, streams);
   const draft = new Draft(value, readField, {
+    urlFieldOf,
     keepsOriginals: !isUnseen,
     takesBatches: !settings.spaces && !settings.escapes,
     longStringOf: (text) =>

@@ -2,16 +2,13 @@
 // before the handler, so hooks and the validator still find the strings. A "guide" is the tree of
 // `SchemaNode`s that says where the body schema's fields are.
 import type { FastifyRequest } from 'fastify';
-import { ALPHABETS } from '../../base/alphabets.js';
-import { lazy } from '../../base/lazy.js';
 import { isValid } from '../../decoding/decode.js';
 import { decodeField } from '../../decoding/field.js';
-import { createFormat, type Format } from '../../format/format.js';
-import { STANDARD_SETTINGS } from '../../format/options.js';
-import { valuesFor } from '../../format/rules.js';
+import type { Format } from '../../format/format.js';
 import type { Keys } from '../../json/guide.js';
 import { Walk } from '../../json/reading/5-value/walk.js';
 import { atField, withStatus } from '../../json/reading/faults.js';
+import { inForm } from './formats.js';
 import { mediaTypeOf } from './route-schemas.js';
 import { formatAt, type SchemaNode } from './schema.js';
 
@@ -28,16 +25,6 @@ export interface PredecodedField {
  * the one in the body.
  */
 export const predecodedFields = new WeakMap<FastifyRequest, PredecodedField[]>();
-
-/**
- * The Base64 variants for a form body, which skip white space other than the space itself. Form
- * decoding turns an unescaped `+` into a space, so skipping it would silently damage the data.
- */
-const formFormats = lazy(() => {
-  const formatIn = (alphabet: string): Format =>
-    createFormat({ ...STANDARD_SETTINGS, alphabet }, { values: valuesFor([alphabet], '\t\n\f\r') });
-  return { base64: formatIn(ALPHABETS.standard), base64url: formatIn(ALPHABETS.url) };
-});
 
 /**
  * Names a field for an error message, as in "field body/files/0/content". A key that the schema
@@ -66,7 +53,7 @@ export function decodeFields(request: FastifyRequest, guide: SchemaNode): void {
     guide,
     (text, node, walk) => {
       if (typeof text !== 'string') return;
-      const format = isForm ? formFormats()[node.encoding ?? 'base64'] : formatAt(node);
+      const format = isForm ? inForm(formatAt(node)) : formatAt(node);
       const next = predecoded?.at(-1);
       if (next?.text === text && next.format === format) return walk.set(predecoded?.pop()?.bytes);
       // With `attachValidation`, the handler answers an invalid body itself, so the string stays.

@@ -92,10 +92,13 @@ function putFieldsBack(
     if (!(found instanceof KeptText)) return walk.set(found);
     const [text, format] = [found.toString(), formatAt(node)];
     // This gives undefined for bad Base64, whose error is left to the validator or to body.ts.
-    const decodeAs = (fieldFormat: Format): unknown =>
-      found.readInto(new Collector(fieldFormat, found.unpadded)).value;
+    const decodeAs = (fieldFormat: Format): Buffer | undefined =>
+      found.readInto(new Collector(fieldFormat, found.unpadded)).value as Buffer | undefined;
     const strict = node.hasByteFormat ? decodeAs(strictFormat()) : undefined;
-    const bytes = (node.encoding === 'base64' ? strict : undefined) ?? decodeAs(format);
+    // Text that `strict` takes gives the same bytes in every mode.
+    const isDecoded =
+      strict && node.encoding === 'base64' && strict.length <= format.rules.maxBytes;
+    const bytes = isDecoded ? strict : decodeAs(format);
     walk.set(text);
     if (strict !== undefined) validated.push(text);
     if (bytes !== undefined) predecoded.push({ text, format, bytes });

@@ -7,6 +7,7 @@
 import type { FastifyInstance, RouteOptions } from 'fastify';
 import { lazy } from '../../base/lazy.js';
 import type { SerializerOptions } from './byte-format.js';
+import type { Formats } from './formats.js';
 import { isSchema, References, SchemaIndex, type Schema } from './references.js';
 import { hasField, SchemaReader, type SchemaNode } from './schema.js';
 import { SchemaPlace } from './text-places.js';
@@ -94,10 +95,11 @@ export function mayHaveByteFormat(declared: unknown, app: FastifyInstance): bool
 export function readSchema(
   declared: unknown,
   app: FastifyInstance,
+  formats: Formats,
   where?: string,
 ): SchemaNode | undefined {
   const schema = toJsonSchema(declared);
-  return new SchemaReader(referencesIn(schema, app), where).nodeFor([schema]);
+  return new SchemaReader(referencesIn(schema, app), formats, where).nodeFor([schema]);
 }
 
 /** Returns where a response schema lets a marker stand for a long string. `options` are the serialiser's. */

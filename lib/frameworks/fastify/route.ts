@@ -23,6 +23,7 @@ import {
   withAliasDefined,
   withByteFormatAliased,
 } from './byte-format.js';
+import type { Formats } from './formats.js';
 import {
   compilerOf,
   OTHER_SERIALIZER,
@@ -82,6 +83,8 @@ export class Route {
   constructor(
     private readonly options: RouteOptions,
     private readonly app: FastifyInstance,
+    /** A registration in an inner context may replace these, until the route has been declared. */
+    public formats: Formats,
   ) {
     this.name = `${String(options.method)} ${options.url}`;
   }
@@ -158,7 +161,7 @@ export class Route {
     const { options, app, name, responseCompiler } = this;
     if (this.schemaError) throw this.schemaError;
     const read = (schema: unknown): SchemaNode | undefined =>
-      readSchema(schema, app, `the body of ${name}`);
+      readSchema(schema, app, this.formats, `the body of ${name}`);
     this.bodyGuides = new Map(
       byMediaType(options.schema?.body).map(([type, schema]) => [type, read(schema)]),
     );
@@ -216,7 +219,7 @@ export class Route {
           : usualCompiler()(definition);
       try {
         const where = `the ${definition.httpStatus ?? 'given'} response of ${this.name}`;
-        const guide = readSchema(schema, app, where);
+        const guide = readSchema(schema, app, this.formats, where);
         const whyNotBuiltIn = typeof builtIn === 'string' ? builtIn : undefined;
         const options = typeof builtIn === 'string' ? undefined : builtIn.options;
         const places = lazy(() => textPlacesOf(schema, app, options));
@@ -227,7 +230,7 @@ export class Route {
         // If it were thrown here, Fastify would replace the error with one of its own. A schema that
         // `reply.serializeInput` compiles comes after `finish`, so its serialiser must throw it.
         this.schemaError ??= error as Error;
-        return refusingBytes(serialize, readSchema(schema, app), error as Error);
+        return refusingBytes(serialize, readSchema(schema, app, this.formats), error as Error);
       }
     };
     wrappedCompilers.set(wrapper, routeCompiler);

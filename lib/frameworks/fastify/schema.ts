@@ -11,13 +11,12 @@ import { wrongValue } from '../../base/errors.js';
 import type { Format } from '../../format/format.js';
 import type { Holder } from '../../json/guide.js';
 import type { SchemaGuide } from '../../json/writing/snapshot.js';
-import { standard, url } from '../../scheme/presets.js';
-import { formatOf } from '../../scheme/scheme.js';
+import type { Formats } from './formats.js';
 import { isSchema, type References, type Schema } from './references.js';
 import { PropertyRules } from './properties.js';
 import { standInFor } from './stand-in.js';
 
-type Encoding = 'base64' | 'base64url';
+type Encoding = keyof Formats;
 
 /** Keywords that offer a choice. One is followed only if all its branches but one are `null`. */
 export const CHOICES = ['anyOf', 'oneOf'];
@@ -55,8 +54,8 @@ type Scrutiny = 'none' | 'blind' | 'reads text';
 const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 
 /** Returns the Base64 variant of a node's field: URL-safe for base64url, and otherwise standard. */
-export function formatAt({ encoding }: SchemaNode): Format {
-  return formatOf(encoding === 'base64url' ? url : standard);
+export function formatAt({ encoding, formats }: SchemaNode): Format {
+  return formats[encoding ?? 'base64'];
 }
 
 /** Returns the encoding that a schema declares, or undefined if it does not declare a field. */
@@ -150,7 +149,10 @@ export class SchemaNode implements SchemaGuide<SchemaNode> {
   /** The child for every array item after the tuple. */
   items: SchemaNode | undefined = undefined;
 
-  constructor(public scrutiny: Scrutiny) {}
+  constructor(
+    public scrutiny: Scrutiny,
+    readonly formats: Formats,
+  ) {}
 
   /** Returns the node for an object's key or an array's index, if that leads to a field. */
   childOf(key: string | number): SchemaNode | undefined {
@@ -176,6 +178,7 @@ export class SchemaReader {
    */
   constructor(
     private readonly references: References,
+    private readonly formats: Formats,
     private readonly where: string | undefined,
   ) {}
 
@@ -189,7 +192,7 @@ export class SchemaReader {
     let node = this.nodes.get(key);
     if (node !== undefined) return node;
     // The node is stored before it is filled in, because a schema may refer to itself.
-    this.nodes.set(key, (node = new SchemaNode(scrutiny)));
+    this.nodes.set(key, (node = new SchemaNode(scrutiny, this.formats)));
     const all = this.allThatApply(schemas, node);
     this.readField(all, node);
     this.readProperties(all, node);

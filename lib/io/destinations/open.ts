@@ -44,6 +44,12 @@ function webOutlet(destination: WebDestination, transfer: Transfer, ends: boolea
   };
 }
 
+/** Whether `value` has the methods of a Node-style writable stream. */
+export function isNodeDestination(value: unknown): value is NodeDestination {
+  const { write, end, on } = Object(value) as Record<string, unknown>;
+  return typeof write === 'function' && typeof end === 'function' && typeof on === 'function';
+}
+
 /**
  * Returns an outlet for `destination`, and ties the two to `transfer`: a failure of the destination
  * fails the call, and a failure of the call destroys or aborts the destination. If `ends` is false, the
@@ -58,13 +64,12 @@ export function openOutlet(
   ends = true,
 ): Outlet {
   if (isFileHandle(destination)) return new FileOutlet(checkOpen(destination), transfer, ends);
-  const { write, end, on, writable } = Object(destination) as Record<string, unknown>;
-  if (typeof write === 'function' && typeof end === 'function' && typeof on === 'function') {
-    const node = destination as NodeDestination;
-    return isFollowRedirectsRequest(node)
-      ? redirectableOutlet(node, transfer, ends)
-      : new NodeOutlet(node, transfer, ends);
+  if (isNodeDestination(destination)) {
+    return isFollowRedirectsRequest(destination)
+      ? redirectableOutlet(destination, transfer, ends)
+      : new NodeOutlet(destination, transfer, ends);
   }
+  const { writable } = Object(destination) as Record<string, unknown>;
   const web = Object(writable ?? destination) as WebDestination;
   if (typeof web.getWriter === 'function') return webOutlet(web, transfer, ends);
   throw wrongType(

@@ -12,6 +12,7 @@
 // explanation of why a body went through strings.
 import { Buffer } from 'node:buffer';
 import { NO_LONG_FIELD, NO_PATHS, SMALL_BODY, type Reason } from '../../base/log.js';
+import { warnIfNoAddon } from '../../codecs/no-addon.js';
 import { CHUNK_SIZE, giveBackChunk, takeChunk } from '../../memory/chunks.js';
 import type { Transfer } from '../../io/transfer.js';
 import type { Keys } from '../guide.js';
@@ -28,8 +29,10 @@ import { keepInPlace, KeptText, Spool, type Outcome } from './4-fields/kept-text
 import { NestingCheck } from './4-fields/nesting.js';
 import { readerFor } from './4-fields/readers.js';
 import { MOST_LEVELS } from './4-fields/scanner.js';
-import { askSink, SinkField, type Sink } from './4-fields/sink.js';
+import { askSink, pathForSink, SinkField, type Sink, type SinkPlace } from './4-fields/sink.js';
 import { QUOTE } from './4-fields/strings.js';
+import { UrlSinkField } from './4-fields/url-sink.js';
+import { formatFor } from './paths/options.js';
 
 /** A run of this many bytes with no quote is taken as a sign of a long string. */
 const LONG_STRING = 2048;
@@ -87,7 +90,7 @@ export class BodyReader implements Stage {
     private readonly conversion: Conversion,
     private readonly locate: Locate,
     private readonly ownership: ChunkOwnership,
-    private readonly sinkContext?: { sink: Sink; transfer: Transfer },
+    private readonly sinkContext?: { sink: Sink | undefined; transfer: Transfer },
   ) {}
 
   write(chunk: Buffer): Promise<void> | undefined {
@@ -109,6 +112,9 @@ export class BodyReader implements Stage {
 
   end(): unknown {
     const { cutter, conversion } = this;
+    // A body of many short fields is a large call too, though no one field is.
+    if (cutter && conversion.paths.options.every(({ format }) => format === undefined))
+      warnIfNoAddon(this.size, conversion.format.settings.codec);
     conversion.line?.ofSize(this.size).asStrings(this.whyUncut);
     if (cutter === undefined) return convertFields(this.parseWhole(), conversion);
     const value = convertFields(cutter.parse(cutter.finish()), conversion, cutter.markers);
@@ -162,14 +168,18 @@ export class BodyReader implements Stage {
     size: number | undefined,
     mayStay: boolean,
   ): FieldReader<Outcome> | undefined {
-    const { format } = this.conversion;
-    const { sinkContext } = this;
+    const { conversion, sinkContext } = this;
     const pattern = node.conditionalPatterns.length === 0 ? node.field : undefined;
-    if (sinkContext && pattern && node.takesSink) {
-      const destination = askSink(sinkContext.sink, keys);
-      if (destination !== undefined) {
-        return new SinkField(format, destination, sinkContext.transfer, pattern, keys.slice());
-      }
+    const format = pattern
+      ? formatFor(conversion.paths, pattern, conversion.format)
+      : conversion.format;
+    if (sinkContext && pattern) {
+      const { sink, transfer } = sinkContext;
+      const place = (): SinkPlace => ({ format, pattern, keys: pathForSink(keys), transfer });
+      const urlSink = conversion.paths.options[pattern.index].sink;
+      if (urlSink !== undefined) return new UrlSinkField(urlSink, place());
+      const answer = sink && node.takesSink ? askSink(sink, keys) : undefined;
+      if (answer !== undefined) return new SinkField(answer, place());
     }
     if (mayStay) return undefined;
     if (pattern !== undefined) return readerFor(pattern.kind, format, size);

@@ -29,6 +29,10 @@ export interface Reading extends Conversion {
   readonly signal: AbortSignal | undefined;
 }
 
+function hasSink({ sink, paths }: Reading): boolean {
+  return sink !== undefined || paths.options.some((options) => options.sink !== undefined);
+}
+
 /** Parses a body that is all in memory, as a string or as bytes, and decodes its fields. */
 export function decodeBody(body: Characters, conversion: Conversion): unknown {
   if (typeof body === 'string') {
@@ -58,7 +62,7 @@ function stagesFor(
   const { limit, sink } = reading;
   const charset = charsetOf(message);
   const fields: Utf8Stage = (locate) =>
-    new BodyReader(reading, locate, chunks, sink && { sink, transfer });
+    new BodyReader(reading, locate, chunks, hasSink(reading) ? { sink, transfer } : undefined);
   let stage = chooseStageByHead(2, (head) => inCharset(head, charset, fields, reading.line));
   for (const coding of codingsOf(message)) {
     stage = createInflateStage(coding, transfer, limited(limit, stage));
@@ -72,9 +76,9 @@ function stagesFor(
  * rejects.
  */
 export function readBody(source: Streamed | FetchMessage, reading: Reading): Promise<unknown> {
-  const { limit, sink, signal } = reading;
+  const { limit, signal } = reading;
   const message = messageOf(source);
-  const body = bodyOf(source, message, message.length <= limit && sink === undefined);
+  const body = bodyOf(source, message, message.length <= limit && !hasSink(reading));
   const transfer = new Transfer(reading.line);
   if (message.isRequest) transfer.onFailure(withStatus);
   // The source keeps this listener. If it were defined inside the callback below, its closure would

@@ -2,7 +2,6 @@
 // `asDataUrl` creates it, and draft.ts unwraps it as the JSON is written.
 import { isBytes, readData, type Input } from '../../base/bytes.js';
 import { wrongValue } from '../../base/errors.js';
-import { writeHeader } from '../../data-url/header.js';
 import { isStreamed, type Streamed } from '../../io/sources/kinds.js';
 
 /** The result of `asDataUrl`: data that `sextet/json` will write as a `data:` URL. */
@@ -12,8 +11,8 @@ export class DataUrlField {
   /** The bytes, Blob or stream to encode. */
   readonly data: Input | Streamed;
 
-  constructor(data: Input | Streamed, mediaType: string) {
-    this.header = writeHeader(mediaType);
+  constructor(data: Input | Streamed, header: string) {
+    this.header = header;
     this.data = isBytes(data) || isStreamed(data) ? data : readData(data);
   }
 

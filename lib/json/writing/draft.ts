@@ -13,6 +13,7 @@
 // callers have no schema.
 import { isUint8Array, lengthOf } from '../../base/bytes.js';
 import { wrongType, wrongValue } from '../../base/errors.js';
+import { warnIfNoAddon } from '../../codecs/no-addon.js';
 import { dataUrlFormat } from '../../data-url/data-url.js';
 import { encode } from '../../encoding/encode.js';
 import { LongString } from '../../encoding/long-string.js';
@@ -27,10 +28,17 @@ import {
 import type { Holder } from '../guide.js';
 import { Markers } from '../markers.js';
 import { DataUrlField } from './data-url-field.js';
+import type { UrlFinder } from './data-url-objects.js';
 import { Snapshot, SerializedItems, type SnapshotOptions, type SchemaGuide } from './snapshot.js';
 
 /** A field of up to this many bytes costs less as a Base64 string, so it gets no marker. */
 const MOST_INLINE_BYTES = 512;
+
+/** The checked options of a call that writes JSON. */
+export interface Writing {
+  readonly format: Format;
+  readonly urlFieldOf: UrlFinder | undefined;
+}
 
 /** One binary value to be written in JSON: its bytes, Blob or stream, and how to encode it. */
 export class BinaryField implements Field {
@@ -130,6 +138,7 @@ export class Draft<Node extends SchemaGuide<Node> = never> {
           return content.toText();
         }
         this.size += content.size;
+        if (this.size < Infinity) warnIfNoAddon(this.size, content.format.settings.codec);
       } else if (!isText) {
         return content;
       }
@@ -176,9 +185,17 @@ export class Draft<Node extends SchemaGuide<Node> = never> {
  * not yet encoded, in between. Blobs and streams are allowed only if `streams` is given, and are
  * added to it.
  */
-export function partsOf(value: unknown, format: Format, streams?: Set<Source>): Part[] {
+export function partsOf(
+  value: unknown,
+  { format, urlFieldOf }: Writing,
+  streams?: Set<Source>,
+): Part[] {
   const readField = (found: object): BinaryField => new BinaryField(found, format, streams);
-  const draft = new Draft(value, readField, { takesBatches: true, longStringOf: LongString.of });
+  const draft = new Draft(value, readField, {
+    takesBatches: true,
+    longStringOf: LongString.of,
+    urlFieldOf,
+  });
   const json = JSON.stringify(draft.fill(true)) as string | undefined;
   if (json === undefined) throw wrongType('value', 'a value that JSON can hold', value);
   return draft.split(json);

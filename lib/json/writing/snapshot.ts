@@ -11,6 +11,7 @@ import { SHORTEST_LONG_STRING, type LongString } from '../../encoding/long-strin
 import { isStream, isStreamed, isStreamOrIterable } from '../../io/sources/kinds.js';
 import { isRawJson, shallowCopy, type Guide, type Holder, type Keys } from '../guide.js';
 import { DataUrlField } from './data-url-field.js';
+import type { UrlFinder } from './data-url-objects.js';
 
 /** A node of the guide: one place in a value, as a response schema describes it. */
 export interface SchemaGuide<Node> extends Guide<Node> {
@@ -42,6 +43,8 @@ export interface SnapshotOptions<Node> {
   readonly takesBatches?: boolean;
   /** Set if long strings may get markers too. It returns undefined for a string that must stay. */
   readonly longStringOf?: ((text: string) => LongString | undefined) | undefined;
+  /** Set if an ordinary object may stand for a `data:` URL. */
+  readonly urlFieldOf?: UrlFinder | undefined;
 }
 
 /**
@@ -194,7 +197,11 @@ export class Snapshot<Node extends SchemaGuide<Node>> {
     if (node?.isField) return this.callSubstitute(value, holder, key, node);
     if (node !== undefined)
       return ArrayBuffer.isView(value) ? value : this.copyMembers(value, name, node);
-    if (Array.isArray(value) || this.isOrdinary(value)) return this.copyMembers(value, name);
+    if (Array.isArray(value)) return this.copyMembers(value, name);
+    if (this.isOrdinary(value)) {
+      const url = this.options.urlFieldOf?.(value);
+      return url ? this.callSubstitute(url, holder, key) : this.copyMembers(value, name);
+    }
     if (isEncodable(value) || isStreamed(value)) return this.callSubstitute(value, holder, key);
     return types.isBoxedPrimitive(value) ? unbox(value) : value;
   }

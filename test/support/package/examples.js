@@ -92,7 +92,9 @@ async function expectServer(source, cwd) {
 /** Runs `source` with the packages of the folder `project`, and checks all that it claims or does. */
 export async function expectExample(source, project) {
   const writes = (name) =>
-    new RegExp(`createWriteStream\\('${name}'|open\\('${name}', 'w'|codeFile\\('[\\w.]+', '${name}'`).test(source);
+    new RegExp(
+      `createWriteStream\\('${name}'|open\\('${name}', 'w'|codeFile\\('[\\w.]+', '${name}'`,
+    ).test(source);
   const cwd = exampleFolder(project, (name) => source.includes(name) && !writes(name));
   writeFileSync(join(cwd, 'example.mjs'), withAssertions(source));
   if (source.includes('.listen(')) return expectServer(source, cwd);

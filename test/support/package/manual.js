@@ -19,6 +19,7 @@ const recipesIn = (page) =>
 export const FRAMEWORK_RECIPES = recipesIn('frameworks.md');
 export const INTEGRATION_RECIPES = recipesIn('integrations.md');
 export const CLIENT_RECIPES = recipesIn('clients.md');
+const GATEWAY_RECIPES = recipesIn('gateways.md');
 
 /** A folder inside the project, where its packages resolve, until the test file ends. */
 export function recipeFolder() {
@@ -31,7 +32,12 @@ export function recipeFolder() {
 
 /** Returns a function that imports a recipe by its heading. */
 export function recipeLoader() {
-  const recipes = { ...FRAMEWORK_RECIPES, ...INTEGRATION_RECIPES, ...CLIENT_RECIPES };
+  const recipes = {
+    ...FRAMEWORK_RECIPES,
+    ...INTEGRATION_RECIPES,
+    ...CLIENT_RECIPES,
+    ...GATEWAY_RECIPES,
+  };
   const folder = recipeFolder();
   writeFileSync(
     join(folder, 'tsconfig.json'),

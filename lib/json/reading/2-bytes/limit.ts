@@ -1,5 +1,6 @@
 // Enforces the `limit` option of `readJson`. read.ts applies it to the body as it was sent, and
 // again after each decompression, so that a small compressed body cannot expand without bound.
+import { checkWholeNumber, wrongValue } from '../../../base/errors.js';
 import { overLimit } from '../faults.js';
 import type { Stage } from '../stage.js';
 
@@ -18,4 +19,19 @@ export function limited(limit: number, next: Stage): Stage {
     },
     end: () => next.end(),
   };
+}
+
+const DEFAULT_LIMIT = 256 * 1024 * 1024;
+/** Each unit is 1,024 of the one before, as in the `limit` of Express. */
+const UNITS = ['b', 'kb', 'mb', 'gb', 'tb', 'pb'];
+
+/** Checks the `limit` option of `readJson`, and returns it as a number of bytes. */
+export function readLimit(limit: unknown = DEFAULT_LIMIT): number {
+  if (typeof limit !== 'string')
+    return limit === Infinity ? limit : checkWholeNumber('limit', limit);
+  const match = /^\+?(\d+(?:\.\d+)?) *([kmgtp]?b)?$/.exec(limit.toLowerCase());
+  // Express would read a unit that it does not know, as in '5m', as bytes.
+  if (match === null)
+    throw wrongValue("limit must be a number of bytes, or a size such as '100kb' or '5mb'");
+  return Math.floor(Number(match[1]) * 1024 ** UNITS.indexOf(match[2] ?? 'b'));
 }

@@ -53,6 +53,17 @@ export class Collector implements FieldReader<Decoded> {
     this.decoder.writeAt(text, start, end, offset);
   }
 
+  /** Takes bytes that need no decoding, as those of a `data:` URL that is not Base64. They count towards `maxBytes`. */
+  writeBytes(bytes: Buffer, start: number, end: number): void {
+    const { decoder } = this;
+    if (decoder.total + end - start > this.format.rules.maxBytes)
+      decoder.fault ??= { problem: 'tooLarge', offset: 0 };
+    if (decoder.fault !== undefined) return;
+    this.makeRoom(Math.ceil((end - start) / 3) * 4);
+    decoder.written += bytes.copy(this.chunk as Buffer, decoder.written, start, end);
+    decoder.total += end - start;
+  }
+
   /**
    * Tells the decoder that the text has ended, so that it checks the padding and writes the last
    * bytes.

@@ -2,17 +2,16 @@
 // in the `bytes` option, or the `DataUrlReader` below for one in `dataUrls`. A reader takes the
 // field's characters a piece at a time. A `Format` holds the rules and the codec for one variant of
 // Base64.
-import { Buffer } from 'node:buffer';
-import { endsInHighSurrogate, type Characters } from '../../../base/bytes.js';
-import { latin1Of } from '../../../codecs/node-slices.js';
-import { UrlBody } from '../../../data-url/body.js';
-import { dataUrlFormat } from '../../../data-url/data-url.js';
-import { LONGEST_HEADER, readHeader } from '../../../data-url/header.js';
-import type { Format } from '../../../format/format.js';
+import type { Characters } from '../../../base/bytes.js';
 import { GrowingBuffer } from '../../../base/growing-buffer.js';
+import { latin1Of } from '../../../codecs/node-slices.js';
+import { LONGEST_HEADER, readHeader, type Header } from '../../../data-url/header.js';
+import { dataUrlOf } from '../../../data-url/origin.js';
+import type { Format } from '../../../format/format.js';
 import type { Pattern } from '../paths/tree.js';
 import { Collector } from './collector.js';
 import { SHORTEST_CUT, type Decoded, type FieldReader } from './field-reader.js';
+import { UrlData } from './url-data.js';
 
 /**
  * Reads a field that should be a `data:` URL. It gathers the first `SHORTEST_CUT` characters, and
@@ -30,9 +29,8 @@ class DataUrlReader implements FieldReader<Decoded | string> {
   /** Whether a comma, which ends the header, has been seen. */
   private hasComma = false;
   /** Set once the header has proved to be Base64, and the data is being decoded. */
-  private streaming: { mediaType: string; body: UrlBody; collector: Collector } | undefined;
-  /** The first half of a surrogate pair that ended the last piece of data, or empty. */
-  private highSurrogate = '';
+  private streaming:
+    { header: Header; start: string; data: UrlData; collector: Collector } | undefined;
 
   constructor(
     private readonly format: Format,
@@ -40,7 +38,7 @@ class DataUrlReader implements FieldReader<Decoded | string> {
   ) {}
 
   take(text: Characters, length: number): void {
-    if (this.streaming !== undefined) return this.streaming.body.write(this.utf8Of(text, length));
+    if (this.streaming !== undefined) return this.streaming.data.take(text, length);
     const count = this.hasTriedHeader ? length : Math.min(length, SHORTEST_CUT);
     const start = typeof text === 'string' ? text.slice(0, count) : latin1Of(text, count);
     // A header that is already too long will be an error. All that matters then is whether a comma
@@ -57,11 +55,10 @@ class DataUrlReader implements FieldReader<Decoded | string> {
 
   finish(): Decoded | string {
     if (this.streaming === undefined) return this.gathered.bytes.toString('utf16le');
-    const { mediaType, body, collector } = this.streaming;
-    body.write(Buffer.from(this.highSurrogate));
-    body.finish();
+    const { header, start, data, collector } = this.streaming;
+    data.finish();
     const decoded = collector.finish();
-    return decoded.fault ? decoded : { value: { mediaType, data: decoded.value } };
+    return decoded.fault ? decoded : { value: dataUrlOf(header, start, decoded.value) };
   }
 
   /**
@@ -73,19 +70,8 @@ class DataUrlReader implements FieldReader<Decoded | string> {
     if (!header?.isBase64 || header.isPath) return;
     const { format, mostCharacters } = this;
     const collector = new Collector(format, mostCharacters && mostCharacters - header.length);
-    const body = new UrlBody(true, header.length, (...run) => collector.write(...run));
-    this.streaming = { mediaType: header.mediaType, body, collector };
+    this.streaming = { header, start, data: new UrlData(header, format, collector), collector };
     this.take(start.slice(header.length), 0);
-  }
-
-  /** Returns a piece as UTF-8, holding back a final high surrogate until the next piece. */
-  private utf8Of(text: Characters, length: number): Buffer {
-    if (typeof text !== 'string' && this.highSurrogate === '')
-      return (text as Buffer).subarray(0, length);
-    const piece = this.highSurrogate + (typeof text === 'string' ? text : latin1Of(text, length));
-    const end = piece.length - Number(endsInHighSurrogate(piece, piece.length));
-    this.highSurrogate = piece.slice(end);
-    return Buffer.from(piece.slice(0, end));
   }
 }
 
@@ -98,6 +84,6 @@ export function readerFor(
   format: Format,
   mostCharacters: number | undefined,
 ): FieldReader<Decoded | string> {
-  if (kind === 'dataUrls') return new DataUrlReader(dataUrlFormat(format), mostCharacters);
+  if (kind === 'dataUrls') return new DataUrlReader(format, mostCharacters);
   return new Collector(format, mostCharacters);
 }

@@ -1,25 +1,33 @@
-// Implements the `sink` option of `readJson`, which sends a Base64 field's bytes to the caller's
-// stream as they are decoded. An `Outlet` wraps that stream, of whatever kind, in one interface
-// with backpressure. The `Transfer` tracks the call, and destroys the stream if the call fails.
+// Implements the sinks of `readJson`, which send a field's bytes to the caller's stream as they are
+// decoded. An `Outlet` wraps that stream, of whatever kind, in one interface with backpressure. The
+// `Transfer` tracks the call, and destroys the stream if the call fails.
 import type { Characters } from '../../../base/bytes.js';
 import type { Format } from '../../../format/format.js';
-import { openOutlet } from '../../../io/destinations/open.js';
-import type { Destination, Outlet } from '../../../io/destinations/outlet.js';
+import { isNodeDestination, openOutlet } from '../../../io/destinations/open.js';
+import type { Outlet } from '../../../io/destinations/outlet.js';
 import type { Transfer } from '../../../io/transfer.js';
 import type { FilledChunk } from '../../../memory/chunks.js';
 import type { Keys } from '../../guide.js';
 import { atField, overLimit } from '../faults.js';
-import { describePattern } from '../paths/options.js';
+import { describePattern, type SinkResult } from '../paths/options.js';
 import type { Pattern } from '../paths/tree.js';
 import { Collector } from './collector.js';
 import type { Decoded, FieldReader } from './field-reader.js';
 
 /**
  * The `sink` option of `readJson`. It is given the path of a field, and returns the stream for that
- * field's bytes, or nothing to have a Buffer. The path's keys are the sender's text, so do not put
- * them in a file name unchecked.
+ * field's bytes, or nothing to have a Buffer, or a promise of either. The path's keys are the sender's
+ * text, so do not put them in a file name unchecked.
  */
-export type Sink = (path: Keys) => Destination | null | undefined | void;
+export type Sink = (path: Keys) => SinkResult;
+
+/** Where a field for a sink is, and how it is decoded. */
+export interface SinkPlace {
+  readonly format: Format;
+  readonly pattern: Pattern;
+  readonly keys: Keys;
+  readonly transfer: Transfer;
+}
 
 /**
  * The most keys and indexes that may lead to a field for a sink. Each call gets its own copy of the
@@ -27,35 +35,58 @@ export type Sink = (path: Keys) => Destination | null | undefined | void;
  */
 const DEEPEST_FIELD = 1000;
 
-/**
- * Calls `sink` with a copy of `keys`, and returns its stream, if any. Throws if the field is too
- * deep.
- */
-export function askSink(sink: Sink, keys: Keys): Destination | undefined {
+/** Returns a copy of the path of a field for a sink. Throws if the field is too deep. */
+export function pathForSink(keys: Keys): Keys {
   if (keys.length > DEEPEST_FIELD) {
     throw overLimit(`A field for a sink is nested more than ${DEEPEST_FIELD} levels deep.`);
   }
-  return sink(keys.slice()) ?? undefined;
+  return keys.slice();
+}
+
+/** Calls `sink` with a copy of `keys`, and returns its answer, or undefined if it gives none. */
+export function askSink(sink: Sink, keys: Keys): unknown {
+  return sink(pathForSink(keys)) ?? undefined;
+}
+
+/** Adds the field's location to an error in its text. */
+export function atPlace(error: unknown, { pattern, keys }: SinkPlace): unknown {
+  return atField(error, describePattern(pattern), keys);
+}
+
+/** A stream that also has a `then`, as a request of superagent does, is taken as a stream. */
+function isPromise(answer: unknown): answer is PromiseLike<unknown> {
+  return (
+    typeof (answer as PromiseLike<unknown> | undefined)?.then === 'function' &&
+    !isNodeDestination(answer)
+  );
 }
 
 /**
- * Decodes one field into the caller's stream. In the parsed value, the field becomes its byte
- * count.
+ * Decodes one field into the stream that a sink has answered with. In the parsed value, the field
+ * becomes its byte count, or its Buffer if the answer turns out to be nothing.
  */
 export class SinkField implements FieldReader<Decoded> {
-  private readonly collector: Collector;
-  private readonly outlet: Outlet;
+  readonly collector: Collector;
+  private outlet: Outlet | undefined = undefined;
+  /** Set while the sink's promise is pending. */
+  private opening: Promise<void> | undefined = undefined;
+  /** The result. It is filled in by the last `flush`, because the sink's answer may be yet to come. */
+  private readonly decoded: Decoded = {};
   private isFinished = false;
 
+  /** `toValue` turns the count or the Buffer into the field's value. */
   constructor(
-    format: Format,
-    destination: unknown,
-    private readonly transfer: Transfer,
-    private readonly pattern: Pattern,
-    private readonly keys: Keys,
+    answer: unknown,
+    private readonly place: SinkPlace,
+    private readonly toValue = (data: unknown): unknown => data,
   ) {
-    this.collector = new Collector(format);
-    this.outlet = openOutlet('The result of sink', destination, transfer);
+    this.collector = new Collector(place.format);
+    if (!isPromise(answer)) this.open(answer);
+    else {
+      // If the call has failed by then, opening the stream destroys it.
+      this.opening = Promise.resolve(answer).then((destination) => this.open(destination));
+      this.opening.catch(place.transfer.fail);
+    }
   }
 
   take(text: Characters, length: number): void {
@@ -63,9 +94,8 @@ export class SinkField implements FieldReader<Decoded> {
   }
 
   finish(): Decoded {
-    this.collector.endText();
     this.isFinished = true;
-    return { value: this.collector.decoder.total };
+    return this.decoded;
   }
 
   /**
@@ -73,23 +103,42 @@ export class SinkField implements FieldReader<Decoded> {
    * here, without waiting for the rest of the body.
    */
   flush(isCaughtUp: boolean): Promise<void> | undefined {
-    try {
-      this.collector.decoder.throwIfFaulty();
-    } catch (error) {
-      throw atField(error, describePattern(this.pattern), this.keys);
+    const { collector, outlet, isFinished } = this;
+    this.place.transfer.throwIfFailed();
+    if (this.opening !== undefined) return this.opening.then(() => this.flush(isCaughtUp));
+    if (outlet === undefined) return void (isFinished && this.settle(collector.finish()));
+    if (isFinished) {
+      collector.endText();
+      this.settle({ value: collector.decoder.total });
     }
-    const keepsLast = !isCaughtUp && !this.isFinished;
-    if (keepsLast && !this.collector.hasFullChunk) return undefined;
-    return this.send(this.collector.takeFilled(keepsLast));
+    try {
+      collector.decoder.throwIfFaulty();
+    } catch (error) {
+      throw atPlace(error, this.place);
+    }
+    const keepsLast = !isCaughtUp && !isFinished;
+    if (keepsLast && !collector.hasFullChunk) return undefined;
+    return this.send(outlet, collector.takeFilled(keepsLast));
+  }
+
+  private open(destination: unknown): void {
+    if (destination !== undefined && destination !== null)
+      this.outlet = openOutlet('The result of sink', destination, this.place.transfer);
+    this.opening = undefined;
+  }
+
+  private settle({ value, fault }: Decoded): void {
+    Object.assign(this.decoded, fault ? { fault } : { value: this.toValue(value) });
   }
 
   /** Writes `chunks`, and ends the stream if the field has ended. */
-  private async send(chunks: FilledChunk[]): Promise<void> {
+  private async send(outlet: Outlet, chunks: FilledChunk[]): Promise<void> {
+    const { transfer } = this.place;
     for (const filled of chunks) {
-      this.transfer.throwIfFailed();
-      await this.outlet.send(...filled);
+      transfer.throwIfFailed();
+      await outlet.send(...filled);
     }
-    this.transfer.throwIfFailed();
-    if (this.isFinished) await this.outlet.end();
+    transfer.throwIfFailed();
+    if (this.isFinished) await outlet.end();
   }
 }

@@ -8,7 +8,8 @@
 import { wrongValue } from '../../../base/errors.js';
 import { notAString } from '../../../base/json-types.js';
 import type { LogLine } from '../../../base/log.js';
-import { dataUrlFormat, readDataUrl } from '../../../data-url/data-url.js';
+import { readDataUrl } from '../../../data-url/data-url.js';
+import { readHeader } from '../../../data-url/header.js';
 import { errorFor } from '../../../decoding/faults.js';
 import { decodeField } from '../../../decoding/field.js';
 import type { Format } from '../../../format/format.js';
@@ -17,7 +18,7 @@ import type { Markers } from '../../markers.js';
 import { KeptText, START_LENGTH, type Outcome } from '../4-fields/kept-text.js';
 import { readerFor } from '../4-fields/readers.js';
 import { atField } from '../faults.js';
-import { describePattern, type Paths, type When } from '../paths/options.js';
+import { describePattern, formatFor, type Paths, type When } from '../paths/options.js';
 import type { PathNode, Pattern } from '../paths/tree.js';
 import { Walk } from './walk.js';
 
@@ -41,16 +42,15 @@ type Text = string | KeptText;
  * Returns a field's final value, decoding it unless that was done as it was cut out. Throws if it
  * is invalid.
  */
-function decodedValueOf(
-  { format, line }: Conversion,
-  kind: Pattern['kind'],
-  found: Outcome,
-): unknown {
+function decodedValueOf(conversion: Conversion, pattern: Pattern, found: Outcome): unknown {
+  const { paths, line } = conversion;
+  const { kind, index } = pattern;
+  const format = formatFor(paths, pattern, conversion.format);
   if (found instanceof KeptText) found = found.readInto(readerFor(kind, format, found.unpadded));
   if (typeof found === 'string') {
-    return kind === 'bytes'
-      ? decodeField(format, found)
-      : readDataUrl(dataUrlFormat(format), found);
+    if (kind === 'bytes') return decodeField(format, found);
+    const stays = paths.options[index].sink !== undefined && readHeader(found) === undefined;
+    return stays ? found : readDataUrl(format, found);
   }
   const { value, fault } = found;
   if (fault !== undefined) throw errorFor(fault);
@@ -95,14 +95,14 @@ class DeferredFields {
     const { paths } = conversion;
     const chosen = this.nodes.map(
       ({ conditionalPatterns, field }, at) =>
-        conditionalPatterns.find(({ test }) =>
-          askWhen(paths.tests[test as number], holders[at], texts[at]),
+        conditionalPatterns.find(({ index }) =>
+          askWhen(paths.options[index].when as When, holders[at], texts[at]),
         ) ?? field,
     );
     chosen.forEach((pattern, at) => {
       const [holder, key, text] = [holders[at], keys[at], texts[at]];
       try {
-        holder[key] = pattern ? decodedValueOf(conversion, pattern.kind, text) : text.toString();
+        holder[key] = pattern ? decodedValueOf(conversion, pattern, text) : text.toString();
         if (typeof text !== 'string') text.drop();
       } catch (error) {
         // Clear the remaining fields first. `pathTo` reads every field, which would make a string
@@ -152,7 +152,7 @@ export function convertFields(
     }
     const found = cutOut?.resolve(value) ?? value;
     if (node.conditionalPatterns.length === 0 && !failure) {
-      return walk.set(decodedValueOf(conversion, (node.field as Pattern).kind, found));
+      return walk.set(decodedValueOf(conversion, node.field as Pattern, found));
     }
     // The field is not decoded here, but its marker must go before any `when` can see it.
     if (found instanceof KeptText) found.defineLazyString(walk.holder, walk.key);

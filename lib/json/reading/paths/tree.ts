@@ -19,8 +19,9 @@ export interface Pattern {
   /** The option that the path was given in. */
   readonly kind: 'bytes' | 'dataUrls';
   readonly steps: readonly Step[];
-  /** The index of the path's `when` callback in `Paths.tests`, or undefined if it has none. */
-  readonly test: number | undefined;
+  /** The index of the path's options in `Paths.options`. */
+  readonly index: number;
+  readonly hasWhen: boolean;
 }
 
 /**
@@ -95,8 +96,8 @@ export class PathNode implements Guide<PathNode> {
   ) {
     const positions = reached.map((at) => tree.positions[at]);
     this.endings = positions.filter(({ step }) => step === undefined).map(({ pattern }) => pattern);
-    this.field = this.endings.find(({ test }) => test === undefined);
-    this.conditionalPatterns = this.endings.filter(({ test }) => test !== undefined);
+    this.field = this.endings.find(({ hasWhen }) => !hasWhen);
+    this.conditionalPatterns = this.endings.filter(({ hasWhen }) => hasWhen);
     for (const { step } of positions) if (typeof step === 'string') this.named.set(step, undefined);
     this.takesOthers = positions.some(({ step }) => typeof step === 'number');
     this.takesSink = this.conditionalPatterns.length === 0 && this.field?.kind === 'bytes';
@@ -156,11 +157,11 @@ function byPrecision({ steps: a }: Pattern, { steps: b }: Pattern): number {
  * first, with `dataUrls` before `bytes`, and then the others by precision.
  */
 export function treeOf(patterns: readonly Pattern[]): PathNode {
-  const conditional = patterns.filter(({ test }) => test !== undefined);
+  const conditional = patterns.filter(({ hasWhen }) => hasWhen);
   const inOrder = [
     ...conditional.filter(({ kind }) => kind === 'dataUrls'),
     ...conditional.filter(({ kind }) => kind === 'bytes'),
-    ...patterns.filter(({ test }) => test === undefined).sort(byPrecision),
+    ...patterns.filter(({ hasWhen }) => !hasWhen).sort(byPrecision),
   ];
   const positions: Position[] = [];
   const starts = inOrder.map((pattern) => {
