@@ -24,6 +24,8 @@ export interface Cost {
 
 const [folder, way] = process.argv.slice(2);
 const at = (name: string): string => join(folder, name);
+// Small outputs stay until the end, because ext4 takes longer to make a file soon after many were deleted.
+const out = (name: string): string => at(`out-${process.pid}/${name}`);
 const hundred = <T>(make: () => T): T[] => Array.from({ length: 100 }, make);
 let holdMilliseconds = 0;
 
@@ -56,7 +58,7 @@ async function eachSmallFile(
   convert: (from: string, to: string) => Promise<unknown>,
 ): Promise<void> {
   for (let index = 0; index < SMALL_FILES; index++)
-    await convert(at(`small/${index}`), at(`out/${index}`));
+    await convert(at(`small/${index}`), out(`${index}`));
 }
 
 /** A timer is used, because a chain of immediates would keep a core busy that the file's threads need. */
@@ -81,8 +83,8 @@ const WAYS = {
   'decoding streams, 1 MiB': () => withStreams(true, MIB),
   'encodeFile, lines': () => standard.with({ lineLength: 76 }).encodeFile(at('data'), devNull),
   'decodeFile, lines': () => decodeFile(at('lines'), devNull),
-  'encodeFile to a file': () => encodeFile(at('data'), at('out/large')),
-  'decodeFile to a file': () => decodeFile(at('text'), at('out/large')),
+  'encodeFile to a file': () => encodeFile(at('data'), out('large')),
+  'decodeFile to a file': () => decodeFile(at('text'), out('large')),
   'FileHandle to a socket': async () => writeJson(socket, { content: await open(at('data')) }),
   'Blob to a socket': async () => writeJson(socket, { content: await openAsBlob(at('data')) }),
   'readJson, FileHandles': async () => {
@@ -116,7 +118,7 @@ const WAYS = {
 /** The name of a piece of work on files. */
 export type Way = keyof typeof WAYS;
 
-mkdirSync(at('out'));
+mkdirSync(out(''));
 // The code for files and streams loads on the first call.
 await encodeFile(devNull, devNull);
 const [start, startCpu] = [performance.now(), process.cpuUsage()];
@@ -128,6 +130,6 @@ const cost: Cost = {
   peakMebibytes: peakBytes() / MIB,
   holdMilliseconds,
 };
-rmSync(at('out'), { recursive: true });
+rmSync(out('large'), { force: true });
 console.log(JSON.stringify(cost));
 process.exit();

@@ -92,13 +92,19 @@ export function raceCommands(node: string): Generator<string> {
   });
 }
 
-function costOf(node: string, folder: string, way: Contender): Partial<Cost> {
+function costOfOneRun(node: string, folder: string, way: Contender): Partial<Cost> {
   const program = fileURLToPath(new URL('file-way.js', import.meta.url));
   if (!way.startsWith('dd')) return JSON.parse(run(node, [program, folder, way])) as Cost;
   const args = [`if=${way.split(' ').at(-1)}`, 'of=copy', 'bs=1M'];
   const seconds = secondsOf(() => run('dd', args, { cwd: folder }));
   rmSync(join(folder, 'copy'));
   return { seconds };
+}
+
+/** A virtual machine takes long over the first use of a page of its cache, so a way that fills some runs twice. */
+function costOf(node: string, folder: string, way: Contender): Partial<Cost> {
+  if (/^dd|to a file/.test(way)) costOfOneRun(node, folder, way);
+  return costOfOneRun(node, folder, way);
 }
 
 /** Reports the library's calls on files, beside Node's own ways and dd. */

@@ -1,7 +1,6 @@
 // Warns when large data meets the `js` codec only because the addon did not load, as in a bundle that
 // has no installed copy beside it. Everything still works then, so nothing else would show it.
 import { readVariable } from '../base/environment.js';
-import { codeOf } from '../base/error-code.js';
 import { CAN_HAVE_ADDONS } from '../base/runtime.js';
 import { hasWarned, warnOnce } from '../base/warnings.js';
 import { nativeLoadError } from './addon.js';
@@ -16,7 +15,7 @@ const IS_MISSED =
   nativeLoadError !== undefined &&
   CAN_HAVE_ADDONS &&
   pinnedByEnvironment === undefined &&
-  codeOf(nativeLoadError.cause) !== 'ERR_DLOPEN_DISABLED';
+  (nativeLoadError.cause as NodeJS.ErrnoException | undefined)?.code !== 'ERR_DLOPEN_DISABLED';
 
 /** A bundle that finds no installed copy never tries to load an addon, so no error shows that flag. */
 function hasNoAddonsFlag(): boolean {

@@ -68,8 +68,8 @@ function discardOnSignal(discard: () => Promise<void>): void {
 export async function openOutput(file: Buffer | undefined): Promise<Output> {
   if (file === undefined) return standardOutput;
   const name = file.toString();
-  const opened = await naming(name, () =>
-    files.openOutput(readPath('output', file), {
+  const opened = await naming(name, async () =>
+    files.openOutput(await files.findTarget(readPath('output', file)), {
       openDirectly: (path) => promises.open(forFs(path), 'w'),
       beforeTemporary: discardOnSignal,
     }),

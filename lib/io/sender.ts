@@ -14,9 +14,9 @@ import type { Transfer } from './transfer.js';
 
 /**
  * How many flushes may pass before we yield to the event loop. A destination that never applies
- * backpressure would otherwise keep timers and other requests waiting.
+ * backpressure would otherwise keep timers and other requests waiting, and a file's next write too.
  */
-const FLUSHES_PER_TURN = 16;
+const FLUSHES_PER_TURN = 4;
 
 /**
  * A chunk with fewer free bytes than this counts as full, since less is not worth a call to the

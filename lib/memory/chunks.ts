@@ -3,6 +3,7 @@
 // chunk still holds the bytes of its earlier users, so outside sextet no code but Node's own may
 // ever see one.
 import { Buffer } from 'node:buffer';
+import { free } from './free.js';
 import { IS_PLAIN } from './mode.js';
 
 /** The size of every chunk, in bytes. */
@@ -26,6 +27,17 @@ export function takeChunk(): Buffer {
  */
 export function giveBackChunk(chunk: Buffer): void {
   if (!IS_PLAIN && spare.length < MOST_SPARE_CHUNKS) spare.push(chunk);
+}
+
+/**
+ * Returns many chunks at once. Those that the pool has no room for are freed, since they have probably
+ * outlived a young collection, and would otherwise bring on a full one.
+ */
+export function giveBackOrFree(chunks: readonly Buffer[]): void {
+  for (const chunk of chunks) {
+    if (spare.length < MOST_SPARE_CHUNKS) giveBackChunk(chunk);
+    else free(chunk);
+  }
 }
 
 /**

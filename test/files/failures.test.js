@@ -71,11 +71,11 @@ test.each([
   ['grows', (path) => fs.appendFileSync(path, 'x')],
 ])('a file that %s', async (_, change) => {
   const { from, to, expectUntouched } = folderWith(LARGE);
-  // The output is looked for once the input has been measured.
-  const { lstat } = fs.promises;
+  // The output is opened once the input has been measured.
+  const { open } = fs.promises;
   const spy = vi
-    .spyOn(fs.promises, 'lstat')
-    .mockImplementation((path) => (change(from), lstat(path)));
+    .spyOn(fs.promises, 'open')
+    .mockImplementation((path, ...rest) => (path === from || change(from), open(path, ...rest)));
   onTestFinished(() => spy.mockRestore());
   await expect(encodeFile(from, to)).rejects.toThrow('The input changed its size during the call');
   expectUntouched();

@@ -8,7 +8,7 @@ import { TextDecoding } from '../send-decoded.js';
 import { Sender } from '../sender.js';
 import { readAhead } from '../sources/file.js';
 import { Transfer } from '../transfer.js';
-import { openOutput, type Output } from './output.js';
+import { findTarget, openOutput, type Output } from './output.js';
 import type { BytePath } from './paths.js';
 import { openPipeToWrite, openToRead, waitBriefly } from './pipes.js';
 import { SavedText } from './saved-text.js';
@@ -49,10 +49,13 @@ async function convertFile(
   converterFor: (sender: Sender) => Converter,
 ): Promise<FileResult> {
   signal?.throwIfAborted();
+  // The output is looked at meanwhile, because trips to the thread pool are most of a small file's time.
+  const finding = findTarget(to);
+  finding.catch(() => undefined);
   const [input, extent] = await openToRead(from, signal);
   let output: Output | undefined;
   try {
-    output = await openOutput(to, {
+    output = await openOutput(await finding, {
       openDirectly: (path, isNamedPipe) => openPipeToWrite(path, isNamedPipe, signal),
     });
     const transfer = new Transfer();

@@ -36,6 +36,8 @@ export interface OutputHooks {
 /** Windows refuses to replace a file that is open, as in a virus scanner, so it is tried for a second. */
 const RENAME_PAUSES_MILLISECONDS = [10, 40, 150, 300, 500];
 
+const STANDARD_OUTPUT_PATH = '/dev/stdout';
+
 const ignore = (): undefined => undefined;
 
 /**
@@ -173,17 +175,34 @@ async function replacingOutput(
   };
 }
 
-/** Opens `path` for writing. */
-export async function openOutput(path: BytePath, hooks: OutputHooks): Promise<Output> {
-  if (path === '/dev/stdout') return STANDARD_OUTPUT;
+/** What is at the path of an output. */
+export interface Target {
+  /** The path to write, which for a link to a regular file is that of the file. */
+  readonly path: BytePath;
+  /** The status of the file, if there is one. */
+  readonly existing?: Stats | undefined;
+  readonly isReplaceable: boolean;
+}
+
+/** Looks at what `path` names, and changes nothing. */
+export async function findTarget(path: BytePath): Promise<Target> {
   // On Windows, asking for the status of a named pipe would use up one of its connections.
   const isWindowsDevice = process.platform === 'win32' && /^\\\\\.\\(?![a-z]:\\)/i.test(path);
-  if (isWindowsDevice) return directOutput(await hooks.openDirectly(path, false));
+  if (isWindowsDevice || path === STANDARD_OUTPUT_PATH) return { path, isReplaceable: false };
   const { lstat, stat } = fs().promises;
   const entry = await ifPresent(lstat(forFs(path)));
   const isLink = entry?.isSymbolicLink() ?? false;
   const existing = isLink ? await ifPresent(stat(forFs(path))) : entry;
-  if (existing && !existing.isFile())
-    return directOutput(await hooks.openDirectly(path, existing.isFIFO()));
-  return replacingOutput(isLink ? await followLink(path) : path, existing, hooks);
+  const isReplaceable = existing?.isFile() ?? true;
+  return { path: isLink && isReplaceable ? await followLink(path) : path, existing, isReplaceable };
+}
+
+/** Opens `target` for writing. */
+export async function openOutput(
+  { path, existing, isReplaceable }: Target,
+  hooks: OutputHooks,
+): Promise<Output> {
+  if (isReplaceable) return replacingOutput(path, existing, hooks);
+  if (path === STANDARD_OUTPUT_PATH) return STANDARD_OUTPUT;
+  return directOutput(await hooks.openDirectly(path, existing?.isFIFO() ?? false));
 }

@@ -8,7 +8,7 @@ import { extentOf, readSome, type Extent, type ReadableFile } from '../files/inp
 import type { Transfer } from '../transfer.js';
 
 /** The size of a read at which the trip to the thread pool no longer sets the pace. */
-export const LARGE_READ = 4 * 1024 * 1024;
+export const LARGE_READ = 2 * 1024 * 1024;
 /** The size of a read from a pipe, and from any file while many others are being read. */
 export const SMALL_READ = 256 * 1024;
 /** The most files that get large reads at one time, so that many calls, or stalled ones, take little memory. */

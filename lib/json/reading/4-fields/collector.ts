@@ -45,7 +45,7 @@ export class Collector implements FieldReader<Decoded> {
 
   /**
    * Decodes `text[start, end)`, whose position in the field is `offset`, for an error to report.
-   * Pass at most one piece (`LONGEST_PIECE` in strings.ts), so that the bytes fit in one chunk.
+   * Pass at most `CHUNK_SIZE` characters, so that the bytes fit in one chunk.
    */
   write(text: Characters, start: number, end: number, offset: number): void {
     if (this.decoder.fault !== undefined) return;

@@ -10,7 +10,7 @@ import type { Characters } from '../../../base/bytes.js';
 import type { Kernel } from '../../../codecs/kernel.js';
 import { latin1Of } from '../../../codecs/node-slices.js';
 import { unpaddedLength } from '../../../decoding/decode.js';
-import { CHUNK_SIZE, giveBackChunk, MOST_SPARE_CHUNKS, takeChunk } from '../../../memory/chunks.js';
+import { CHUNK_SIZE, giveBackOrFree, takeChunk } from '../../../memory/chunks.js';
 import { defineDataProperty, type Holder } from '../../guide.js';
 import { stringOf } from '../utf8.js';
 import { SHORTEST_CUT, type Decoded, type FieldReader } from './field-reader.js';
@@ -43,12 +43,12 @@ export const keepInPlace: Keep = (chunk, start, end, pieces) => {
   pieces.push(chunk.subarray(follows ? start - last.length : start, end));
 };
 
+/** A Spool lists only this many chunks, so that a huge body's others can be collected as their fields are decoded. */
+const MOST_LISTED_CHUNKS = 64;
+
 /** Keeps the fields of a streamed body by copying them, one after another, into pooled chunks. */
 export class Spool {
-  /**
-   * The chunks to return to the pool. Only as many as the pool holds are listed, so that the others
-   * can be garbage collected as their fields are decoded.
-   */
+  /** The first chunks, which are given back at the end. */
   private readonly borrowed: Buffer[] = [];
   private chunk: Buffer | undefined = undefined;
   private filled = CHUNK_SIZE;
@@ -58,7 +58,7 @@ export class Spool {
       if (this.filled === CHUNK_SIZE) {
         this.chunk = takeChunk();
         this.filled = 0;
-        if (this.borrowed.length < MOST_SPARE_CHUNKS) this.borrowed.push(this.chunk);
+        if (this.borrowed.length < MOST_LISTED_CHUNKS) this.borrowed.push(this.chunk);
       }
       const count = source.copy(this.chunk as Buffer, this.filled, start, end);
       keepInPlace(this.chunk as Buffer, this.filled, (this.filled += count), pieces);
@@ -68,7 +68,7 @@ export class Spool {
 
   /** Returns the chunks to the pool. Call it only once nothing can read a kept piece again. */
   giveBack(): void {
-    this.borrowed.splice(0).forEach(giveBackChunk);
+    giveBackOrFree(this.borrowed.splice(0));
   }
 }
 
@@ -123,17 +123,30 @@ export class KeptText implements FieldReader<Outcome> {
     return this.size < SHORTEST_CUT ? this.toString() : this;
   }
 
+  /** Whether the text is ASCII with no escape. Only such text has as many characters as bytes. */
+  private get isPlain(): boolean {
+    return this.size === this.length;
+  }
+
   /** Returns the string that `JSON.parse` would have made for this field. */
   toString(): string {
     if (this.string !== undefined) return this.string;
     const { pieces } = this;
-    // Only ASCII with no escape has as many characters as bytes.
-    if (this.size === this.length) return (this.string = pieces.reduce(appendAscii, ''));
+    if (this.isPlain) return (this.string = pieces.reduce(appendAscii, ''));
     return (this.string = unescaped(stringOf(Buffer.concat(pieces))) as string);
   }
 
   /** Feeds the characters to another reader, without making the string, and returns its result. */
   readInto<Result>(field: FieldReader<Result>): Result {
+    if (this.isPlain) {
+      for (const piece of this.pieces) {
+        for (let at = 0; at < piece.length; at += CHUNK_SIZE) {
+          const part = piece.subarray(at, at + CHUNK_SIZE);
+          field.take(part, part.length);
+        }
+      }
+      return field.finish();
+    }
     const reader = new StringReader(this.kernel, (text, length) => field.take(text, length));
     // The closing quote makes the reader pass on any bytes that it held back from the last piece.
     for (const piece of [...this.pieces, Buffer.of(QUOTE)]) {
