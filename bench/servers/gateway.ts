@@ -39,8 +39,9 @@ export const create: CreateServer = async (spec) => {
 
   async function forward(send: (forwarded: ClientRequest) => unknown): Promise<void> {
     const forwarded = request({ host: '127.0.0.1', port, method: 'POST' });
-    const [[answer]] = await Promise.all([once(forwarded, 'response'), send(forwarded)]);
-    await bodyOf(answer as IncomingMessage);
+    const answering = once(forwarded, 'response') as Promise<[IncomingMessage]>;
+    const [[answer]] = await Promise.all([answering, send(forwarded)]);
+    await bodyOf(answer);
   }
 
   async function withSextet(incoming: IncomingMessage): Promise<number> {

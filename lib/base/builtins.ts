@@ -3,6 +3,7 @@
 import type * as Crypto from 'node:crypto';
 import type * as Fs from 'node:fs';
 import type * as Http from 'node:http';
+import type * as Net from 'node:net';
 import type * as Os from 'node:os';
 import type * as Path from 'node:path';
 import type * as Stream from 'node:stream';
@@ -18,6 +19,8 @@ export const crypto = lazy(() => require('node:crypto') as typeof Crypto);
 export const fs = lazy(() => require('node:fs') as typeof Fs);
 /** Returns `node:http`, for the Express adapter. */
 export const http = lazy(() => require('node:http') as typeof Http);
+/** Returns `node:net`, for reading a named pipe. */
+export const net = lazy(() => require('node:net') as typeof Net);
 /** Returns `node:os`, for counting the CPUs. */
 export const os = lazy(() => require('node:os') as typeof Os);
 /** Returns `node:path`, loading it on first use. */

@@ -85,7 +85,7 @@ export function sendSteps(
   const transfer = new Transfer(line);
   const outlet = openOutlet('destination', destination, transfer, end);
   const sender = new Sender(outlet, transfer);
-  return transfer.run(signal, async () => {
+  const sending = transfer.run(signal, async () => {
     const steps = stepsFor({ sender, outlet, transfer });
     // The sum is NaN if any size is unknown.
     let sum = 0;
@@ -105,4 +105,5 @@ export function sendSteps(
     line?.ofSize(sender.total);
     await outlet.end(sender.takeFilled());
   });
+  return outlet.whenIdle ? sending.finally(() => outlet.whenIdle?.()) : sending;
 }

@@ -11,18 +11,14 @@ import type { FieldPath } from './reading/paths/options.js';
 import { urlFinderFor } from './writing/data-url-objects.js';
 import type { Writing } from './writing/draft.js';
 
-/** The option that every call takes. */
-interface SchemeOption {
+/** The options of `encodeJson` and `jsonResponse`. */
+export interface EncodeJsonOptions {
   /**
    * The Base64 format of the fields, such as `url`. When reading, its `decoding` mode and its
    * `maxBytes` apply to each field.
    * @default standard
    */
   scheme?: Scheme | undefined;
-}
-
-/** The options of `encodeJson` and `jsonResponse`. */
-export interface EncodeJsonOptions extends SchemeOption {
   /**
    * `true` writes each plain object with just a `mediaType`, and bytes as `data`, as a `data:` URL.
    * That undoes the reading of `dataUrls`.
@@ -46,7 +42,7 @@ export interface WriteJsonOptions extends EncodeJsonOptions {
 }
 
 /** The options of `decodeJson`. */
-export interface DecodeJsonOptions extends SchemeOption {
+export interface DecodeJsonOptions extends Pick<EncodeJsonOptions, 'scheme'> {
   /**
    * The paths of the Base64 strings that become Buffers, such as `['content', 'files.*.data']`.
    * @default []
@@ -79,7 +75,7 @@ export interface ReadJsonOptions extends DecodeJsonOptions, Pick<WriteJsonOption
  * Returns the `Format` of `options.scheme`, which is `standard` by default. If `names` is given, it
  * lists the options that the call accepts, and any other option throws.
  */
-export function readFormat(options: SchemeOption, names?: string[]): Format {
+export function readFormat(options: EncodeJsonOptions, names?: string[]): Format {
   if (names !== undefined) checkOptionNames(options, names);
   const { scheme = standard } = options;
   return formatOf(scheme);

@@ -92,11 +92,8 @@ type Replaced<T, Steps> = [Steps] extends [never]
  * The type `T`, with a Buffer in place of the string at each of `Paths`: what `readJson` gives for a body
  * of the type `T` when its `bytes` option has those paths. A path is keys, indexes and `*`, joined by
  * dots, and several are a union. One that leads to no string of `T` does not compile.
- * @example
- * ```ts
- * type Images = { data?: { b64_json?: string }[] };
- * type Decoded = WithBytes<Images, 'data.*.b64_json'>; // { data?: { b64_json?: Buffer }[] }
- * ```
+ *
+ * So `WithBytes<{ data?: { b64_json: string }[] }, 'data.*.b64_json'>` is `{ data?: { b64_json: Buffer }[] }`.
  */
 export type WithBytes<
   T,

@@ -156,3 +156,15 @@ test('bad arguments', async () => {
     expectUntouched();
   }
 });
+
+test('pipes with no writer take no thread of the pool, and an empty one ends', async (context) => {
+  needsLinuxWith(context, 'mkfifo');
+  const { folder, to, expectOutput } = folderWith('');
+  const pipes = Array.from({ length: 8 }, (_, index) => join(folder, `pipe${index}`));
+  run('mkfifo', pipes);
+  const calls = Promise.all(pipes.map((pipe) => encodeFile(pipe, to)));
+  await sleep(50);
+  for (const pipe of pipes.reverse()) await fs.promises.writeFile(pipe, '');
+  await calls;
+  expectOutput('');
+});

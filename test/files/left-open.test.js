@@ -1,11 +1,13 @@
 // `end: false`, beside that of `pipeline`.
 import { once } from 'node:events';
 import { createWriteStream, readFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { request } from 'node:http';
 import { connect, createServer as createHttp2Server } from 'node:http2';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import compression from 'compression';
 import express from 'express';
 import followRedirects from 'follow-redirects';
@@ -70,8 +72,29 @@ test('streamx, whose write takes no callback', async () => {
   const chunks = [];
   const destination = new StreamxWritable({ write: (chunk, done) => (chunks.push(chunk), done()) });
   await writeAll(destination);
-  await once(destination.end(), 'finish');
   expect(`${Buffer.concat(chunks)}` === EXPECTED).toBe(true);
+  const full = new StreamxWritable({ write: (_, done) => setTimeout(done, 5, new Error('Full')) });
+  await expect(writeEncoded(full, 'hi', OPEN)).rejects.toThrow('Full');
+});
+
+test('a write that middleware has replaced need not call back', async () => {
+  const destination = collector();
+  const { write } = destination;
+  destination.write = (chunk, encoding, callback) => callback && write.call(destination, chunk);
+  await writeEncoded(destination, 'hi', OPEN);
+  expect(`${destination.bytes()}`).toBe('aGk=');
+});
+
+test('no write to a FileHandle is left running after a failure', async () => {
+  const file = await open(folderWith('').to, 'w');
+  let running = 0;
+  file.writev = async (buffers) => {
+    await sleep(5, running++);
+    return (running--, { bytesWritten: Buffer.concat(buffers).length });
+  };
+  await expect(writeDecoded(file, `${'A'.repeat(2e6)}!`, OPEN)).rejects.toThrow(/Invalid/);
+  expect([running, file.fd > 0]).toEqual([0, true]);
+  await file.close();
 });
 
 test("a file's stream", async () => {

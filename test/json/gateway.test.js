@@ -71,6 +71,18 @@ test.each([
   expect(received).toEqual([]);
 });
 
+test.each([
+  ['reads on', (incoming) => incoming.resume()],
+  ['stops reading', (incoming) => incoming.on('data', () => incoming.pause())],
+])('an early 401 is relayed, from an upstream that %s', async (_, read) => {
+  const upstream = await serve(
+    (incoming, response) => (read(incoming), response.writeHead(401).end('no')),
+  );
+  const { url } = await serve(undefined, () => createGateway(upstream.url, 'key'));
+  const response = await fetch(url, { method: 'POST', body: chatWith(urlOf(9e6)) });
+  expect([response.status, await response.text()]).toEqual([401, 'no']);
+});
+
 test('an upstream that is down gives a 502', async () => {
   const upstream = `http://127.0.0.1:${await freePort()}/`;
   const { url } = await serve(undefined, () => createGateway(upstream, 'key'));

@@ -3,7 +3,7 @@
 import { exchangeForCopy, giveBackChunk, type FilledChunk } from '../../memory/chunks.js';
 import { whyFileMayKeepChunks } from '../../memory/reuse.js';
 import type { WritableFile } from '../files/output.js';
-import { whenReady } from '../files/waiting.js';
+import { waitBriefly, whenReady } from '../files/waiting.js';
 import type { Transfer } from '../transfer.js';
 import type { Outlet } from './outlet.js';
 
@@ -54,6 +54,11 @@ export class FileOutlet implements Outlet {
     await this.writing;
     this.transfer.throwIfFailed();
     if (this.closes) await this.file.close();
+  }
+
+  /** Lets the write in progress end, so that it cannot land after one that the caller goes on to make. */
+  whenIdle(): Promise<void> {
+    return this.writing ? waitBriefly(this.writing) : Promise.resolve();
   }
 
   private async writeAll(): Promise<void> {

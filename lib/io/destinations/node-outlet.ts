@@ -65,16 +65,22 @@ export class NodeOutlet {
   /** Leaves the destination open, once no write of ours is left that could make it emit an error. */
   private async leave(): Promise<void> {
     if (this.lastWrite) await this.lastWrite;
+    // streamx has this in place of callbacks.
+    const { drained } = Object(this.destination.constructor) as {
+      drained?: (stream: object) => Promise<boolean>;
+    };
+    if (typeof drained === 'function') await drained(this.destination);
     this.ending.leave();
   }
 
   /**
-   * Returns the callback for a write, which calls `onWritten` unless the call has failed. A `write` with
-   * no parameter for a callback, as in streamx and the `compression` middleware, is not waited for.
+   * Returns the callback for a write, which calls `onWritten` unless the call has failed. A `write` that has
+   * no parameter for a callback, or that middleware has replaced, may never call back, and is not waited for.
    */
   private callbackFor(onWritten: () => void): (error?: Error | null) => void {
     let resolve: (() => void) | undefined;
-    if (!this.ends && this.destination.write.length >= 3)
+    const { destination } = this;
+    if (!this.ends && destination.write.length >= 3 && !Object.hasOwn(destination, 'write'))
       this.lastWrite = new Promise((resolveWrite) => (resolve = resolveWrite));
     return (error) => {
       if (this.ending.check(error)) onWritten();

@@ -56,4 +56,6 @@ export interface Outlet {
    * byte has gone through.
    */
   end(last?: FilledChunk): Promise<unknown>;
+  /** If this is present, the call waits for it before it settles, even after a failure. It never rejects itself. */
+  whenIdle?(): Promise<void>;
 }

@@ -10,8 +10,9 @@ import { readAhead } from '../sources/file.js';
 import { Transfer } from '../transfer.js';
 import { findTarget, openOutput, type Output } from './output.js';
 import type { BytePath } from './paths.js';
-import { openPipeToWrite, openToRead, waitBriefly } from './pipes.js';
+import { openPipeToWrite, openToRead } from './pipes.js';
 import { SavedText } from './saved-text.js';
+import { waitBriefly } from './waiting.js';
 
 /** How many bytes a call of `encodeFile` or `decodeFile` has moved. */
 export interface FileResult {

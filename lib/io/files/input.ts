@@ -16,6 +16,11 @@ export interface ReadableFile {
   ): Promise<{ bytesRead: number }> | { bytesRead: number };
 }
 
+/** A file that its reader has opened, and must close. */
+export interface ClosableFile extends ReadableFile {
+  close(): Promise<void>;
+}
+
 /** What is known of a file before it is read. */
 export interface Extent {
   /** False for a pipe, a terminal or a device. */

@@ -5,9 +5,8 @@ import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { fs, path as nodePath } from '../../base/builtins.js';
 import { codeOf } from '../../base/error-code.js';
-import { waitBriefly } from './pipes.js';
 import { forFs, inFolder, readPath, type BytePath } from './paths.js';
-import { pause, type Stopper } from './waiting.js';
+import { pause, waitBriefly, type Stopper } from './waiting.js';
 
 /** The members of a FileHandle that writing needs. */
 export interface WritableFile {

@@ -4,24 +4,15 @@
 import type { FileHandle } from 'node:fs/promises';
 import { fs } from '../../base/builtins.js';
 import { Transfer } from '../transfer.js';
-import { extentOf, type Extent } from './input.js';
+import { extentOf, type ClosableFile, type Extent } from './input.js';
 import { forFs, type BytePath } from './paths.js';
-import { pause, whenReady } from './waiting.js';
-
-/** The longest wait for a file that is no regular one to close. On Windows it may be in a blocking call. */
-const LONGEST_CLOSE_MILLISECONDS = 200;
+import { openPipeAsSocket, READS_PIPES_AS_SOCKETS } from './pipe-socket.js';
+import { pause, waitBriefly, whenReady } from './waiting.js';
 
 const ignore = (): undefined => undefined;
 
 function openNonBlocking(path: BytePath, access: number): Promise<FileHandle> {
   return fs().promises.open(forFs(path), access | (fs().constants.O_NONBLOCK ?? 0));
-}
-
-/** Waits for `closing`, but not for ever. It never rejects. */
-export async function waitBriefly(closing: Promise<unknown>): Promise<void> {
-  let isClosed = false;
-  void closing.catch(ignore).then(() => (isClosed = true));
-  for (let waited = 0; !isClosed && waited < LONGEST_CLOSE_MILLISECONDS; waited++) await pause(1);
 }
 
 /** Closes a file that is still being opened. A named pipe waits for a writer, so it briefly gets one. */
@@ -37,13 +28,17 @@ async function abandon(path: BytePath, opening: Promise<FileHandle>): Promise<vo
 }
 
 /**
- * Opens `path` for reading. The first `open` may block, because a named pipe that was opened without
- * blocking reads as empty until its writer comes.
+ * Opens `path` for reading. Where a named pipe cannot be read as a socket, the first `open` must block,
+ * because the pipe would otherwise read as empty until its writer comes.
  */
 export async function openToRead(
   path: BytePath,
   signal: AbortSignal | undefined,
-): Promise<[FileHandle, Extent]> {
+): Promise<[ClosableFile, Extent]> {
+  const status = READS_PIPES_AS_SOCKETS
+    ? await fs().promises.stat(forFs(path)).catch(ignore)
+    : undefined;
+  if (status?.isFIFO()) return [openPipeAsSocket(path), { isRegular: false, size: undefined }];
   const opening = fs().promises.open(forFs(path), 'r');
   let file: FileHandle;
   try {

@@ -33,3 +33,15 @@ export async function whenReady<T>(
     stopper?.();
   }
 }
+
+/** The longest that a call which has failed waits for a file. A pipe may be in a blocking call that never ends. */
+const LONGEST_WAIT_MILLISECONDS = 200;
+
+/** Waits for `work` to settle, but not for ever. It never rejects. */
+export function waitBriefly(work: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const cancelTimer = callAfter(LONGEST_WAIT_MILLISECONDS, resolve);
+    const settle = (): void => (cancelTimer(), resolve());
+    work.then(settle, settle);
+  });
+}
