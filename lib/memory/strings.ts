@@ -36,10 +36,10 @@ export const LONGEST_HEAP_STRING = 1_031_912;
 const VERY_LONG = 8 * MIB;
 
 /**
- * The longest string that goes on a large heap, which is the text of 19 MB. A longer one gains as much
+ * The longest string that goes on a large heap, which is the text of 20 MB. A longer one gains as much
  * in a block. It would also raise the peak of memory, because our codecs' text is copied to the heap.
  */
-const LONGEST_ON_LARGE_HEAP = 24 * MIB;
+const LONGEST_ON_LARGE_HEAP = 26 * MIB;
 
 /**
  * A heap counts as small while its old, small objects take no more bytes than this. Beyond that,

@@ -101,18 +101,24 @@ test.for([20, 24, 26])(
 );
 
 const encodingOnce = (size, call) => `import { encode } from 'sextet'; grow(45);
-  const data = Buffer.alloc(${size}, 1); globalThis.text = ${call}; console.log(peakMebibytes());`;
+  const data = Buffer.alloc(${size}, 1), before = process.memoryUsage.rss() / 2 ** 20;
+  globalThis.text = ${call}; console.log(JSON.stringify({ before, peak: peakMebibytes() }));`;
 
-test.for([20, 24, 26].flatMap((major) => [18.8e6, 18.9e6, 300e6].map((size) => [major, size])))(
+test.for([20, 24, 26].flatMap((major) => [20.4e6, 20.5e6, 300e6].map((size) => [major, size])))(
   "on Node %i, one encode of %i bytes peaks near Buffer's",
   ([major, size], context) => {
     const peakOf = (call) => runOn(context, major, [], encodingOnce(size, call));
     const usual = peakOf(`data.toString('base64')`);
-    expect(peakOf('encode(data)')).toBeLessThan(Math.max(usual * 1.1, usual + 32));
+    const ours = peakOf('encode(data)');
+    // Two processes differ by a few MiB before the call, which is left out.
+    const peak = ours.peak - ours.before + usual.before;
+    expect(peak).toBeLessThan(Math.max(usual.peak * 1.1, usual.peak + 32));
   },
 );
 
 test('one encode of 300 MB fits in 2,000 MiB of address space', (context) => {
   const cap = ['prlimit', `--as=${2000 * 2 ** 20}`];
-  expect(runOn(context, 20, [], encodingOnce(300e6, 'encode(data)'), cap)).toBeGreaterThan(667);
+  expect(runOn(context, 20, [], encodingOnce(300e6, 'encode(data)'), cap).peak).toBeGreaterThan(
+    667,
+  );
 });
