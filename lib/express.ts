@@ -40,7 +40,7 @@ export type JsonOptions = ParserOptions & DecodeJsonOptions;
  * const app = express();
  * app.use(fastReplies());
  * app.get('/photo', async (request, response) => {
- *   response.json({ content: await readFile('photo.jpg', 'base64') });
+ *   response.json({ content: (await readFile('photo.jpg')).toString('base64') });
  * });
  * app.listen(process.env.PORT ?? 3000);
  * ```

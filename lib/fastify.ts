@@ -134,7 +134,7 @@ const sextet: FastifyPluginCallback<SextetOptions> = (
  *
  * const app = Fastify();
  * await app.register(fastReplies);
- * app.get('/photo', async () => ({ content: await readFile('photo.jpg', 'base64') }));
+ * app.get('/photo', async () => ({ content: (await readFile('photo.jpg')).toString('base64') }));
  * await app.listen({ port: Number(process.env.PORT ?? 3000) });
  * ```
  */
