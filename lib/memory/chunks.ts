@@ -30,8 +30,8 @@ export function giveBackChunk(chunk: Buffer): void {
 }
 
 /**
- * Returns many chunks at once. Those that the pool has no room for are freed, since they have probably
- * outlived a young collection, and would otherwise bring on a full one.
+ * Returns chunks where many may be in use. Those that the pool has no room for are freed at once, since
+ * as garbage they would raise the peak of memory, and bring on full collections.
  */
 export function giveBackOrFree(chunks: readonly Buffer[]): void {
   for (const chunk of chunks) {

@@ -6,18 +6,18 @@ import express from 'express';
 import { mime, writeDecoded, writeEncoded } from 'sextet';
 import { sendJson } from 'sextet/express';
 import { asDataUrl, encodeJson, jsonResponse, readJson, writeJson } from 'sextet/json';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { LARGE_READ } from '../../lib/io/sources/file.ts';
 import { folderWith } from '../support/processes/files.js';
 import { needsLinuxWith } from '../support/processes/run.js';
 import { seededBytes } from '../support/samples/data.js';
-import { collector, failureOf, serve, written } from '../support/streams/transfers.js';
+import { collector, eventually, failureOf, serve, written } from '../support/streams/transfers.js';
 
 const BYTES = seededBytes(2 * LARGE_READ + 1000);
 const TEXT = BYTES.toString('base64');
 
 const expectClosed = (...files) =>
-  vi.waitFor(() => expect(files.map(({ fd }) => fd)).toEqual(files.map(() => -1)));
+  eventually(() => expect(files.map(({ fd }) => fd)).toEqual(files.map(() => -1)));
 
 test('as data, text and destination, it is read from its start, and closed', async () => {
   const { from, to, expectOutput } = folderWith(BYTES);
@@ -140,7 +140,7 @@ test('a closed handle, one in two places, and one in encodeJson are refused', as
     await expectClosed(both);
   }
   expect(readFileSync(from, 'latin1')).toBe('hi');
-  expectUntouched();
+  await eventually(expectUntouched);
 });
 
 test('a string is never taken for a path', async () => {

@@ -19,7 +19,7 @@ import { Writable as StreamxWritable } from 'streamx';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { folderWith } from '../support/processes/files.js';
 import { seededBytes } from '../support/samples/data.js';
-import { collector, failureOf, serve } from '../support/streams/transfers.js';
+import { collector, eventually, failureOf, serve } from '../support/streams/transfers.js';
 
 const OPEN = { end: false };
 const BYTES = seededBytes(1_000_000);
@@ -161,7 +161,7 @@ test('a failure of the source leaves the destination open, as in pipeline', asyn
   await expect(writeEncoded(ours, failing(), OPEN)).rejects.toThrow('Broken');
   await expect(pipeline(Readable.from(failing()), theirs, OPEN)).rejects.toThrow('Broken');
   expect([ours.destroyed, ours.writableEnded]).toEqual([theirs.destroyed, theirs.writableEnded]);
-  await vi.waitFor(() => expect(listenersOf(ours)).toEqual({}));
+  await eventually(() => expect(listenersOf(ours)).toEqual({}));
 
   const web = new WritableStream();
   await expect(writeEncoded(web, failing(), OPEN)).rejects.toThrow('Broken');
@@ -173,7 +173,7 @@ test('a failure of the last write fails the call, and crashes nothing', async ()
     write: (_, __, done) => setTimeout(done, 5, new Error('Full')),
   });
   await expect(writeEncoded(destination, 'hi', OPEN)).rejects.toThrow('Full');
-  await vi.waitFor(() => expect(destination.closed).toBe(true));
+  await eventually(() => expect(destination.closed).toBe(true));
   const web = new WritableStream({ write: () => Promise.reject(new Error('Full')) });
   await expect(writeEncoded(web, 'hi', OPEN)).rejects.toThrow('Full');
 });

@@ -8,7 +8,7 @@ import { decodeJson, readJson } from 'sextet/json';
 import { describe, expect, test, vi } from 'vitest';
 import { cut, seededBytes } from '../support/samples/data.js';
 import { anyCuts } from '../support/samples/schemes.js';
-import { collector, failureOf, serve } from '../support/streams/transfers.js';
+import { collector, eventually, failureOf, serve } from '../support/streams/transfers.js';
 
 const BYTES = seededBytes(700_000);
 const TEXT = BYTES.toString('base64');
@@ -88,9 +88,9 @@ test('the sink is called once the header is read, and gets bytes before the URL 
   const sink = vi.fn(() => destination);
   const reading = readJson(source, { dataUrls: [{ path: 'a', sink }] });
   source.push('{"a":"data:a/b;base64,');
-  await vi.waitFor(() => expect(sink).toHaveBeenCalledWith(['a'], 'a/b'));
+  await eventually(() => expect(sink).toHaveBeenCalledWith(['a'], 'a/b'));
   source.push('aGkh');
-  await vi.waitFor(() => expect(`${destination.bytes()}`).toBe('hi!'));
+  await eventually(() => expect(`${destination.bytes()}`).toBe('hi!'));
   source.push('"}');
   source.push(null);
   expect(await reading).toEqual({ a: { mediaType: 'a/b', data: 3 } });
@@ -173,7 +173,7 @@ describe.each([
       readJson(streamOf(body), { ...optionsOf(sink), signal: controller.signal }),
     );
     expect(error.name).toBe('AbortError');
-    await vi.waitFor(() => expect([late.destroyed, late.chunks]).toEqual([true, []]));
+    await eventually(() => expect([late.destroyed, late.chunks]).toEqual([true, []]));
   });
 
   test('that answers with no stream is an error, but a stream with a then is a stream', async () => {

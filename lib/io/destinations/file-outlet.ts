@@ -1,6 +1,6 @@
 // Writes chunks of output to a FileHandle, from its current position. The sender goes on while a write
 // is in libuv's thread pool, and the chunks that it makes meanwhile go out together in the next one.
-import { exchangeForCopy, giveBackChunk, type FilledChunk } from '../../memory/chunks.js';
+import { exchangeForCopy, giveBackOrFree, type FilledChunk } from '../../memory/chunks.js';
 import { whyFileMayKeepChunks } from '../../memory/reuse.js';
 import type { WritableFile } from '../files/output.js';
 import { waitBriefly, whenReady } from '../files/waiting.js';
@@ -92,7 +92,6 @@ export class FileOutlet implements Outlet {
       this.total += bytesWritten;
       rest = restOf(rest, bytesWritten);
     }
-    if (!whyNotLent && !whyFileMayKeepChunks(file))
-      for (const [chunk] of batch) giveBackChunk(chunk);
+    if (!whyNotLent && !whyFileMayKeepChunks(file)) giveBackOrFree(batch.map(([chunk]) => chunk));
   }
 }

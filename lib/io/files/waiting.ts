@@ -35,7 +35,7 @@ export async function whenReady<T>(
 }
 
 /** The longest that a call which has failed waits for a file. A pipe may be in a blocking call that never ends. */
-const LONGEST_WAIT_MILLISECONDS = 200;
+const LONGEST_WAIT_MILLISECONDS = 500;
 
 /** Waits for `work` to settle, but not for ever. It never rejects. */
 export function waitBriefly(work: Promise<unknown>): Promise<void> {

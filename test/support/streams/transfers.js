@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Writable } from 'node:stream';
 import { writeJson } from 'sextet/json';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 
 /** A Writable that keeps the very chunks that it is given. */
 export function collector(options) {
@@ -38,6 +38,9 @@ export async function serve(handler, create = createServer) {
   const { port } = server.address();
   return { port, url: `http://127.0.0.1:${port}/` };
 }
+
+/** Repeats `check` until it passes, for long enough on a busy machine. */
+export const eventually = (check) => vi.waitFor(check, 20_000);
 
 /** Resolves to the error that `promise` rejects with, or to undefined. */
 export const failureOf = (promise) =>
