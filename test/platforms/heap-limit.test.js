@@ -60,11 +60,11 @@ test.for([
 });
 
 test.for([24, 26])(
-  'on Node %i, the text of 18 MB goes there, and that of 19 MB does not',
+  'on Node %i, the text of 20 MB goes there, and that of 21 MB does not',
   (major, context) => {
     const onHeap = (megabytes) =>
       keep(context, major, HIGH, ['encode', '70', `${megabytes}x1`]).onHeap;
-    expect([onHeap(18) > 22, onHeap(19) > 1]).toEqual([true, false]);
+    expect([onHeap(20) > 24, onHeap(21) > 1]).toEqual([true, false]);
   },
 );
 
