@@ -6,6 +6,21 @@ import { forEachSlice } from '../base/slices.js';
 import { mostBytesIn, resultOf } from './decode.js';
 import { Decoder } from './decoder.js';
 
+/** Gives `decoder` the whole message `text[0, length)`, and rejects if it is invalid. */
+export async function decodeInSlices(
+  decoder: Decoder,
+  text: Characters,
+  length: number,
+  signal: AbortSignal | undefined,
+): Promise<Decoder> {
+  await forEachSlice(text, length, 4, signal, (start, end) => {
+    decoder.write(text, start, end);
+    if (end === length) decoder.finish();
+    decoder.throwIfFaulty();
+  });
+  return decoder;
+}
+
 /** Decodes a whole message into a new Buffer. `signal` is checked before each slice. */
 export async function decodeAsync(
   format: Format,
@@ -13,15 +28,7 @@ export async function decodeAsync(
   signal: AbortSignal | undefined,
 ): Promise<NewBuffer> {
   const length = lengthOfText(text);
-
-  async function run(decoder: Decoder): Promise<Decoder> {
-    await forEachSlice(text, length, 4, signal, (start, end) => {
-      decoder.write(text, start, end);
-      if (end === length) decoder.finish();
-      decoder.throwIfFaulty();
-    });
-    return decoder;
-  }
+  const run = (decoder: Decoder): Promise<Decoder> => decodeInSlices(decoder, text, length, signal);
 
   let size = mostBytesIn(text, length);
   // Text that may exceed `maxBytes` is first counted by a Decoder with no target, so that oversized

@@ -1,7 +1,7 @@
 // Writes the bytes that Base64 text stands for to a destination, for `writeDecoded` and `decodeFile`.
 import { isUint8Array, lengthOfText, type Characters } from '../base/bytes.js';
 import { inputChanged } from '../base/errors.js';
-import { forEachSlice } from '../base/slices.js';
+import { decodeInSlices } from '../decoding/decode-async.js';
 import { Decoder } from '../decoding/decoder.js';
 import { errorFor, type Fault } from '../decoding/faults.js';
 import type { Format } from '../format/format.js';
@@ -50,22 +50,6 @@ export class TextDecoding {
   }
 }
 
-/** Checks `text[0, length)` and counts its bytes, in slices that let the event loop turn. */
-async function countBytes(
-  format: Format,
-  text: Characters,
-  length: number,
-  signal: AbortSignal | undefined,
-): Promise<number> {
-  const decoder = new Decoder(format);
-  await forEachSlice(text, length, 4, signal, (start, end) => {
-    decoder.write(text, start, end);
-    if (end === length) decoder.finish();
-    decoder.throwIfFaulty();
-  });
-  return decoder.total;
-}
-
 /**
  * Writes the bytes of `text` to `destination`. Text in memory is read twice if the destination takes a
  * Content-Length, because only reading shows how much of it is whitespace.
@@ -87,7 +71,8 @@ export function sendDecoded(
     const length = lengthOfText(text);
     const size =
       call.outlet.takesLength && sending.end !== false
-        ? countBytes(format, text, length, sending.signal).catch(
+        ? decodeInSlices(new Decoder(format), text, length, sending.signal).then(
+            ({ total }) => total,
             (error: unknown) => void call.transfer.fail(error),
           )
         : undefined;

@@ -6,8 +6,9 @@
 // given to the next native request, a piece at a time. Anything written during the replay would go
 // out twice, so each write waits until the socket is idle.
 import { closedEarly } from '../../base/errors.js';
-import { callAfter, nextTurn } from '../../base/timers.js';
+import { nextTurn } from '../../base/timers.js';
 import { exchangeForCopy } from '../../memory/chunks.js';
+import { pause } from '../files/waiting.js';
 import { setContentHeaders, takesHeaders, type NodeDestination } from '../http.js';
 import { OTHER_DESTINATION } from '../../memory/reuse.js';
 import type { Transfer } from '../transfer.js';
@@ -49,7 +50,7 @@ export function redirectableOutlet(
    * until then.
    */
   async function whenIdle<T>(act: () => Promise<T> | undefined): Promise<T | undefined> {
-    for (await nextTurn(); ; await new Promise<void>((resolve) => callAfter(1, resolve))) {
+    for (await nextTurn(); ; await pause(1)) {
       const { socket } = request;
       if (request.destroyed || socket?.destroyed) failAsClosed();
       transfer.throwIfFailed();

@@ -53,9 +53,11 @@ export class UrlSinkField implements FieldReader<Decoded | string> {
   }
 
   finish(): Decoded | string {
-    if (this.sending === undefined && this.readHeader()?.isPath && URL.canParse(this.gathered))
+    let header = this.sending ? undefined : this.readHeader();
+    if (header?.isPath && URL.canParse(this.gathered)) {
       this.gathered = new URL(this.gathered).href;
-    const header = this.sending ? undefined : this.readHeader();
+      header = this.readHeader();
+    }
     if (header !== undefined) this.start(header);
     if (this.sending === undefined) return this.gathered;
     this.sending.data.finish();
