@@ -3,7 +3,7 @@
 // arguments, hands them to command/command.ts, and turns any failure into a message on standard
 // error and an exit status.
 import { readArguments } from './command/arguments.js';
-import { messageOf, isClosedPipe, printDiagnostic } from './command/failure.js';
+import { textOfError, isClosedPipe, printDiagnostic } from './command/failure.js';
 
 /**
  * The exit status when the reader of the output pipe has gone. SIGPIPE kills GNU base64 in that
@@ -30,5 +30,5 @@ async function main(): Promise<void> {
 
 main().catch((error: unknown) => {
   process.exitCode = isClosedPipe(error) ? CLOSED_PIPE_STATUS : 1;
-  if (!isClosedPipe(error)) printDiagnostic(messageOf(error));
+  if (!isClosedPipe(error)) printDiagnostic(textOfError(error));
 });

@@ -100,7 +100,7 @@ const formats = new Map<string, Format>();
  * Returns the tables and rules for one combination of options, which are made once. With
  * `stopWhenFull`, decoding looks no further once the target is full, as `setFromBase64` must.
  */
-function formatFor(
+function formatForMethod(
   name: Alphabet,
   padding: boolean,
   isStrict: boolean,
@@ -124,7 +124,7 @@ function checkThis(value: unknown): asserts value is Uint8Array {
   if (!isUint8Array(value)) throw wrongType('this', 'a Uint8Array', value);
 }
 
-function readOptions(options: unknown): Record<string, unknown> | undefined {
+function readOptionsObject(options: unknown): Record<string, unknown> | undefined {
   if (options !== undefined && Object(options) !== options)
     throw wrongType('options', 'an object', options);
   return options as Record<string, unknown> | undefined;
@@ -150,10 +150,10 @@ function prepare(
   stopWhenFull: boolean,
 ): (target: Uint8Array) => DecodeProgress {
   if (typeof string !== 'string') throw wrongType('string', 'a string', string);
-  const options = readOptions(rawOptions);
+  const options = readOptionsObject(rawOptions);
   const alphabet = readChoice(options, 'alphabet', ALPHABET_NAMES);
   const lastChunk = readChoice(options, 'lastChunkHandling', LAST_CHUNK_HANDLINGS);
-  const format = formatFor(alphabet, true, lastChunk === 'strict', stopWhenFull);
+  const format = formatForMethod(alphabet, true, lastChunk === 'strict', stopWhenFull);
   return (target) => {
     const decoder = new Decoder(format);
     decoder.setTarget(target, lengthOf(target), false);
@@ -181,9 +181,9 @@ const statics = {
 const methods = {
   toBase64(this: unknown, ...[rawOptions]: unknown[]): string {
     checkThis(this);
-    const options = readOptions(rawOptions);
+    const options = readOptionsObject(rawOptions);
     const alphabet = readChoice(options, 'alphabet', ALPHABET_NAMES);
-    const format = formatFor(alphabet, !options?.omitPadding, false, false);
+    const format = formatForMethod(alphabet, !options?.omitPadding, false, false);
     checkAttached('this', this);
     return encode(format, this);
   },

@@ -26,8 +26,8 @@ export function recogniser(source: Pick<RegExp, 'test'>): (method: unknown) => b
  * Matches a comment, a string (group 1 is its quote, and 2 its content), a spread, a property name
  * after a dot (group 3), or the name of a variable that is called (group 4).
  */
-const TOKEN = /\/\/.*|\/\*[^]*?\*\/|(["'`])(.*?)\1|\.\.\.|\.([\w$]+)|([\w$]+)\(/g;
-/** Matches the keywords that can stand right before "(", which TOKEN mistakes for calls. */
+const SOURCE_TOKEN = /\/\/.*|\/\*[^]*?\*\/|(["'`])(.*?)\1|\.\.\.|\.([\w$]+)|([\w$]+)\(/g;
+/** Matches the keywords that can stand right before "(", which SOURCE_TOKEN mistakes for calls. */
 const KEYWORD = /^(?:if|switch|return|function|typeof|else|case)$/;
 
 /**
@@ -47,7 +47,7 @@ export function sourceUsingOnly(
     [...needed, ...allowed].some((known) => known === word || (known as RegExp).test?.(word));
   return {
     test(source): boolean {
-      const tokens = [...source.slice(source.indexOf('{')).matchAll(TOKEN)];
+      const tokens = [...source.slice(source.indexOf('{')).matchAll(SOURCE_TOKEN)];
       const words = tokens.flatMap(([token, , string, property, called], at) => {
         // A call whose first argument is a string, such as a deprecation notice, does not count as
         // a "()". The string itself must still be a known word.

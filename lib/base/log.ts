@@ -30,7 +30,7 @@ export const MALFORMED_BODY: Reason = 'because it has a flaw for the framework t
 export const CALLER_KEEPS_RESULT: Reason = 'because the caller keeps the result';
 
 /** Whether the body is being read (`in`) or written (`out`). */
-type Direction = 'in' | 'out';
+type InOrOut = 'in' | 'out';
 
 function sizeInWords(size: number): string {
   if (Number.isNaN(size)) return 'size unknown';
@@ -50,7 +50,7 @@ export class LogLine {
   private isPrinted = false;
 
   constructor(
-    private readonly direction: Direction,
+    private readonly direction: InOrOut,
     private readonly where: string,
   ) {}
 
@@ -162,7 +162,7 @@ function routeOf(message: unknown): string | undefined {
  * Express route, that route is the label instead.
  */
 export function startLine(
-  direction: Direction,
+  direction: InOrOut,
   where: string,
   message?: unknown,
 ): LogLine | undefined {

@@ -49,9 +49,9 @@ export function warnOfIndexIn(kind: string, path: string): void {
  * The part of a node of json/reading/paths/tree.ts that is needed here. A node stands for a place
  * in a JSON value, and `takesSink` says whether a field in that place goes to the sink.
  */
-interface PathNode {
+interface SinkPlace {
   readonly takesSink: boolean;
-  childOf(key: string | number): PathNode | undefined;
+  childOf(key: string | number): SinkPlace | undefined;
 }
 
 /**
@@ -61,7 +61,7 @@ interface PathNode {
 const MOST_NODES = 256;
 
 /** Whether any sequence of keys leads from `root` to a field that goes to the sink. */
-function reachesSink(root: PathNode, steps: unknown[]): boolean {
+function reachesSink(root: SinkPlace, steps: unknown[]): boolean {
   // NaN stands for all the keys that no path names.
   const keys = [...new Set(steps.filter((step) => typeof step === 'string')), NaN];
   const nodes = new Set([root]);
@@ -74,7 +74,7 @@ function reachesSink(root: PathNode, steps: unknown[]): boolean {
 
 /** Warns if `readJson` was given a sink, but its paths can never send a field to it. */
 export function warnOfUnusedSink(paths: {
-  root: PathNode;
+  root: SinkPlace;
   patterns: readonly { steps: readonly unknown[] }[];
 }): void {
   const steps = paths.patterns.flatMap((pattern) => pattern.steps);

@@ -14,7 +14,7 @@ import {
 } from './kernel.js';
 import { narrowSlice } from './narrow.js';
 import { writeLatin1 } from './node-slices.js';
-import { decodeShortString, placedValuesOf } from './short-strings.js';
+import { decodeInPlace, placedValuesOf } from './short-strings.js';
 
 /** Strings of this length or more decode faster once copied to bytes. Others are read in place. */
 const COPY_FROM_LENGTH = 192;
@@ -98,7 +98,7 @@ export function createJsDecoder(values: Uint8Array): BulkDecode {
       );
     }
     if (end - start < COPY_FROM_LENGTH) {
-      return decodeShortString(placed, text, start, end, target, offset, limit);
+      return decodeInPlace(placed, text, start, end, target, offset, limit);
     }
     const length = writeLatin1(narrowSlice(text, start, end), stage);
     return decodeView(placed, values, stageView, 0, length, dataViewOf(target), offset, limit);

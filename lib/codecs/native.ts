@@ -30,7 +30,7 @@ import { THREADED_FROM_BYTES, threads } from './threads.js';
  * Up to this length, having the addon copy a string as UTF-16 costs less than searching it first
  * for characters above U+00FF. native/binding/calls.h has the same limit.
  */
-const LONGEST_SHORT_STRING = 512;
+const LONGEST_COPIED_AS_UTF16 = 512;
 
 /**
  * Returns a builder that encodes into a block, which becomes the string or is copied to the heap.
@@ -74,7 +74,7 @@ export function createNativeKernel(addon: Addon, codec: CodecName, spec: KernelS
     callsFor(groups * 3).encodeBytes(source, groups, tail, column, target, offset);
 
   const decodeStringWindow: BulkDecode<string> = (text, start, end, target, offset, limit) => {
-    if (end - start === text.length && end <= LONGEST_SHORT_STRING && offset === 0)
+    if (end - start === text.length && end <= LONGEST_COPIED_AS_UTF16 && offset === 0)
       return decodeShortString(text, target, limit);
     const slice = sliceOf(text, start, end);
     return (isPlainlyNarrow(slice) ? decodeString : decodeWideString)(slice, target, offset, limit);

@@ -22,7 +22,7 @@ export function placedValuesOf(values: Uint8Array): Int32Array {
  * of characters unread and bytes written. Stops before the first group that has a character outside
  * the alphabet, even whitespace. `placed` comes from `placedValuesOf`.
  */
-export function decodeShortString(
+export function decodeInPlace(
   placed: Int32Array,
   text: string,
   start: number,

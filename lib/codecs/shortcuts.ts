@@ -18,7 +18,7 @@ import { lengthOf } from '../base/bytes.js';
 import { LONGEST_HEAP_STRING } from '../memory/strings.js';
 import type { BulkDecode, Kernel, KernelSpec } from './kernel.js';
 import { encodeByBuffer } from './node-slices.js';
-import { decodeShortString, placedValuesOf } from './short-strings.js';
+import { decodeInPlace, placedValuesOf } from './short-strings.js';
 import { toBase64EncoderFor, USES_TO_BASE64 } from './to-base64.js';
 
 /** The most bytes whose Base64 string Buffer puts on the V8 heap. A longer string is external. */
@@ -86,7 +86,7 @@ export function withShortcuts(kernel: Kernel, spec: KernelSpec): Kernel {
     (decodeLong: BulkDecode): BulkDecode =>
     (text, start, end, target, offset, limit) =>
       typeof text === 'string' && end - start < SHORTEST_NATIVE_STRING
-        ? decodeShortString(
+        ? decodeInPlace(
             (placed ??= placedValuesOf(spec.values)),
             text,
             start,

@@ -14,11 +14,11 @@ import {
   type Settings,
 } from '../format/options.js';
 import { HELP, type Arguments } from './arguments.js';
-import { decodeFile } from './decoding/decode-file.js';
-import { encodeFile } from './encode-file.js';
+import { decodeInput } from './decoding/decode-input.js';
+import { encodeInput } from './encode-input.js';
 import { pathOf } from './file-names.js';
 import { openInput } from './input.js';
-import { openOutput, print } from './output.js';
+import { openCommandOutput, print } from './output.js';
 import { withProgress } from './progress.js';
 
 /** The characters in a line when -w is not given, as in GNU base64. */
@@ -60,12 +60,12 @@ function describeCodecs(settings: Settings): string {
 /** Streams the input to the output. A file that -o names is replaced only on success. */
 async function encodeOrDecode(args: Arguments, settings: Settings): Promise<void> {
   const file = await openInput(pathOf(args, 'file'));
-  const output = await openOutput(pathOf(args, 'output'));
+  const output = await openCommandOutput(pathOf(args, 'output'));
   const { input, clear } = withProgress(file, output);
   try {
     await (args.decode
-      ? decodeFile(settings, args, input, output)
-      : encodeFile(settings, input, output));
+      ? decodeInput(settings, args, input, output)
+      : encodeInput(settings, input, output));
     file.close();
     await output.commit();
   } finally {

@@ -17,7 +17,7 @@ export function isClosedPipe(error: unknown): boolean {
 }
 
 /** Returns the text to show for any thrown value, which need not be an Error. */
-export function messageOf(error: unknown): string {
+export function textOfError(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
@@ -26,7 +26,7 @@ export function messageOf(error: unknown): string {
  * "ENOENT: no such file or directory, open 'x'" becomes "x: No such file or directory".
  */
 export function fileError(name: string, cause: unknown): Error {
-  const reason = /^\w+: ([^,]+)/.exec(messageOf(cause))?.[1] ?? messageOf(cause);
+  const reason = /^\w+: ([^,]+)/.exec(textOfError(cause))?.[1] ?? textOfError(cause);
   return new Error(`${name}: ${reason[0].toUpperCase()}${reason.slice(1)}`, { cause });
 }
 

@@ -9,10 +9,10 @@ import { naming } from './failure.js';
  * The size in bytes of the command's read buffers. It is small enough that a chunk and its output
  * stay in the CPU's cache.
  */
-export const CHUNK_SIZE = 192 * 1024;
+export const READ_BYTES = 192 * 1024;
 
 /** An open source of bytes, which is read once from start to end. */
-export interface Input {
+export interface CommandInput {
   readonly fd: number;
   /** The size in bytes of a regular file. It is undefined for a pipe, a terminal or a device. */
   readonly size: number | undefined;
@@ -42,7 +42,7 @@ function fileOf(fd: number): ReadableFile {
 }
 
 /** Opens the file at `path`, or standard input if `path` is undefined. Errors name the file. */
-export function openInput(path: Buffer | undefined): Promise<Input> {
+export function openInput(path: Buffer | undefined): Promise<CommandInput> {
   const name = path?.toString() ?? 'standard input';
   return naming(name, async () => {
     const fd = path === undefined ? 0 : openSync(path, 'r');

@@ -9,7 +9,7 @@ import { forFs, readPath } from '../io/files/paths.js';
 import { fileError, naming } from './failure.js';
 
 /** An open destination. Callers write to it, call `commit` on success, and always end with `discard`. */
-export interface Output extends Pick<files.Output, 'commit' | 'discard'> {
+export interface CommandOutput extends Pick<files.Output, 'commit' | 'discard'> {
   readonly fd: number;
   /** Writes the first `length` bytes synchronously, so the caller may reuse `bytes` at once. */
   write(bytes: Uint8Array, length: number): void;
@@ -25,7 +25,7 @@ const sleeper = new Int32Array(new SharedArrayBuffer(4));
 let interruption: Promise<never> | undefined;
 
 /** Error messages call the output `name`. */
-function outputOf(name: string, opened: files.Output): Output {
+function outputOf(name: string, opened: files.Output): CommandOutput {
   const { fd } = opened.file;
   return {
     fd,
@@ -65,7 +65,7 @@ function discardOnSignal(discard: () => Promise<void>): void {
 }
 
 /** Opens `file` for writing, or returns standard output if `file` is undefined. Errors name the file. */
-export async function openOutput(file: Buffer | undefined): Promise<Output> {
+export async function openCommandOutput(file: Buffer | undefined): Promise<CommandOutput> {
   if (file === undefined) return standardOutput;
   const name = file.toString();
   const opened = await naming(name, async () =>

@@ -2,8 +2,8 @@
 // Encoding and decoding use `withProgress`, and --bench calls `showStatus` itself.
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import type { Input } from './input.js';
-import type { Output } from './output.js';
+import type { CommandInput } from './input.js';
+import type { CommandOutput } from './output.js';
 
 /** The delay before progress first appears, so that a short run shows none. */
 const QUIET_MILLISECONDS = 500;
@@ -28,7 +28,10 @@ export function showStatus(text?: string): void {
  * Wraps `input` so that reading from it shows how much has been read. Call `clear` at the end to
  * erase the status line.
  */
-export function withProgress(input: Input, output: Output): { input: Input; clear: () => void } {
+export function withProgress(
+  input: CommandInput,
+  output: CommandOutput,
+): { input: CommandInput; clear: () => void } {
   // Progress needs a terminal on standard error. If the input or the output is a terminal too, the
   // status line would get mixed up with what the user types or with the result.
   if (!isatty(2) || isatty(input.fd) || isatty(output.fd)) return { input, clear: () => undefined };

@@ -47,7 +47,7 @@ export interface Header {
  * Parses a header's media type, or returns undefined if it is invalid. As in `fetch`, parameters
  * with no type before them belong to text/plain.
  */
-function mediaTypeOf(written: string): string | undefined {
+function parseHeaderType(written: string): string | undefined {
   return parseMediaType(written.startsWith(';') ? `text/plain${written}` : written);
 }
 
@@ -59,7 +59,7 @@ export function writeHeader(mediaType: unknown): string {
   if (typeof mediaType !== 'string') throw wrongType('mediaType', 'a string', mediaType);
   // A "," or "#" would end the header early. A URL parser would change characters that are not
   // printable ASCII, and may change those after a "?".
-  if (/[^ -~]|[,#?]/.test(mediaType) || (mediaType !== '' && !mediaTypeOf(mediaType))) {
+  if (/[^ -~]|[,#?]/.test(mediaType) || (mediaType !== '' && !parseHeaderType(mediaType))) {
     throw wrongValue('mediaType must be like "image/png": printable ASCII with no ",", "#" or "?"');
   }
   return `data:${mediaType};base64,`;
@@ -103,7 +103,7 @@ function looseHeaderOr(strict: Header, url: string): Header {
   }
   const written = loose && normaliseHeader(`data:${escapeHashesInNames(loose.mediaType)},`)?.trim();
   if (loose === undefined || written === undefined) return strict;
-  const mediaType = mediaTypeOf(written) ?? DEFAULT_MEDIA_TYPE;
+  const mediaType = parseHeaderType(written) ?? DEFAULT_MEDIA_TYPE;
   return { ...strict, mediaType, isBase64: true, length: loose.end + 1 };
 }
 
@@ -123,7 +123,7 @@ export function readHeader(url: string): Header | undefined {
   if (header === undefined) return undefined;
   if (comma > LONGEST_HEADER) throw headerTooLong();
   const mark = BASE64_MARK.exec(header);
-  const mediaType = mediaTypeOf(header.slice(0, mark?.index));
+  const mediaType = parseHeaderType(header.slice(0, mark?.index));
   const strict: Header = {
     mediaType: mediaType ?? DEFAULT_MEDIA_TYPE,
     isBase64: mark !== null,

@@ -31,8 +31,8 @@ import { decodeAny, decodeAnyInto, type DecodeProgress } from './decode.js';
  */
 type LastGroup = number;
 
-const charactersIn = (group: LastGroup): number => (group >> 4) & 7;
-const bytesIn = (group: LastGroup): number => group & 3;
+const charactersInGroup = (group: LastGroup): number => (group >> 4) & 7;
+const bytesInGroup = (group: LastGroup): number => group & 3;
 
 /**
  * Decodes the last group, and checks that it is canonical by encoding it again. Also declines text
@@ -61,7 +61,7 @@ function readLastGroup(format: Format, text: Characters, length: number): LastGr
 
 /** Returns the decoded size of a text that ends in `group`, if none of it is skipped. */
 function mostBytesWith(group: LastGroup, length: number): number {
-  return ((length - charactersIn(group)) >> 2) * 3 + bytesIn(group);
+  return ((length - charactersInGroup(group)) >> 2) * 3 + bytesInGroup(group);
 }
 
 /**
@@ -76,9 +76,9 @@ function decodeEndingIn(
   length: number,
   target: Uint8Array,
 ): number {
-  const bytes = bytesIn(group);
+  const bytes = bytesInGroup(group);
   const progress = bulk(text, 0, length, target, 0, mostBytesWith(group, length) - bytes);
-  if (unreadOf(progress) !== charactersIn(group)) return -1;
+  if (unreadOf(progress) !== charactersInGroup(group)) return -1;
   const written = writtenOf(progress);
   if (bytes > 0) target[written] = group >> 16;
   if (bytes > 1) target[written + 1] = group >> 8;

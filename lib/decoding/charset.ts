@@ -18,7 +18,8 @@ export const LOSSLESS_DECODER_OPTIONS = { fatal: true, ignoreBOM: true };
 // state in the decoder.
 const utf8 = lazy(() => new TextDecoder('utf-8', LOSSLESS_DECODER_OPTIONS));
 
-const PIECE_BYTES = 1 << 24;
+/** A streaming TextDecoder is given this many bytes at a time. */
+const BYTES_PER_STRING = 1 << 24;
 
 /** Returns the string that `text` encodes. `encoding` is a label that TextDecoder knows. */
 export function decodeText(format: Format, text: Characters, encoding: unknown): string {
@@ -33,8 +34,10 @@ export function decodeText(format: Format, text: Characters, encoding: unknown):
   // some versions of Node that reads windows-1252 as ISO-8859-1.
   const streaming = new TextDecoder(encoding, LOSSLESS_DECODER_OPTIONS);
   let result = '';
-  for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
-    const piece = streaming.decode(bytes.subarray(start, start + PIECE_BYTES), { stream: true });
+  for (let start = 0; start < bytes.length; start += BYTES_PER_STRING) {
+    const piece = streaming.decode(bytes.subarray(start, start + BYTES_PER_STRING), {
+      stream: true,
+    });
     if (result.length + piece.length > constants.MAX_STRING_LENGTH) {
       throw stringTooLong('decode or a stream (createDecodeStream)');
     }

@@ -21,7 +21,7 @@ import { WHY_PLAIN } from '../memory/mode.js';
 export const SHORTEST_LONG_STRING = (NODE_MAJOR >= 25 ? 96 : 32) * 1024;
 
 /** How many characters the addon copies at a time, so that its check finds them in the CPU's cache. */
-const WINDOW = 32 * 1024;
+const COPY_WINDOW = 32 * 1024;
 
 /** Matches a start that is plain. Prose and markup fail here, before any work is spent on them. */
 const PLAIN_START = /^[ !#-[\]-\x7f]{256}/;
@@ -31,7 +31,7 @@ export const WHY_NO_LONG_STRINGS: Reason | undefined =
   codecFor(undefined) === 'js' ? 'because the codec is js' : WHY_PLAIN;
 
 /** Where a string is copied only to be checked. */
-const scratch = lazy(() => Buffer.allocUnsafeSlow(WINDOW));
+const scratch = lazy(() => Buffer.allocUnsafeSlow(COPY_WINDOW));
 
 /** A string that is long, and is likely to be plain. */
 export class LongString {
@@ -49,8 +49,8 @@ export class LongString {
   }
 
   get isPlain(): boolean {
-    for (let start = 0; this.verdict === undefined; start += WINDOW) {
-      const end = Math.min(start + WINDOW, this.text.length);
+    for (let start = 0; this.verdict === undefined; start += COPY_WINDOW) {
+      const end = Math.min(start + COPY_WINDOW, this.text.length);
       if (!this.copyPart(start, end, scratch(), 0)) this.verdict = false;
       else if (end === this.text.length) this.verdict = true;
     }
@@ -70,8 +70,8 @@ export class LongString {
 
   /** Copies `text[start, end)` to `target`, and returns false as soon as that proves not to be plain. */
   copyPart(start: number, end: number, target: Uint8Array, offset: number): boolean {
-    for (let at = start; at < end; at += WINDOW) {
-      const window = this.text.slice(at, Math.min(at + WINDOW, end));
+    for (let at = start; at < end; at += COPY_WINDOW) {
+      const window = this.text.slice(at, Math.min(at + COPY_WINDOW, end));
       if (!addon?.copyPlainString(window, target, offset + at - start)) return false;
     }
     return true;

@@ -8,7 +8,7 @@ import { NEEDS_ESCAPES } from '../base/log.js';
 import { FieldEncoder } from '../encoding/field.js';
 import { LongString } from '../encoding/long-string.js';
 import type { Format } from '../format/format.js';
-import { measure } from './sources/file.js';
+import { fixedExtentOf } from './sources/file.js';
 import { isFileHandle, sizeOfStreamed, type Source, type Streamed } from './sources/kinds.js';
 import { bytesOfChunk } from './sources/open.js';
 import { sendSteps, streamedStep, type Call, type Sending, type Size, type Step } from './steps.js';
@@ -42,7 +42,7 @@ function sizeOfText({ transfer }: Call, source: Streamed, encoder: FieldEncoder)
   const sizeFor = (byteCount: number | undefined): number | undefined =>
     byteCount === undefined ? undefined : encoder.sizeFor(byteCount);
   if (!isFileHandle(source)) return sizeFor(sizeOfStreamed(source));
-  return measure(source).then(
+  return fixedExtentOf(source).then(
     ({ size }) => sizeFor(size),
     (error: unknown) => void transfer.fail(error),
   );

@@ -6,7 +6,7 @@ import type { LogLine } from '../base/log.js';
 import { openOutlet } from './destinations/open.js';
 import type { Outlet } from './destinations/outlet.js';
 import { Sender } from './sender.js';
-import { measure } from './sources/file.js';
+import { fixedExtentOf } from './sources/file.js';
 import { isFileHandle, type Streamed } from './sources/kinds.js';
 import { openSource, type ChunkReader, type Consumer } from './sources/open.js';
 import { closeUnwanted } from './sources/unwanted.js';
@@ -61,7 +61,7 @@ export function streamedStep<Chunk>(
   // The chunk is flushed before each wait for the source, so that the bytes of a slow source reach
   // the destination without waiting for a chunk to fill. A regular file is never that slow.
   async function put(): Promise<void> {
-    if (isFileHandle(source) && (await measure(source)).isRegular) return read(consume);
+    if (isFileHandle(source) && (await fixedExtentOf(source)).isRegular) return read(consume);
     await sender.flush();
     await read(async (chunk) => {
       await consume(chunk);

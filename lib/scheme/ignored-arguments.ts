@@ -31,7 +31,7 @@ export function method(name: string, required: string[], optional?: string): Met
 }
 
 /** A call that was given too many arguments. The method has taken the first `taken` of them. */
-interface Call {
+interface OverlongCall {
   readonly settings: Settings;
   readonly method: Method;
   readonly args: readonly unknown[];
@@ -41,10 +41,10 @@ interface Call {
 /** A sentence that says what to write, or undefined if the argument would have changed nothing. */
 type Advice = string | undefined;
 
-const OPTIONS = Object.keys(STANDARD_SETTINGS) as (keyof Settings)[];
+const SCHEME_OPTIONS = Object.keys(STANDARD_SETTINGS) as (keyof Settings)[];
 /** Our options, those of `toBase64` and `fromBase64`, Buffer's, and the one that streams are given. */
 export const KNOWN_OPTIONS = new Set<string>([
-  ...OPTIONS,
+  ...SCHEME_OPTIONS,
   ...['omitPadding', 'lastChunkHandling', 'encoding', 'highWaterMark'],
 ]);
 
@@ -78,19 +78,19 @@ export function holdsOptions(value: object, known = KNOWN_OPTIONS): boolean {
 
 /** Whether `settings` are those of `standard`, apart from the options in `except`. */
 function isStandard(settings: Settings, ...except: (keyof Settings)[]): boolean {
-  return OPTIONS.every(
+  return SCHEME_OPTIONS.every(
     (name) => except.includes(name) || settings[name] === STANDARD_SETTINGS[name],
   );
 }
 
 /** The call as source code, with the expressions in `changes` in place of those parameters. */
-function sourceOf({ method, taken }: Call, changes: Record<string, string> = {}): string {
+function sourceOf({ method, taken }: OverlongCall, changes: Record<string, string> = {}): string {
   const parameters = [...method.required, method.optional ?? ''].slice(0, taken);
   return `${method.name}(${parameters.map((name) => changes[name] ?? name).join(', ')})`;
 }
 
 /** Whether the scheme already uses `alphabet`, which is a name or 64 characters, for this call. */
-function hasAlphabet({ settings, method }: Call, alphabet: unknown): boolean {
+function hasAlphabet({ settings, method }: OverlongCall, alphabet: unknown): boolean {
   const scheme = schemeNamed(alphabet);
   if (scheme === undefined)
     return (
@@ -103,7 +103,7 @@ function hasAlphabet({ settings, method }: Call, alphabet: unknown): boolean {
 }
 
 /** Whether the option, if it were obeyed, would leave the result of this call as it is. */
-function changesNothing(call: Call, name: string, value: unknown): boolean {
+function changesNothing(call: OverlongCall, name: string, value: unknown): boolean {
   const { settings, method } = call;
   if (value === undefined || !KNOWN_OPTIONS.has(name)) return true;
   if (name === 'omitPadding') return value === !settings.padding;
@@ -123,29 +123,29 @@ function changesNothing(call: Call, name: string, value: unknown): boolean {
 }
 
 /** Advises on an ignored object of options. A getter is never run, and is taken to change the result. */
-function adviceOnOptions(call: Call, options: object): Advice {
+function adviceOnOptions(call: OverlongCall, options: object): Advice {
   const { name: method } = call.method;
-  if (Object.hasOwn(options, method)) return `Call that scheme's own ${method}.`;
+  if (Object.hasOwn(options, method)) return `OverlongCall that scheme's own ${method}.`;
   const changing = [...KNOWN_OPTIONS].filter((name) => {
     const property = Object.getOwnPropertyDescriptor(options, name);
     return property && ('get' in property || !changesNothing(call, name, property.value));
   });
   if (changing.length === 0) return undefined;
   if (method === 'with') return 'Put all the options in one object.';
-  const ours = OPTIONS.filter((name) => changing.includes(name));
+  const ours = SCHEME_OPTIONS.filter((name) => changing.includes(name));
   const base = isStandard(call.settings) ? 'standard' : 'scheme';
   const advice = `Write ${base}.with({ ${ours.join(', ')} }).${sourceOf(call)}.`;
   if (ours.length === changing.length) return advice;
-  const list = `The only options are those of ${base}.with: ${OPTIONS.join(', ')}.`;
+  const list = `The only options are those of ${base}.with: ${SCHEME_OPTIONS.join(', ')}.`;
   return ours.length > 0 ? `${advice} ${list}` : list;
 }
 
 /** Advises on an ignored Buffer encoding that is not Base64, such as 'utf16le'. */
-function adviceOnCharset(call: Call, charset: string): Advice {
+function adviceOnCharset(call: OverlongCall, charset: string): Advice {
   const { name, isEncoding, required } = call.method;
   const isUtf8 = charset === 'utf8' || charset === 'utf-8';
   if (!isEncoding) {
-    if (name !== 'decode') return `Call toString('${charset}') on the decoded bytes.`;
+    if (name !== 'decode') return `OverlongCall toString('${charset}') on the decoded bytes.`;
     return `For a string, write ${isUtf8 ? 'decodeText(text)' : `decode(text).toString('${charset}')`}.`;
   }
   if (isUtf8) return undefined;
@@ -160,7 +160,7 @@ function adviceOnCharset(call: Call, charset: string): Advice {
 }
 
 /** Advises on an ignored result of `encodingNamed`. */
-function adviceOnEncoding(call: Call, encoding: string): Advice {
+function adviceOnEncoding(call: OverlongCall, encoding: string): Advice {
   const scheme = schemeNamed(encoding);
   if (scheme === undefined) return adviceOnCharset(call, encoding);
   const addsPadding = scheme === 'url' && call.method.isEncoding && call.settings.padding;
@@ -184,7 +184,7 @@ function sizeOf(value: unknown): number {
  * Advises on ignored numbers. They are read as a start and an end, as in `buffer.toString`, or after
  * a target as an offset and a length, as in `buffer.write`.
  */
-function adviceOnRange(call: Call, start = 0, second?: number): Advice {
+function adviceOnRange(call: OverlongCall, start = 0, second?: number): Advice {
   const { required, sliced } = call.method;
   const size = sizeOf(call.args[sliced]);
   const end =
@@ -196,7 +196,12 @@ function adviceOnRange(call: Call, start = 0, second?: number): Advice {
 }
 
 /** Says how to pass only a part of the argument that offsets were meant for, which has that `size`. */
-function adviceOnPart(call: Call, size: number, start: number, end: number | undefined): string {
+function adviceOnPart(
+  call: OverlongCall,
+  size: number,
+  start: number,
+  end: number | undefined,
+): string {
   const [name, value] = [call.method.required[call.method.sliced], call.args[call.method.sliced]];
   // A number that is no offset in the input may be the user's data, so a word stands in for it.
   const show = (offset: number, word: string): string =>
@@ -208,7 +213,7 @@ function adviceOnPart(call: Call, size: number, start: number, end: number | und
 }
 
 /** Advises on the arguments that a call has too many, unless one of them is not recognised. */
-function adviceOn(call: Call): Advice {
+function adviceOn(call: OverlongCall): Advice {
   const { method, args, taken } = call;
   const takesTwo = method.sliced > 0;
   let encoding, options, start, end;
@@ -241,7 +246,7 @@ function adviceOn(call: Call): Advice {
   );
 }
 
-let hasWarned = false;
+let hasWarnedOfArgument = false;
 
 /** Warns, once in a process, if `args` hold more than the method takes, and the rest was meant to change its result. */
 export function warnOfIgnoredArguments(
@@ -249,12 +254,12 @@ export function warnOfIgnoredArguments(
   method: Method,
   args: readonly unknown[],
 ): void {
-  if (hasWarned) return;
+  if (hasWarnedOfArgument) return;
   const { length } = method.required;
   const taken = method.optional && typeof args[length] !== 'number' ? length + 1 : length;
   const call = { settings, method, args, taken };
   const advice = adviceOn(call);
   if (advice === undefined) return;
-  hasWarned = true;
+  hasWarnedOfArgument = true;
   warnOnce('SEXTET_IGNORED_ARGUMENT', `${sourceOf(call)} ignores any further argument. ${advice}`);
 }

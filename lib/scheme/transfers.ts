@@ -20,7 +20,7 @@ function readWriteOptions(options: WriteOptions = {}): Sending {
 }
 
 /** Calls `start`. The caller handed `source` over, so a call that never starts must still close it. */
-function releasingOnError(source: unknown, start: () => Promise<void>): Promise<void> {
+function closingSourceOnError(source: unknown, start: () => Promise<void>): Promise<void> {
   try {
     return start();
   } catch (error) {
@@ -36,7 +36,7 @@ export function writeEncoded(
   data: unknown,
   options: WriteOptions | undefined,
 ): Promise<void> {
-  return releasingOnError(data, () => {
+  return closingSourceOnError(data, () => {
     const field = { source: checkSource(data), format, isInJson: false };
     return sendParts(destination, [field], readWriteOptions(options));
   });
@@ -49,7 +49,7 @@ export function writeDecoded(
   text: unknown,
   options: WriteOptions | undefined,
 ): Promise<void> {
-  return releasingOnError(text, () => {
+  return closingSourceOnError(text, () => {
     const source = !isBytes(text) && isStreamed(text) ? checkUnread(text) : readText(text);
     if (text === destination && isFileHandle(text))
       throw wrongValue('One FileHandle cannot be both read and written. Use decodeFile');

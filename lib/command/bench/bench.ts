@@ -11,10 +11,10 @@ import { ALPHABETS } from '../../base/alphabets.js';
 import { availableCodecs, codecFor } from '../../codecs/registry.js';
 import type { Settings } from '../../format/options.js';
 import type { Arguments } from '../arguments.js';
-import { decodeFile } from '../decoding/decode-file.js';
+import { decodeInput } from '../decoding/decode-input.js';
 import { pathOf } from '../file-names.js';
-import { CHUNK_SIZE, openInput } from '../input.js';
-import { openOutput } from '../output.js';
+import { READ_BYTES, openInput } from '../input.js';
+import { openCommandOutput } from '../output.js';
 import { showStatus } from '../progress.js';
 import { measureCalls, threadsInUse } from './calls.js';
 import { measureCodecs } from './codecs.js';
@@ -39,8 +39,8 @@ async function readData(args: Arguments, settings: Settings): Promise<Buffer> {
   const pieces: Buffer[] = [];
   const write = (bytes: Uint8Array, length: number): unknown =>
     pieces.push(Buffer.from(bytes.subarray(0, length)));
-  const chunk = Buffer.allocUnsafeSlow(CHUNK_SIZE);
-  if (args.decode) await decodeFile(settings, args, input, { write });
+  const chunk = Buffer.allocUnsafeSlow(READ_BYTES);
+  if (args.decode) await decodeInput(settings, args, input, { write });
   else for (let count; (count = await input.read(chunk, 0)) > 0;) write(chunk, count);
   const data = Buffer.concat(pieces);
   if (data.length === 0) throw new Error(`${args.file}: there is no data to measure`);
@@ -102,7 +102,7 @@ export async function runBench(args: Arguments, given: Settings): Promise<void> 
   );
   showStatus();
   const text = Buffer.from(args.json ? `${JSON.stringify(report, null, 2)}\n` : tabulate(report));
-  const output = await openOutput(pathOf(args, 'output'));
+  const output = await openCommandOutput(pathOf(args, 'output'));
   try {
     output.write(text, text.length);
     await output.commit();

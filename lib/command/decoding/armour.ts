@@ -1,12 +1,12 @@
 // Lets `sextet -d` decode "armour": blocks of Base64 between BEGIN and END lines, which are called
-// boundaries here. decode-file.ts calls `detectArmour`, and then `decodeBlocks`. Text outside the
+// boundaries here. decode-input.ts calls `detectArmour`, and then `decodeBlocks`. Text outside the
 // blocks is ignored.
 //
 // This file reads PEM (RFC 7468 and 1421), which certutil also writes, OpenPGP (RFC 4880) and SSH2
 // keys (RFC 4716). It also finds the blocks of `uuencode -m`, which uuencode.ts then reads.
 import { Buffer } from 'node:buffer';
 import type { Format } from '../../format/format.js';
-import type { Output } from '../output.js';
+import type { CommandOutput } from '../output.js';
 import { BodyDecoder } from './body.js';
 import { crc24, CRC24_START } from './crc24.js';
 import { skipHeaders } from './headers.js';
@@ -167,7 +167,7 @@ async function decodeBlock(
   begin: Boundary,
   format: Format,
   reader: TextReader,
-  output: Pick<Output, 'write'>,
+  output: Pick<CommandOutput, 'write'>,
 ): Promise<void> {
   const isPgp = begin.label?.startsWith('PGP ');
   let sum = CRC24_START;
@@ -217,7 +217,7 @@ export async function decodeBlocks(
   armour: Armour,
   format: Format,
   reader: TextReader,
-  output: Pick<Output, 'write'>,
+  output: Pick<CommandOutput, 'write'>,
 ): Promise<void> {
   const signs = { hasBegin: false, hasStrayEnd: false };
   for (;;) {

@@ -5,8 +5,8 @@ import { Buffer } from 'node:buffer';
 import { Decoder } from '../../decoding/decoder.js';
 import { errorFor } from '../../decoding/faults.js';
 import type { Format } from '../../format/format.js';
-import { CHUNK_SIZE } from '../input.js';
-import type { Output } from '../output.js';
+import { READ_BYTES } from '../input.js';
+import type { CommandOutput } from '../output.js';
 import type { SpaceWatcher } from './spaces.js';
 import type { TextReader } from './text-reader.js';
 
@@ -16,23 +16,23 @@ import type { TextReader } from './text-reader.js';
  */
 export class BodyDecoder {
   /** Holds decoded bytes until `flush`. All bodies share it, because they are decoded in turn. */
-  private static readonly bytes = Buffer.allocUnsafeSlow(CHUNK_SIZE);
+  private static readonly bytes = Buffer.allocUnsafeSlow(READ_BYTES);
   private readonly decoder: Decoder;
 
   constructor(
     format: Format,
     private readonly reader: TextReader,
-    private readonly output: Pick<Output, 'write'>,
+    private readonly output: Pick<CommandOutput, 'write'>,
     private readonly spaces?: SpaceWatcher,
   ) {
     this.decoder = new Decoder(format);
     this.decoder.offset = reader.offset;
-    this.decoder.setTarget(BodyDecoder.bytes, CHUNK_SIZE, true);
+    this.decoder.setTarget(BodyDecoder.bytes, READ_BYTES, true);
   }
 
   /**
    * Decodes `text[start, end)`, whose first character is at `offset` in the input. The result, or a
-   * fault, waits for `flush`. Write at most `CHUNK_SIZE` characters (the size of the reader's
+   * fault, waits for `flush`. Write at most `READ_BYTES` characters (the size of the reader's
    * buffer) between two flushes, so that the result fits.
    */
   write(text: Buffer, start: number, end: number, offset: number): void {
@@ -53,7 +53,7 @@ export class BodyDecoder {
     const { fault } = decoder;
     if (fault !== undefined) decoder.writeGroup();
     this.output.write(BodyDecoder.bytes, decoder.written);
-    decoder.setTarget(BodyDecoder.bytes, CHUNK_SIZE, true);
+    decoder.setTarget(BodyDecoder.bytes, READ_BYTES, true);
     if (fault === undefined) return;
     throw errorFor({
       ...fault,

@@ -4,7 +4,7 @@
 import type { TextReader } from './text-reader.js';
 
 /** The number of characters examined at a time, which is enough to tell a line's kind. */
-const LOOK_AHEAD = 256;
+const HEADER_LOOK_AHEAD = 256;
 
 /**
  * Consumes the rest of the current line, however long, and its LF, CRLF or CR. Returns whether the
@@ -12,11 +12,11 @@ const LOOK_AHEAD = 256;
  */
 export async function skipLine(reader: TextReader): Promise<boolean> {
   for (let last = ''; ;) {
-    const ahead = await reader.peek(LOOK_AHEAD);
+    const ahead = await reader.peek(HEADER_LOOK_AHEAD);
     const length = ahead.search(/[\r\n]|$/);
     last = ahead[length - 1] ?? last;
     reader.skip(length);
-    if (length === LOOK_AHEAD) continue;
+    if (length === HEADER_LOOK_AHEAD) continue;
     reader.skip(/^\r?\n?/.exec(await reader.peek(2))?.[0].length ?? 0);
     return last === '\\';
   }
@@ -36,11 +36,11 @@ export async function skipHeaders(
   const header = alphabet.includes(':') ? /^[!-9;-~]+: / : /^[!-9;-~]+:/;
   // If text follows on the BEGIN line, the block's line breaks were lost, and no headers are
   // sought.
-  if (!/^[ \t]*[\r\n]/.test(await reader.peek(LOOK_AHEAD))) return;
+  if (!/^[ \t]*[\r\n]/.test(await reader.peek(HEADER_LOOK_AHEAD))) return;
   await skipLine(reader);
   let headerIndent = Infinity;
   for (let wasContinued = false; ;) {
-    const line = (await reader.peek(LOOK_AHEAD)).split(/[\r\n]/, 1)[0];
+    const line = (await reader.peek(HEADER_LOOK_AHEAD)).split(/[\r\n]/, 1)[0];
     const content = line.trimStart();
     const indent = line.length - content.length;
     if (content === '') return;

@@ -1,5 +1,5 @@
 // Lets `sextet -d` decode a saved MIME part (RFC 2045): headers, a blank line, and Base64.
-// decode-file.ts calls this file. Any other mail, such as a multipart message, is refused with the
+// decode-input.ts calls this file. Any other mail, such as a multipart message, is refused with the
 // advice to use a mail parser.
 import type { BodyDecoder } from './body.js';
 import type { TextReader } from './text-reader.js';

@@ -5,7 +5,7 @@ import type { BodyDecoder } from './body.js';
 import type { TextReader } from './text-reader.js';
 
 /** How many characters are examined at a time. */
-const WINDOW = 64 * 1024;
+const TABLE_WINDOW = 64 * 1024;
 
 /** Matches a line that psql has marked as broken, and the indentation of the next. */
 const BROKEN_LINE = /^[ \t]*[A-Za-z\d+/]{76}\+\r?\n[ \t]/m;
@@ -26,7 +26,7 @@ const ROW = /\n \S/;
  */
 export async function decodeUnlessFromPsql(reader: TextReader, body: BodyDecoder): Promise<void> {
   for (;;) {
-    const ahead = await reader.peek(WINDOW);
+    const ahead = await reader.peek(TABLE_WINDOW);
     if (!/\+\r?\n|\n[ \t]/.test(ahead) || LONGER_LINE.test(ahead)) break;
     const broken = (BROKEN_LINE.exec(ahead) ?? UNINDENTED_VALUE.exec(ahead))?.index;
     if (broken !== undefined) {
@@ -35,7 +35,7 @@ export async function decodeUnlessFromPsql(reader: TextReader, body: BodyDecoder
     }
     // The last two lines are examined again, with what follows them.
     const length = ahead.lastIndexOf('\n', ahead.lastIndexOf('\n') - 1);
-    if (ahead.length < WINDOW || length <= 0 || !ROW.test(ahead)) break;
+    if (ahead.length < TABLE_WINDOW || length <= 0 || !ROW.test(ahead)) break;
     body.decodeNext(length);
   }
   return body.decodeRest();

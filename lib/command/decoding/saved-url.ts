@@ -1,12 +1,12 @@
 // Lets `sextet -d` decode a file that holds a data: URL. The result is the same as that of the
-// library's `fromDataUrl`, but the URL is streamed. decode-file.ts calls `decodeUrl` when the input
+// library's `fromDataUrl`, but the URL is streamed. decode-input.ts calls `decodeUrl` when the input
 // starts with "data:".
 import { Buffer } from 'node:buffer';
 import { UrlBody } from '../../data-url/body.js';
 import { headerTooLong, LONGEST_HEADER, readHeader } from '../../data-url/header.js';
 import { OpenHeader } from '../../data-url/loose-header.js';
-import { CHUNK_SIZE } from '../input.js';
-import type { Output } from '../output.js';
+import { READ_BYTES } from '../input.js';
+import type { CommandOutput } from '../output.js';
 import type { BodyDecoder } from './body.js';
 import type { TextReader } from './text-reader.js';
 
@@ -17,8 +17,8 @@ type UrlOutput = Pick<BodyDecoder, 'write' | 'flush'>;
  * Makes the receiver for a URL that is only percent-encoded, and not Base64. The bytes that it is
  * given are already the result, so it only gathers them into larger writes.
  */
-function plainOutput(output: Pick<Output, 'write'>): UrlOutput {
-  const bytes = Buffer.allocUnsafeSlow(CHUNK_SIZE);
+function plainOutput(output: Pick<CommandOutput, 'write'>): UrlOutput {
+  const bytes = Buffer.allocUnsafeSlow(READ_BYTES);
   let length = 0;
   const flush = (): void => {
     output.write(bytes, length);
@@ -28,7 +28,7 @@ function plainOutput(output: Pick<Output, 'write'>): UrlOutput {
     write(run, start, end): void {
       for (let at = start; at < end; at++) {
         bytes[length++] = run[at];
-        if (length === CHUNK_SIZE) flush();
+        if (length === READ_BYTES) flush();
       }
     },
     flush,
@@ -42,7 +42,7 @@ function plainOutput(output: Pick<Output, 'write'>): UrlOutput {
  */
 export async function decodeUrl(
   reader: TextReader,
-  output: Pick<Output, 'write'>,
+  output: Pick<CommandOutput, 'write'>,
   createBody: () => BodyDecoder,
 ): Promise<void> {
   const start = await reader.peek(LONGEST_HEADER + 1);

@@ -4,8 +4,8 @@
 import { Buffer } from 'node:buffer';
 import { likelyCauseSentence } from '../../base/errors.js';
 import { STAND_IN_FOR_WIDE } from '../../codecs/kernel.js';
-import { encodingOf, fileOffsetOf, UNMARKED } from '../../io/files/byte-order.js';
-import { CHUNK_SIZE, type Input } from '../input.js';
+import { savedEncodingOf, fileOffsetOf, UNMARKED } from '../../io/files/byte-order.js';
+import { READ_BYTES, type CommandInput } from '../input.js';
 
 /**
  * Reads an input as characters, and tracks their positions for error messages. `fill` and `peek`
@@ -13,13 +13,13 @@ import { CHUNK_SIZE, type Input } from '../input.js';
  */
 export class TextReader {
   /** The characters that have been read but not yet consumed are `buffer[start, end)`. */
-  readonly buffer = Buffer.allocUnsafeSlow(CHUNK_SIZE);
+  readonly buffer = Buffer.allocUnsafeSlow(READ_BYTES);
   start = 0;
   end = 0;
   /** The number of characters consumed so far, not counting a byte-order mark. */
   offset = 0;
 
-  private readonly input: Input;
+  private readonly input: CommandInput;
   private isAtEnd = false;
   private encoding = UNMARKED;
   /**
@@ -33,7 +33,7 @@ export class TextReader {
    */
   private firstWide: { offset: number; character: number } | undefined;
 
-  constructor(input: Input) {
+  constructor(input: CommandInput) {
     this.input = input;
   }
 
@@ -47,7 +47,7 @@ export class TextReader {
    * encoding that it announces. Call this before anything is consumed.
    */
   async followByteOrderMark(): Promise<void> {
-    this.encoding = encodingOf(await this.peek(3));
+    this.encoding = savedEncodingOf(await this.peek(3));
     const count = this.available - this.encoding.mark.length;
     this.end = this.start = this.encoding.mark.length;
     this.addBytesRead(count);

@@ -27,17 +27,18 @@ const SEARCH_KEY = '-base64';
 const END = '====';
 const END_LINE = /[\r\n][ \t]*====[ \t]*(?:[\r\n]|$)/;
 /** The number of characters that are examined to recognise a begin line or an end line. */
-const LOOK_AHEAD = 64;
+const BOUNDARY_LOOK_AHEAD = 64;
 
 /**
  * Yields each index before `limit` at which `text` reads like the start of a begin line. The caller
  * checks, if it needs to, that the index is at the start of a line.
  */
 export function* uuencodeBeginsIn(text: Buffer, limit: number): Generator<number> {
-  const start = text.subarray(0, limit + LOOK_AHEAD);
+  const start = text.subarray(0, limit + BOUNDARY_LOOK_AHEAD);
   for (let key = start.indexOf(SEARCH_KEY); key >= 0; key = start.indexOf(SEARCH_KEY, key + 1)) {
     const at = key - 'begin'.length;
-    if (at >= 0 && at < limit && BEGIN.test(text.toString('latin1', at, at + LOOK_AHEAD))) yield at;
+    if (at >= 0 && at < limit && BEGIN.test(text.toString('latin1', at, at + BOUNDARY_LOOK_AHEAD)))
+      yield at;
   }
 }
 
@@ -51,8 +52,8 @@ export function opensBlock(text: Buffer, at: number): boolean {
  * which may hold the line break in front of that line.
  */
 export function hasEndLine(before: string, text: Buffer, limit: number): boolean {
-  const lead = before.slice(-LOOK_AHEAD);
-  const line = END_LINE.exec(lead + text.toString('latin1', 0, limit + LOOK_AHEAD));
+  const lead = before.slice(-BOUNDARY_LOOK_AHEAD);
+  const line = END_LINE.exec(lead + text.toString('latin1', 0, limit + BOUNDARY_LOOK_AHEAD));
   return line !== null && line.index < lead.length + limit;
 }
 
@@ -78,8 +79,8 @@ export async function decodeUuencoded(
   await skipLine(reader);
   const body = createBody();
   for (;;) {
-    const hasMore = await reader.fill(2 * LOOK_AHEAD);
-    const limit = reader.available - (hasMore ? LOOK_AHEAD : 0);
+    const hasMore = await reader.fill(2 * BOUNDARY_LOOK_AHEAD);
+    const limit = reader.available - (hasMore ? BOUNDARY_LOOK_AHEAD : 0);
     const stop = endOfBase64In(reader.buffered, limit);
     const isLast = stop !== undefined || !hasMore;
     body.decodeNext(stop ?? limit, isLast);

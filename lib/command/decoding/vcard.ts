@@ -1,5 +1,5 @@
 // Lets `sextet -d` decode the photo in a vCard, or in a PHOTO line that was copied out of one.
-// decode-file.ts calls `hasVcard`, and then `decodeVcard`.
+// decode-input.ts calls `hasVcard`, and then `decodeVcard`.
 //
 // A card is a list of properties, each written as NAME;PARAMETERS:VALUE. Versions 2.1 and 3.0 (RFC
 // 2426) mark a photo as Base64 with a parameter, and in 4.0 (RFC 6350) the value is a data: URL.
@@ -16,7 +16,7 @@ import type { TextReader } from './text-reader.js';
 /** How many characters at the start of the input are searched for a card. */
 const FIRST_LINE_WITHIN = 64 * 1024;
 /** The number of characters that are examined in one step, so that a photo can be streamed. */
-const WINDOW = 4096;
+const CARD_WINDOW = 4096;
 
 /** Matches a BEGIN:VCARD or PHOTO line. PHOTO may have groups' prefixes, as in "item1.PHOTO". */
 const FIRST_LINE = /^[ \t]*(?:BEGIN:VCARD[ \t]*$|(?:[\w-]+\.)*PHOTO[;:])/im;
@@ -24,8 +24,8 @@ const FIRST_LINE = /^[ \t]*(?:BEGIN:VCARD[ \t]*$|(?:[\w-]+\.)*PHOTO[;:])/im;
  * Matches the start of a card, and captures the indentation of the line after BEGIN, which shows
  * how far the card's properties are indented.
  */
-const BEGIN = /^[ \t]*BEGIN:VCARD\s*[\r\n]([ \t]*)/i;
-const END = /^[ \t]*END:VCARD/i;
+const CARD_BEGIN = /^[ \t]*BEGIN:VCARD\s*[\r\n]([ \t]*)/i;
+const CARD_END = /^[ \t]*END:VCARD/i;
 /** Matches the start of a PHOTO property, and captures its indentation. */
 const PHOTO = /^([ \t]*)(?:[\w-]+\.)*PHOTO[;:]/i;
 /** Matches the start of any property, END:VCARD included. Base64 has no ";" or ":". */
@@ -120,12 +120,12 @@ async function readValue(
   const unfoldedBreak = breakBeforeUnfoldedLine(indent);
   // Each pass consumes about one window at most. The second window is a look ahead, which shows
   // what follows a line break near the end of the first.
-  for (let ahead; (ahead = await reader.peek(2 * WINDOW)) !== '';) {
+  for (let ahead; (ahead = await reader.peek(2 * CARD_WINDOW)) !== '';) {
     // Step 1: end the piece after the line break before the next unfolded line. If the first window
     // has no such break, the piece is that whole window.
     const breakAt = ahead.search(unfoldedBreak);
-    const reachesUnfoldedLine = breakAt >= 0 && breakAt < WINDOW;
-    const length = reachesUnfoldedLine ? breakAt + 1 : Math.min(ahead.length, WINDOW);
+    const reachesUnfoldedLine = breakAt >= 0 && breakAt < CARD_WINDOW;
+    const length = reachesUnfoldedLine ? breakAt + 1 : Math.min(ahead.length, CARD_WINDOW);
     // Step 2: if there is a blank line, end the piece there instead. The search runs on past the
     // piece, up to the next character that is not whitespace, so that it also finds a blank line
     // that straddles the edge of the window.
@@ -191,10 +191,10 @@ export async function decodeVcard(
     body.flush(true);
   }
 
-  for (let ahead; (ahead = await reader.peek(WINDOW)) !== '';) {
-    const begin = BEGIN.exec(ahead);
+  for (let ahead; (ahead = await reader.peek(CARD_WINDOW)) !== '';) {
+    const begin = CARD_BEGIN.exec(ahead);
     if (begin) [cardCount, openCards, cardIndent] = [cardCount + 1, openCards + 1, begin[1].length];
-    if (END.test(ahead)) openCards = Math.max(openCards - 1, 0);
+    if (CARD_END.test(ahead)) openCards = Math.max(openCards - 1, 0);
     const indent = PHOTO.exec(ahead)?.[1].length;
     // Inside a card, a line that is indented further than the properties is a folded line of
     // another property, such as a note, even if it starts with "PHOTO:".

@@ -16,7 +16,7 @@ import { Search, whyNotNativeStringify } from '../../json/writing/search.js';
 import { logIfLarge } from '../reply-log.js';
 import { isPassingOn, markAsPassingOn, REPLACED, type Json } from './own-methods.js';
 import { lengthSent, sendWhole, whyOtherCodeSeesValue } from './send.js';
-import { isEscaped, settingsOf, stringify } from './settings.js';
+import { wouldBeEscaped, settingsOf, stringify } from './settings.js';
 
 /** The search of each route, or of each application for replies that no route sends. */
 const searches = new WeakMap<object, Search>();
@@ -46,7 +46,7 @@ function trySending(
     return 'because its Content-Type is a list';
   const markers = new Markers<LongString>();
   const markerFor = (long: LongString): string =>
-    isEscaped(long.text, settings) ? long.text : markers.add(long);
+    wouldBeEscaped(long.text, settings) ? long.text : markers.add(long);
   const marked = withMarkers(value, found, ANY_PLACE, markerFor, search.hasMetCode);
   const parts = markers.split(stringify(marked, settings));
   sendWhole(

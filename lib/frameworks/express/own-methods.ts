@@ -15,7 +15,7 @@ import type { Reason } from '../../base/log.js';
 
 /** The type of `response.json`. */
 export type Json = Response['json'];
-type Methods = Pick<Response, 'json' | 'send'>;
+type ReplyMethods = Pick<Response, 'json' | 'send'>;
 
 /** Words in Express 4's methods, which also take a status argument and call that deprecated. */
 const EXPRESS_4_WORDS = ['length', 'number', 'statusCode', /^res\.(?:json|send)\(.* instead$/];
@@ -58,9 +58,9 @@ const looksLikeEtag = recogniser(sourceUsingOnly(['isBuffer', 'from', '()']));
  * The methods that Express's response prototype had when this file first saw it. They are kept for
  * each prototype, because a bundle may hold a second copy of Express.
  */
-const firstSeen = new WeakMap<object, Methods>();
+const firstSeen = new WeakMap<object, ReplyMethods>();
 
-function methodsFirstSeenOn(prototype: Methods): Methods {
+function methodsFirstSeenOn(prototype: ReplyMethods): ReplyMethods {
   let methods = firstSeen.get(prototype);
   if (!methods)
     firstSeen.set(prototype, (methods = { json: prototype.json, send: prototype.send }));
@@ -94,9 +94,9 @@ export function whyNotExpressMethods(
   calledJson = response.json,
 ): Reason | undefined {
   for (let below; (below = passingOn.get(calledJson));) calledJson = below();
-  let deepest: Methods = response;
+  let deepest: ReplyMethods = response;
   for (let at: unknown = response; at !== null; at = Object.getPrototypeOf(at)) {
-    if (Object.hasOwn(at as object, 'json')) deepest = at as Methods;
+    if (Object.hasOwn(at as object, 'json')) deepest = at as ReplyMethods;
   }
   if (deepest === response) return REPLACED;
   const { json, send } = methodsFirstSeenOn(deepest);

@@ -30,7 +30,7 @@ import { bytesIn, joinParts, joinPartsAsString } from '../../json/writing/join.j
 import { JSON_TYPE } from '../../json/writing/response.js';
 import { withSignalUntilOver, whenSent } from './outcome.js';
 import { whyNotExpressEtag, whyNotExpressMethods } from './own-methods.js';
-import { isEscaped, settingsOf, stringify, type JsonSettings } from './settings.js';
+import { wouldBeEscaped, settingsOf, stringify, type JsonSettings } from './settings.js';
 
 /** Matches a Content-Type that `send`, given a string, would change only by adding the charset. */
 const SIMPLE_CONTENT_TYPE = /^[a-z\d.+-]+\/[a-z\d.+-]+(?:; charset=utf-8)?$/;
@@ -70,7 +70,7 @@ function whyEscaped(
   settings: JsonSettings,
   { settings: { alphabet } }: Format,
 ): Reason | undefined {
-  return isEscaped(alphabet, settings)
+  return wouldBeEscaped(alphabet, settings)
     ? "because json escape changes the scheme's alphabet"
     : undefined;
 }
@@ -154,7 +154,7 @@ export function sendValue(
     keepsOriginals: !isUnseen,
     takesBatches: !settings.spaces && !settings.escapes,
     longStringOf: (text) =>
-      isUnseen && !isEscaped(text, settings) ? LongString.of(text) : undefined,
+      isUnseen && !wouldBeEscaped(text, settings) ? LongString.of(text) : undefined,
   });
   if (signal?.aborted) {
     for (const source of streams) releaseSource(source, signal.reason);

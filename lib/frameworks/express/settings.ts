@@ -20,7 +20,7 @@ export function settingsOf({ app }: Partial<Response>): JsonSettings {
 }
 
 /** Whether 'json escape' would change `text`, which must then be in the JSON as that is escaped. */
-export function isEscaped(text: string, { escapes }: JsonSettings): boolean {
+export function wouldBeEscaped(text: string, { escapes }: JsonSettings): boolean {
   return escapes && ESCAPED.some((character) => text.includes(character));
 }
 

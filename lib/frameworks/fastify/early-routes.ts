@@ -57,7 +57,7 @@ function hasRoutes(app: FastifyInstance): boolean {
 }
 
 /** Rebuilds from a request, as nearly as it can, the options that `onRoute` would have got. */
-function routeOf({ routeOptions, server: { prefix } }: FastifyRequest): DeclaredRoute {
+function declaredRouteOf({ routeOptions, server: { prefix } }: FastifyRequest): DeclaredRoute {
   // Fastify 5.0 defines `config`, `schema` and `handler` as getters that a spread omits.
   const { url = '', config, schema, handler } = routeOptions;
   const routePath = url.slice(prefix.length);
@@ -111,7 +111,7 @@ export class EarlyRoutes {
     if (this.checked.has(key)) return;
     this.checked.add(key);
     try {
-      this.check(routeOf(request), request.server);
+      this.check(declaredRouteOf(request), request.server);
     } catch {
       // The user's `routes` function may need something that only `onRoute` is given, and a warning
       // must not fail a request.

@@ -6,7 +6,7 @@
 // calls back from there.
 import type { FastifyReply } from 'fastify';
 
-type Hook = (request: unknown, reply: FastifyReply, payload: unknown) => unknown;
+type OnSendHook = (request: unknown, reply: FastifyReply, payload: unknown) => unknown;
 type Done = (error: null, payload: unknown) => void;
 
 /** What a hook returns in place of a promise. `payload` replaces the reply's, unless it is undefined. */
@@ -30,7 +30,7 @@ class PassOn {
  * Returns a hook that runs `work`, whose result is the new payload or undefined. It declares no
  * callback, so that a wrapper takes it for a hook that returns a promise, and hands its result on.
  */
-export function hookOf(work: (reply: FastifyReply, payload: unknown) => unknown): Hook {
+export function hookOf(work: (reply: FastifyReply, payload: unknown) => unknown): OnSendHook {
   return (_request, reply, payload, done: Done | undefined = undefined) =>
     new PassOn(work(reply, payload), done);
 }

@@ -45,7 +45,7 @@ import {
 import type { SchemaNode } from './schema.js';
 
 type Handler = RouteOptions['handler'];
-type Hook = 'preParsing' | 'preSerialization';
+type HookName = 'preParsing' | 'preSerialization';
 
 /** The route's own compiler, if it has one, inside each wrapper of ours. */
 const wrappedCompilers = new WeakMap<Compiler, Compiler | undefined>();
@@ -62,12 +62,12 @@ export class Route {
   /** The body's guide for each media type, or under `undefined` if one schema serves all. */
   private bodyGuides = new Map<string | undefined, SchemaNode | undefined>();
   /** The hooks that `addHooks` has added to the route. */
-  private readonly hooks = new Map<Hook, unknown>();
+  private readonly hooks = new Map<HookName, unknown>();
   /**
    * The kinds of hook for which ours proved to be the route's last. The fast paths need that, since
    * Fastify must parse or serialise straight after our hook, with no other code in between.
    */
-  private readonly lastHooks = new Set<Hook>();
+  private readonly lastHooks = new Set<HookName>();
   /** The wrapper that `addHooks` leaves in the options if a response may have a field. */
   private responseCompiler: Compiler | undefined = undefined;
   private wrappedHandler: Handler | undefined = undefined;
@@ -189,7 +189,7 @@ export class Route {
   }
 
   /** Appends `hook` to the route's hooks of that kind, which may be none, one or an array. */
-  private addHook(kind: Hook, hook: unknown): void {
+  private addHook(kind: HookName, hook: unknown): void {
     this.hooks.set(kind, hook);
     Object.assign(this.options, { [kind]: [this.options[kind] ?? [], hook].flat() });
   }

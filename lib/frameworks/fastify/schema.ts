@@ -59,7 +59,7 @@ export function formatAt({ encoding, formats }: SchemaNode): Format {
 }
 
 /** Returns the encoding that a schema declares, or undefined if it does not declare a field. */
-function encodingOf({ contentEncoding, format }: Schema): Encoding | undefined {
+function declaredEncodingOf({ contentEncoding, format }: Schema): Encoding | undefined {
   const name = typeof contentEncoding === 'string' ? contentEncoding.toLowerCase() : undefined;
   if (name === 'base64' || name === 'base64url') return name;
   return format === 'byte' ? 'base64' : undefined;
@@ -111,7 +111,7 @@ export function hasField(
   const found = new Set(schemas);
   // The loop also visits what is added to the Set, each schema once, so a cycle ends.
   for (const schema of found) {
-    if (encodingOf(schema) !== undefined && matches(schema)) return true;
+    if (declaredEncodingOf(schema) !== undefined && matches(schema)) return true;
     const inner = [...CHOICES, ...FOLLOWED, ...NOT_FOLLOWED].map((key) =>
       schemasUnder(schema, key),
     );
@@ -239,7 +239,7 @@ export class SchemaReader {
 
   /** Fills in what `node` says of the value at its own place. */
   private readField(all: Schema[], node: SchemaNode): void {
-    const encodings = all.map(encodingOf);
+    const encodings = all.map(declaredEncodingOf);
     node.encoding = encodings.includes('base64url') ? 'base64url' : encodings.find(Boolean);
     node.isField = node.encoding !== undefined;
     node.hasByteFormat = all.some(({ format }) => format === 'byte');

@@ -24,10 +24,10 @@ const KEYWORDS_OF_TYPES = {
   string: /^(?:m(?:ax|in)Length|pattern)$/,
   number: /^(?:multipleOf|(?:m|exclusiveM)(?:ax|in)imum)$/,
 };
-type Kind = keyof typeof KEYWORDS_OF_TYPES;
+type SchemaType = keyof typeof KEYWORDS_OF_TYPES;
 
 /** Whether the serialiser writes a value of this kind as it is, under `schema`. */
-function keepsKind(schema: Schema, kind: Kind): boolean {
+function keepsKind(schema: Schema, kind: SchemaType): boolean {
   if (schema.type === undefined) {
     const others = Object.entries(KEYWORDS_OF_TYPES).filter(([name]) => name !== kind);
     return !Object.keys(schema).some((key) => others.some(([, keywords]) => keywords.test(key)));
@@ -99,7 +99,7 @@ export class SchemaPlace implements TextPlace {
     return child;
   }
 
-  private keeps(kind: Kind): boolean {
+  private keeps(kind: SchemaType): boolean {
     return !this.isOpaque && this.schemas.every((schema) => keepsKind(schema, kind));
   }
 }

@@ -23,7 +23,7 @@ import { Subscription } from '../subscription.js';
 import type { Transfer } from '../transfer.js';
 
 /** Private state, in which libraries with no `writableEnded` record that `end` was called. */
-interface Internals {
+interface WritableInternals {
   readonly _writableState?: { readonly ending?: boolean; readonly ended?: boolean };
 }
 
@@ -79,7 +79,7 @@ export class Ending {
   private readonly removers: (() => void)[] | undefined;
 
   constructor(
-    private readonly destination: NodeDestination & Internals,
+    private readonly destination: NodeDestination & WritableInternals,
     private readonly transfer: Transfer,
     ends: boolean,
   ) {

@@ -22,7 +22,7 @@ const MARKED: readonly SavedEncoding[] = [
 ];
 
 /** Returns the encoding of a file whose first three bytes or more, as Latin-1, are `head`. */
-export function encodingOf(head: string): SavedEncoding {
+export function savedEncodingOf(head: string): SavedEncoding {
   return MARKED.find(({ mark }) => head.startsWith(mark)) ?? UNMARKED;
 }
 

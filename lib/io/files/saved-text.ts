@@ -4,10 +4,10 @@ import { Buffer } from 'node:buffer';
 import type { Characters } from '../../base/bytes.js';
 import type { Base64Error } from '../../base/errors.js';
 import { errorFor, type Fault } from '../../decoding/faults.js';
-import { encodingOf, fileOffsetOf, UNMARKED, type SavedEncoding } from './byte-order.js';
+import { savedEncodingOf, fileOffsetOf, UNMARKED, type SavedEncoding } from './byte-order.js';
 
 /** This many bytes are gathered first, so that an error's cause does not depend on a pipe's reads. */
-const HEAD_BYTES = 256;
+const GATHERED_BYTES = 256;
 /** UTF-16 is decoded as strings, from this many bytes each, which a young collection frees. */
 const UTF16_PIECE_BYTES = 128 * 1024;
 
@@ -32,10 +32,10 @@ export class SavedText {
   *take(chunk: Buffer, isLast = false): Generator<Characters> {
     let bytes = this.held.length > 0 ? Buffer.concat([this.held, chunk]) : chunk;
     if (this.encoding === undefined) {
-      if (bytes.length < HEAD_BYTES && !isLast) return void (this.held = Buffer.from(bytes));
-      this.encoding = encodingOf(bytes.toString('latin1', 0, 3));
+      if (bytes.length < GATHERED_BYTES && !isLast) return void (this.held = Buffer.from(bytes));
+      this.encoding = savedEncodingOf(bytes.toString('latin1', 0, 3));
       bytes = bytes.subarray(this.encoding.mark.length);
-      this.head = bytes.toString('latin1', 0, HEAD_BYTES).replaceAll('\0', '');
+      this.head = bytes.toString('latin1', 0, GATHERED_BYTES).replaceAll('\0', '');
     }
     const { unit, lowByte } = this.encoding;
     const end = this.endOfText(bytes, this.encoding, isLast);

@@ -19,7 +19,7 @@ let largeReaders = 0;
 const extents = new WeakMap<ReadableFile, Promise<Extent>>();
 
 /** Finds the file's size once, so that reading is held to the size that a Content-Length gave. */
-export function measure(file: ReadableFile): Promise<Extent> {
+export function fixedExtentOf(file: ReadableFile): Promise<Extent> {
   let extent = extents.get(file);
   if (extent === undefined) extents.set(file, (extent = extentOf(file)));
   return extent;

@@ -13,7 +13,7 @@ import { inputChanged } from '../../base/errors.js';
 import { isServerRequest, type NodeSource } from '../http.js';
 import { Transfer } from '../transfer.js';
 import { discardBody, discardWebBody } from './discard.js';
-import { measure, readAhead } from './file.js';
+import { fixedExtentOf, readAhead } from './file.js';
 import {
   isBlob,
   isFileHandle,
@@ -86,7 +86,7 @@ function openNodeStream(source: NodeSource, transfer: Transfer, fail: Fail): Rea
 function openFileHandle(file: FileHandle, transfer: Transfer): Read<unknown> {
   transfer.onFailure(() => void file.close().catch(() => undefined));
   return async (consume) => {
-    const extent = await measure(file);
+    const extent = await fixedExtentOf(file);
     await readAhead(file, extent, extent.isRegular ? 0 : null, transfer, consume);
     await file.close();
   };

@@ -4,7 +4,7 @@ import { closedEarly } from '../../base/errors.js';
 import { callAfter, nextTurn } from '../../base/timers.js';
 import type { NodeSource } from '../http.js';
 import { LONGEST_DISCARD_MILLISECONDS, MOST_DISCARDED_BYTES } from './discard.js';
-import { measure } from './file.js';
+import { fixedExtentOf } from './file.js';
 import { isFileHandle, isNodeSource, type Streamed } from './kinds.js';
 import { releaseSource } from './open.js';
 
@@ -42,7 +42,7 @@ async function whenOpen(source: NodeSource & { path?: unknown; pending?: boolean
 export async function closeUnwanted(source: Streamed): Promise<void> {
   // A file is measured first, for the Content-Length.
   if (isFileHandle(source))
-    return measure(source).then(
+    return fixedExtentOf(source).then(
       () => source.close(),
       () => source.close(),
     );

@@ -14,7 +14,7 @@ import {
 } from '../http.js';
 
 /** Private state of Node's streams, which we read because it has no public equivalent. */
-interface Internals {
+interface ReadableInternals {
   /**
    * Set when a server has dropped a request's body, which Node does if the response finishes before
    * anyone has begun to read the request.
@@ -27,7 +27,7 @@ interface Internals {
  * Whether the stream has emitted `end`. In a library whose state has no `endEmitted`, `ended` has
  * that meaning. A stream with no state at all is judged by `readable`.
  */
-export function hasEnded(source: NodeSource & Internals): boolean {
+export function hasEnded(source: NodeSource & ReadableInternals): boolean {
   const state = source._readableState;
   if (state === undefined) return source.readable === false;
   return (state.endEmitted ?? state.ended) === true;
@@ -38,7 +38,7 @@ export function hasEnded(source: NodeSource & Internals): boolean {
  * bytes received, that function says whether the message was cut short. For a source that is not
  * HTTP/2, it always says no.
  */
-function watchForReset(source: NodeSource & Internals): (size: number) => boolean {
+function watchForReset(source: NodeSource & ReadableInternals): (size: number) => boolean {
   const http2 = http2StreamOf(source);
   if (http2 === undefined || isServerRequest(source)) return () => wasReset(http2);
   // The source is a response that a client is reading. A server that has answered in full may stop
@@ -62,7 +62,7 @@ function watchForReset(source: NodeSource & Internals): (size: number) => boolea
  * keeps `counter.size` at the number of bytes that it has received from the source.
  */
 export function whenSourceDone(
-  source: NodeSource & Internals,
+  source: NodeSource & ReadableInternals,
   counter: { size: number },
   done: DoneCallback,
 ): void {

@@ -1,4 +1,4 @@
-import { decodeFile } from '../../../lib/command/decoding/decode-file.ts';
+import { decodeInput } from '../../../lib/command/decoding/decode-input.ts';
 import { STANDARD_SETTINGS } from '../../../lib/format/options.ts';
 
 /** Runs `sextet -d` in this process, from an input that gives `step` bytes at a time, as a slow pipe might. */
@@ -9,7 +9,7 @@ export async function decodeInSteps(file, step, parts = []) {
     at += count;
     return count;
   };
-  await decodeFile(
+  await decodeInput(
     STANDARD_SETTINGS,
     {},
     { read },

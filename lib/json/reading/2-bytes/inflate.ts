@@ -24,7 +24,7 @@ const MOST_CODINGS = 3;
  */
 const NO_CODING = /^(?:identity|none|utf-?8)?$/;
 /** This many of a body's first bytes are examined, to tell whether and how it is compressed. */
-const HEAD_BYTES = 64;
+const SNIFFED_BYTES = 64;
 /** Asks for large chunks of output, because each one costs a trip to the thread pool. */
 const INFLATER_OPTIONS = { chunkSize: 128 * 1024 };
 
@@ -81,11 +81,11 @@ export function codingsOf(message: Message): string[] {
  * U+0020 but whitespace. Compressed bytes do not look like that.
  */
 function startsAsJson(bytes: Buffer): boolean {
-  const head = bytes.subarray(0, HEAD_BYTES);
+  const head = bytes.subarray(0, SNIFFED_BYTES);
   const text = head.toString();
   const malformed = firstMalformed(text, head);
   // Taking only the head may have split its last character, which then looks malformed.
-  const isUtf8 = malformed < 0 || (head.length === HEAD_BYTES && malformed === text.length - 1);
+  const isUtf8 = malformed < 0 || (head.length === SNIFFED_BYTES && malformed === text.length - 1);
   return isUtf8 && /^\ufeff?[\s[{"\dtfn-][\t\n\r -\uffff]*$/.test(text);
 }
 
@@ -121,7 +121,7 @@ function stageAroundInflater(
  * is passed on as it is, because some HTTP clients inflate a body but leave its header.
  */
 export function createInflateStage(coding: string, transfer: Transfer, next: Stage): Stage {
-  return chooseStageByHead(HEAD_BYTES, (head) => {
+  return chooseStageByHead(SNIFFED_BYTES, (head) => {
     const create = head.length === 0 || startsAsJson(head) ? undefined : inflaterFor(coding, head);
     return create ? stageAroundInflater(create, coding, transfer, next) : next;
   });

@@ -23,7 +23,7 @@ export function limited(limit: number, next: Stage): Stage {
 
 const DEFAULT_LIMIT = 256 * 1024 * 1024;
 /** Each unit is 1,024 of the one before, as in the `limit` of Express. */
-const UNITS = ['b', 'kb', 'mb', 'gb', 'tb', 'pb'];
+const LIMIT_UNITS = ['b', 'kb', 'mb', 'gb', 'tb', 'pb'];
 
 /** Checks the `limit` option of `readJson`, and returns it as a number of bytes. */
 export function readLimit(limit: unknown = DEFAULT_LIMIT): number {
@@ -33,5 +33,5 @@ export function readLimit(limit: unknown = DEFAULT_LIMIT): number {
   // Express would read a unit that it does not know, as in '5m', as bytes.
   if (match === null)
     throw wrongValue("limit must be a number of bytes, or a size such as '100kb' or '5mb'");
-  return Math.floor(Number(match[1]) * 1024 ** UNITS.indexOf(match[2] ?? 'b'));
+  return Math.floor(Number(match[1]) * 1024 ** LIMIT_UNITS.indexOf(match[2] ?? 'b'));
 }

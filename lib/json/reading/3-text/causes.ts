@@ -3,7 +3,7 @@
 const RECORDS_ADVICE = `read it a record at a time, as "Records" in sextet's docs/recipes.md shows`;
 
 /** The likely cause to give when the text ends before its JSON does. */
-export const CUT_SHORT = 'a body that is empty, or was cut short';
+export const EMPTY_OR_CUT_SHORT = 'a body that is empty, or was cut short';
 
 /**
  * Formats that get sent in place of JSON, each recognised by how the text starts. The first match

@@ -27,12 +27,12 @@ export const IN_UTF8: Locate = (bytes) => bytes;
 export type Utf8Stage = (locate: Locate, isCopy: boolean) => Stage;
 
 /** The most bytes that are converted at a time, which bounds the size of the string in between. */
-const PIECE_BYTES = 256 * 1024;
+const BYTES_PER_CONVERSION = 256 * 1024;
 
 /**
  * Returns the WHATWG name for a charset's label, or undefined if `TextDecoder` does not know it.
  */
-function encodingOf(label: string): string | undefined {
+function standardNameOf(label: string): string | undefined {
   try {
     return /^utf-?8$/i.test(label) ? 'utf-8' : new TextDecoder(label).encoding;
   } catch {
@@ -47,7 +47,7 @@ function encodingOf(label: string): string | undefined {
 export function charsetOf(message: Message): string {
   const type = message.header('content-type');
   const label = typeof type === 'string' ? parameterOf(type, 'charset') : undefined;
-  return (label && (encodingOf(label) ?? refuseIfRequest(message, 'charset'))) || 'utf-8';
+  return (label && (standardNameOf(label) ?? refuseIfRequest(message, 'charset'))) || 'utf-8';
 }
 
 /** Returns a stage that converts `encoding` to UTF-8, and throws on bytes that are malformed. */
@@ -76,9 +76,9 @@ function transcoding(encoding: string, createNext: Utf8Stage): Stage {
   }
 
   function write(chunk: Buffer, from = 0): Promise<unknown> | undefined {
-    for (let at = from; at < chunk.length; at += PIECE_BYTES) {
-      const pending = next.write(decode(chunk.subarray(at, at + PIECE_BYTES)));
-      if (pending !== undefined) return pending.then(() => write(chunk, at + PIECE_BYTES));
+    for (let at = from; at < chunk.length; at += BYTES_PER_CONVERSION) {
+      const pending = next.write(decode(chunk.subarray(at, at + BYTES_PER_CONVERSION)));
+      if (pending !== undefined) return pending.then(() => write(chunk, at + BYTES_PER_CONVERSION));
     }
     return undefined;
   }

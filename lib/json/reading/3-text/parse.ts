@@ -5,7 +5,7 @@ import { Buffer } from 'node:buffer';
 import { IN_UTF8, type Locate } from './charset.js';
 import { firstMalformed, stringOf } from '../utf8.js';
 import { invalidBody } from '../faults.js';
-import { likelyCauseIn, CUT_SHORT } from './causes.js';
+import { likelyCauseIn, EMPTY_OR_CUT_SHORT } from './causes.js';
 
 /**
  * Finds the position in V8's error message. It must be at the very end of the message, so that text
@@ -38,7 +38,7 @@ export function parseText(text: string, locate = IN_UTF8, malformed = -1): unkno
     if (malformed < 0 || cause !== undefined || position + bomLength < malformed) {
       const endsEarly = position === json.length || ENDS_EARLY.test(message);
       const offset = hasOffset ? offsetOf(position + bomLength) : undefined;
-      throw invalidBody('JSON', cause ?? (endsEarly ? CUT_SHORT : undefined), offset);
+      throw invalidBody('JSON', cause ?? (endsEarly ? EMPTY_OR_CUT_SHORT : undefined), offset);
     }
   }
   const cause = 'text in another encoding, such as Windows-1252, with no charset to say so';

@@ -22,7 +22,7 @@ import { UrlData } from './url-data.js';
  */
 const MOST_EARLY_TRIES = 4;
 
-const stringOf = (text: Characters, length: number): string =>
+const asString = (text: Characters, length: number): string =>
   typeof text === 'string' ? text : latin1Of(text, length);
 
 /** Sends one URL's data to the stream that `sink` gives for it. */
@@ -40,9 +40,9 @@ export class UrlSinkField implements FieldReader<Decoded | string> {
   ) {}
 
   take(text: Characters, length: number): void {
-    if (this.openHeader?.endsIn(stringOf(text, length))) throw atPlace(headerTooLong(), this.place);
+    if (this.openHeader?.endsIn(asString(text, length))) throw atPlace(headerTooLong(), this.place);
     if (this.sending !== undefined) return this.sending.data.take(text, length);
-    const [piece, lengthBefore] = [stringOf(text, length), this.gathered.length];
+    const [piece, lengthBefore] = [asString(text, length), this.gathered.length];
     this.gathered += piece;
     if (lengthBefore > LONGEST_HEADER) return;
     const mustHaveEnded = this.gathered.length > LONGEST_HEADER;

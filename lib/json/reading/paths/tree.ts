@@ -12,13 +12,13 @@ export const ANY_KEY = 1;
 /** The step for `**`, which matches any number of keys and indexes, or none. It ranks after `*`. */
 export const ANY_DEPTH = 2;
 
-type Step = string | typeof ANY_KEY | typeof ANY_DEPTH;
+type PathStep = string | typeof ANY_KEY | typeof ANY_DEPTH;
 
 /** One parsed path. */
 export interface Pattern {
   /** The option that the path was given in. */
   readonly kind: 'bytes' | 'dataUrls';
-  readonly steps: readonly Step[];
+  readonly steps: readonly PathStep[];
   /** The index of the path's options in `Paths.options`. */
   readonly index: number;
   readonly hasWhen: boolean;
@@ -30,7 +30,7 @@ export interface Pattern {
  */
 interface Position {
   readonly pattern: Pattern;
-  readonly step: Step | undefined;
+  readonly step: PathStep | undefined;
 }
 
 /**
@@ -137,7 +137,7 @@ export class PathNode implements Guide<PathNode> {
 /**
  * Ranks a step: a named key, then `*`, then `**`. A step that a shorter path lacks ranks as `*`.
  */
-const vagueness = (step: Step | undefined): number =>
+const vagueness = (step: PathStep | undefined): number =>
   typeof step === 'string' ? 0 : (step ?? ANY_KEY);
 
 /**

@@ -8,8 +8,8 @@ import type { Settings } from '../../format/options.js';
 import { ASCII_WHITESPACE, valuesFor } from '../../format/rules.js';
 import type { Arguments } from '../arguments.js';
 import { printDiagnostic } from '../failure.js';
-import type { Input } from '../input.js';
-import type { Output } from '../output.js';
+import type { CommandInput } from '../input.js';
+import type { CommandOutput } from '../output.js';
 import { detectArmour, decodeBlocks } from './armour.js';
 import { BodyDecoder } from './body.js';
 import { decodeMailPart, isMimeHead, isMultipart, mailHeadIn } from './mail.js';
@@ -62,11 +62,11 @@ function lenientFormat(settings: Settings, args: Arguments): Format {
  * may also be armour, a data: URL, a vCard or a saved mail part. Invalid input makes the call
  * reject, after the bytes that came before the problem have been written.
  */
-export async function decodeFile(
+export async function decodeInput(
   settings: Settings,
   args: Arguments,
-  input: Input,
-  output: Pick<Output, 'write'>,
+  input: CommandInput,
+  output: Pick<CommandOutput, 'write'>,
 ): Promise<void> {
   const reader = new TextReader(input);
   if (args.strict) {

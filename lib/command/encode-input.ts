@@ -4,20 +4,24 @@ import { encodedLength } from '../encoding/encode.js';
 import { Encoder } from '../encoding/encoder.js';
 import { createFormat } from '../format/format.js';
 import type { Settings } from '../format/options.js';
-import { CHUNK_SIZE, type Input } from './input.js';
-import type { Output } from './output.js';
+import { READ_BYTES, type CommandInput } from './input.js';
+import type { CommandOutput } from './output.js';
 
 /**
  * Writes all of `input` to `output` as Base64. Two buffers are reused for every chunk, so memory
  * use does not grow with the input.
  */
-export async function encodeFile(settings: Settings, input: Input, output: Output): Promise<void> {
+export async function encodeInput(
+  settings: Settings,
+  input: CommandInput,
+  output: CommandOutput,
+): Promise<void> {
   const format = createFormat(settings);
   const encoder = new Encoder(format);
-  const chunk = Buffer.allocUnsafeSlow(CHUNK_SIZE);
+  const chunk = Buffer.allocUnsafeSlow(READ_BYTES);
   // This buffer is sized for the worst case: the encoder holds two bytes left over from the
   // previous chunk, and the current line is already full.
-  const text = Buffer.allocUnsafeSlow(encodedLength(format, CHUNK_SIZE + 2, settings.lineLength));
+  const text = Buffer.allocUnsafeSlow(encodedLength(format, READ_BYTES + 2, settings.lineLength));
   let isEmpty = true;
   for (let count; (count = await input.read(chunk, 0)) > 0; isEmpty = false) {
     output.write(text, encoder.write(chunk, count, text, 0));
