@@ -30,7 +30,7 @@ function layersAbove(folder) {
   const others = LAYERS.slice(LAYERS.findIndex((layer) => layer.includes(folder)))
     .flat()
     .filter((other) => other !== folder);
-  return `^(\\.\\./)+((${others.join('|')})/|(index|json|express|fastify|register|polyfill|cli)\\.js)`;
+  return `^(\\.\\./)+((${others.join('|')})/|(index|json|express|fastify|register|polyfill|cli|bench-job)\\.js)`;
 }
 
 const oneWayImports = [

@@ -41,7 +41,7 @@ const builtinsWithoutRequire = {
 };
 
 // What lib/ loads with `require` stays a file of its own, which is read only if that call runs.
-const ON_DEMAND = { './transfers.js': 'transfers', '../../addon.cjs': '../addon' };
+const ON_DEMAND = { './transfers.js': 'transfers', './json.js': 'json', '../../addon.cjs': '../addon' };
 const onDemand = {
   name: 'on-demand',
   resolveId: (id, _importer, { kind }) =>
@@ -65,9 +65,8 @@ const NOT_IN_BROWSERS = `if (typeof process === "undefined") throw new Error("se
 
 export default defineConfig({
   input: {
-    ...Object.fromEntries([...ENTRIES, 'cli'].map((name) => [name, `lib/${name}.ts`])),
+    ...Object.fromEntries([...ENTRIES, 'cli', 'bench-job'].map((name) => [name, `lib/${name}.ts`])),
     transfers: 'lib/scheme/transfers.ts',
-    'bench-job': 'lib/command/bench/run-job.ts',
   },
   platform: 'node',
   external: ['express', 'express/package.json'],

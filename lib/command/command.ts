@@ -59,7 +59,7 @@ function describeCodecs(settings: Settings): string {
 
 /** Streams the input to the output. A file that -o names is replaced only on success. */
 async function encodeOrDecode(args: Arguments, settings: Settings): Promise<void> {
-  const file = await openInput(pathOf(args, 'file'));
+  const file = await openInput(pathOf(args, 0));
   const output = await openCommandOutput(pathOf(args, 'output'));
   const { input, clear } = withProgress(file, output);
   try {
@@ -86,6 +86,8 @@ export async function runCommand(args: Arguments): Promise<void> {
     print(`sextet ${manifest.version}\n`);
   } else if (args.codecs) {
     print(describeCodecs(settings));
+  } else if (args.compare) {
+    await (await import('./bench/compare.js')).runCompare(args);
   } else if (args.bench) {
     await (await import('./bench/bench.js')).runBench(args, settings);
   } else {

@@ -29,17 +29,19 @@ function originalArguments(): string[] | undefined {
 }
 
 /**
- * Returns the name of the input or output file as bytes. Returns undefined if the name is absent or
+ * Returns a file's name as bytes: the operand at an index, or the value of an option. Returns undefined if the name is absent or
  * "-", which means standard input or output. Throws if the name is not UTF-8 and its bytes cannot
  * be recovered.
  */
-export function pathOf(args: Arguments, which: 'file' | 'output'): Buffer | undefined {
-  const name = args[which];
+export function pathOf(args: Arguments, which: number | 'output' | 'save'): Buffer | undefined {
+  const nameIn = (parsed: Arguments): string | undefined =>
+    typeof which === 'number' ? parsed.operands[which] : parsed[which];
+  const name = nameIn(args);
   if (name === undefined || name === '-') return undefined;
   if (!name.includes('\ufffd')) return Buffer.from(name);
   const original = originalArguments();
   if (original !== undefined)
-    return Buffer.from(readArguments(original)[which] as string, 'latin1');
+    return Buffer.from(nameIn(readArguments(original)) as string, 'latin1');
   throw new Error(
     `${name}: The name is not UTF-8, and its bytes were lost on the way here. Use < or > instead`,
   );

@@ -28,7 +28,7 @@ export interface CommandInput {
 const readInBackground = promisify(read);
 
 /**
- * A blocking read is faster, but no signal listener can run while it waits. Under -o, output.ts listens
+ * A blocking read is faster, but no signal listener can run while it waits. Under -o, the command listens
  * for signals to delete its temporary file, so reads are asynchronous.
  */
 function fileOf(fd: number): ReadableFile {
@@ -41,9 +41,8 @@ function fileOf(fd: number): ReadableFile {
   };
 }
 
-/** Opens the file at `path`, or standard input if `path` is undefined. Errors name the file. */
-export function openInput(path: Buffer | undefined): Promise<CommandInput> {
-  const name = path?.toString() ?? 'standard input';
+/** Opens the file at `path`, or standard input if `path` is undefined. Errors call it `name`. */
+export function openInput(path: Buffer | undefined, name = path?.toString() ?? 'standard input'): Promise<CommandInput> {
   return naming(name, async () => {
     const fd = path === undefined ? 0 : openSync(path, 'r');
     const file = fileOf(fd);

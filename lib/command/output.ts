@@ -7,6 +7,7 @@ import { codeOf } from '../base/error-code.js';
 import * as files from '../io/files/output.js';
 import { forFs, readPath } from '../io/files/paths.js';
 import { fileError, naming } from './failure.js';
+import { cleanUpOnSignal, interruption } from './interruption.js';
 
 /** An open destination. Callers write to it, call `commit` on success, and always end with `discard`. */
 export interface CommandOutput extends Pick<files.Output, 'commit' | 'discard'> {
@@ -15,14 +16,8 @@ export interface CommandOutput extends Pick<files.Output, 'commit' | 'discard'> 
   write(bytes: Uint8Array, length: number): void;
 }
 
-/** The signals on which the temporary file is deleted before the process ends. */
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
 /** Nothing ever notifies this array, so `Atomics.wait` on it is a synchronous sleep. */
 const sleeper = new Int32Array(new SharedArrayBuffer(4));
-
-/** Set once a signal has come. From then on the file is being closed, so nothing more is written to it. */
-let interruption: Promise<never> | undefined;
 
 /** Error messages call the output `name`. */
 function outputOf(name: string, opened: files.Output): CommandOutput {
@@ -30,7 +25,8 @@ function outputOf(name: string, opened: files.Output): CommandOutput {
   return {
     fd,
     write(bytes, length): void {
-      for (let done = 0; done < length && interruption === undefined;) {
+      // After a signal the file is being closed, so nothing more is written to it.
+      for (let done = 0; done < length && interruption() === undefined;) {
         try {
           done += writeSync(fd, bytes, done, length - done);
         } catch (error) {
@@ -40,28 +36,21 @@ function outputOf(name: string, opened: files.Output): CommandOutput {
         }
       }
     },
-    commit: () => interruption ?? naming(name, () => opened.commit()),
-    discard: () => interruption ?? opened.discard(),
+    commit: () => interruption() ?? naming(name, () => opened.commit()),
+    discard: () => interruption() ?? opened.discard(),
   };
 }
 
 const standardOutput = outputOf('standard output', files.STANDARD_OUTPUT);
 
-/** Writes `text` to standard output synchronously, and throws if the write fails. */
-export function print(text: string): void {
+function writeText(output: CommandOutput, text: string): void {
   const bytes = Buffer.from(text);
-  standardOutput.write(bytes, bytes.length);
+  output.write(bytes, bytes.length);
 }
 
-function discardOnSignal(discard: () => Promise<void>): void {
-  for (const signal of SIGNALS) {
-    process.once(signal, () => {
-      // This listener has been removed by `once`, so the repeated signal ends the process.
-      interruption ??= new Promise(
-        () => void discard().then(() => process.kill(process.pid, signal)),
-      );
-    });
-  }
+/** Writes `text` to standard output synchronously, and throws if the write fails. */
+export function print(text: string): void {
+  writeText(standardOutput, text);
 }
 
 /** Opens `file` for writing, or returns standard output if `file` is undefined. Errors name the file. */
@@ -71,8 +60,26 @@ export async function openCommandOutput(file: Buffer | undefined): Promise<Comma
   const opened = await naming(name, async () =>
     files.openOutput(await files.findTarget(readPath('output', file)), {
       openDirectly: (path) => promises.open(forFs(path), 'w'),
-      beforeTemporary: discardOnSignal,
+      beforeTemporary: cleanUpOnSignal,
     }),
   );
   return opened === files.STANDARD_OUTPUT ? standardOutput : outputOf(name, opened);
+}
+
+/**
+ * Opens `file`, or standard output, and gives `produce` a function that writes text there. The file
+ * changes only if `produce` succeeds.
+ */
+export async function withOutput<Result>(
+  file: Buffer | undefined,
+  produce: (write: (text: string) => void) => Result | Promise<Result>,
+): Promise<Result> {
+  const output = await openCommandOutput(file);
+  try {
+    const result = await produce((text) => writeText(output, text));
+    await output.commit();
+    return result;
+  } finally {
+    await output.discard();
+  }
 }

@@ -1,4 +1,4 @@
-// The timing loop of `sextet --bench`, which codecs.ts and run-job.ts share.
+// Times calls for `sextet --bench` that may be too short to time one by one.
 
 /**
  * About how much data is processed between two readings of the clock. Reading the clock costs as
@@ -6,6 +6,11 @@
  */
 const BYTES_PER_BATCH = 2 ** 20;
 const MOST_CALLS_PER_BATCH = 1024;
+
+/** Returns how many calls on `size` bytes to make between two readings of the clock. */
+export function callsPerBatch(size: number): number {
+  return Math.min(Math.ceil(BYTES_PER_BATCH / size), MOST_CALLS_PER_BATCH);
+}
 
 /**
  * Calls `work` repeatedly for at least `milliseconds`, and returns its speed in gigabytes (10^9
@@ -16,7 +21,7 @@ export function gigabytesPerSecond(
   size: number,
   milliseconds: number,
 ): number {
-  const batch = Math.min(Math.ceil(BYTES_PER_BATCH / size), MOST_CALLS_PER_BATCH);
+  const batch = callsPerBatch(size);
   const start = performance.now();
   let calls = 0;
   let elapsed;

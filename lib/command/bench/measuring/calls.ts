@@ -1,0 +1,83 @@
+// The part of `sextet --bench` that measures sextet's `encode`, `decode` and `writeJson` beside Node's
+// own ways, all of which make strings. This file says who is compared with whom.
+import { constants } from 'node:buffer';
+import { codecFor } from '../../../codecs/registry.js';
+import { THREADED_FROM_BYTES, threadsFor } from '../../../codecs/threads.js';
+import { HAS_NATIVE_TO_BASE64 } from '../../../codecs/to-base64.js';
+import type { Settings } from '../../../format/options.js';
+import { createScheme } from '../../../scheme/scheme.js';
+import type { Cell } from '../jobs/job.js';
+import type { CallTable } from '../report.js';
+import { runContest, type Entrant, type Run } from './rounds.js';
+
+const HEAPS = ['small', 'large'] as const;
+
+/** Returns the most threads that sextet would use for one call, in this environment. */
+export function threadsInUse(settings: Settings): number {
+  return codecFor(settings.codec) === 'js'
+    ? 1
+    : Math.max(threadsFor(process.env.SEXTET_THREADS), 1);
+}
+
+/** Returns a cell for each direction at one size. */
+export const bothDirections = (bytes: number): Cell[] => [
+  { direction: 'encode', bytes },
+  { direction: 'decode', bytes },
+];
+
+/** Returns those of `sizes` whose text fits in a string, and reports the others as skipped. */
+function sizesForStrings(sizes: number[], { settings, skipped }: Run): number[] {
+  const { encodedLength } = createScheme(settings);
+  return sizes.filter((bytes) => {
+    if (encodedLength(bytes) <= constants.MAX_STRING_LENGTH) return true;
+    skipped.add(`No string can hold the text of ${bytes} bytes, so only files were measured there.`);
+    return false;
+  });
+}
+
+/** Lists sextet and Node's own calls, each on all of `cells`. */
+function entrantsFor(cells: Cell[]): Entrant[] {
+  return [
+    { maker: 'sextet', names: { encode: 'sextet', decode: 'sextet' }, cells },
+    { maker: 'Buffer', names: { encode: 'Buffer', decode: 'Buffer' }, cells },
+    {
+      maker: 'engine',
+      names: { encode: 'toBase64', decode: 'fromBase64' },
+      cells: HAS_NATIVE_TO_BASE64 ? cells : [],
+    },
+  ];
+}
+
+/** Returns sextet on one thread, for those of `cells` on which it could use several. */
+function oneThreadFor(cells: Cell[], settings: Settings): Entrant {
+  // Decoding a string never uses threads.
+  const threaded = cells.filter(
+    ({ direction, bytes }) =>
+      direction === 'encode' && bytes >= THREADED_FROM_BYTES && threadsInUse(settings) > 1,
+  );
+  const names = { encode: 'sextet (1 thread)' };
+  return { maker: 'sextet', names, cells: threaded, env: { SEXTET_THREADS: '1' } };
+}
+
+/** Measures `encode` and `decode` at each of `sizes`, in a small heap and in a large one. */
+export function measureCalls(sizes: number[], run: Run): Promise<CallTable[]> {
+  const cellsBySize = sizesForStrings(sizes, run).map(bothDirections);
+  // Each size has its own processes, because the memory left over from one size slows the next for
+  // a while.
+  const entrants = cellsBySize.flatMap((cells) => {
+    const [ours, ...nodes] = entrantsFor(cells);
+    return [ours, oneThreadFor(cells, run.settings), ...nodes];
+  });
+  const placeOf = (heap: string): string => `in a ${heap} heap`;
+  const cells = cellsBySize.flat();
+  return runContest({ kind: 'calls', cells, heaps: HEAPS, entrants, placeOf }, run);
+}
+
+/** Measures a server's JSON replies at each of `sizes`, in a small heap and in a large one. */
+export function measureReplies(sizes: number[], run: Run): Promise<CallTable[]> {
+  // One server sends every size, so that V8 has to compile its code only once.
+  const cells = sizesForStrings(sizes, run).map((bytes): Cell => ({ direction: 'encode', bytes }));
+  const placeOf = (heap: string): string => `on a JSON reply in a ${heap} heap`;
+  const entrants = entrantsFor(cells);
+  return runContest({ kind: 'replies', cells, heaps: HEAPS, entrants, placeOf }, run);
+}

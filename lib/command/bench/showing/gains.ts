@@ -1,0 +1,92 @@
+// The first lines of `sextet --bench`, which say in words where a host would gain and where it would not.
+import type { Figure } from '../figures.js';
+import type { CallResult, CallTable, Results } from '../report.js';
+import { sizeName } from '../sizes.js';
+import { ratioOf, ratioText } from './numbers.js';
+import type { Block } from './page.js';
+import { bestBuiltIn, figureIn, gainText, oursIn, tablesOf, WORKS } from './works.js';
+import type { Measure, Work } from './works.js';
+
+/**
+ * A gain is claimed only if all of its range reaches this, and a loss only if all of its range is as
+ * far below 1. Two identical servers can differ by nearly as much.
+ */
+const LEAST_CLEAR_RATIO = 1.2;
+
+/** Returns how many times better `ours` is than the best of Node's own ways, if both were measured. */
+export function gainIn(
+  table: CallTable,
+  ours: CallResult | undefined,
+  measure: Measure,
+): Figure | undefined {
+  const best = bestBuiltIn(table, measure);
+  return ours && best && ratioOf(figureIn(ours, measure), figureIn(best, measure));
+}
+
+/** The ratios for one size and heap: by the work's own measure, and by the clock. */
+interface Outcome {
+  readonly table: CallTable;
+  readonly ratio: Figure;
+  readonly byClock: Figure;
+}
+
+const isGain = ({ spread: [low] }: Figure): boolean => low >= LEAST_CLEAR_RATIO;
+const isLoss = ({ spread: [, high] }: Figure): boolean => high <= 1 / LEAST_CLEAR_RATIO;
+
+/** Says which of `all` the tables in `some` are, as in " at 4 MiB", or nothing if they are all. */
+function conditionOf(some: CallTable[], all: CallTable[]): string {
+  if (some.length === all.length) return '';
+  const { heap } = some[0];
+  if (all.every((table) => some.includes(table) === (table.heap === heap)))
+    return ` in a ${heap} heap`;
+  const parts = [...new Set(some.map(({ bytes }) => bytes))].map((size) => {
+    const [ofSome, ofAll] = [some, all].map((tables) => tables.filter(({ bytes }) => bytes === size));
+    return ` at ${sizeName(size)}${conditionOf(ofSome, ofAll)}`;
+  });
+  return parts.join(' and');
+}
+
+/** Returns a phrase for where one kind of call gains, and one for where it does not. Either may be absent. */
+function verdictOn(report: Results, work: Work): { gain?: string; rest?: string } {
+  const tables = tablesOf(report, work);
+  const outcomes = tables.flatMap((table): Outcome[] => {
+    const [ratio, byClock] = [work.measure, 'speed' as const].map((measure) =>
+      gainIn(table, oursIn(table), measure),
+    );
+    return ratio && byClock ? [{ table, ratio, byClock }] : [];
+  });
+  const gains = outcomes.filter(({ ratio }) => isGain(ratio));
+  const losses = outcomes.filter(({ ratio }) => isLoss(ratio));
+  const mediansOf = (some: Outcome[]): number[] => some.map(({ ratio }) => ratio.median);
+  const verdict: { gain?: string; rest?: string } = {};
+  if (gains.length > 0) {
+    const condition = conditionOf(
+      gains.map(({ table }) => table),
+      tables,
+    );
+    const caveat = gains.some(({ byClock }) => isLoss(byClock)) ? ', but it can take longer' : '';
+    verdict.gain = `${work.name}${condition}: ${gainText(mediansOf(gains), work.measure)}${caveat}`;
+  }
+  if (gains.length < outcomes.length) {
+    const worst = ratioText(1 / Math.min(...mediansOf(losses)));
+    const unit = work.measure === 'speed' ? 'time' : 'CPU';
+    const cost = losses.length > 0 ? ` (up to ${worst} times the ${unit})` : '';
+    verdict.rest = `${work.name}${gains.length > 0 ? ' otherwise' : ''}${cost}`;
+  }
+  return verdict;
+}
+
+/** Returns the summary of a report. */
+export function gainsOf(report: Results): Block[] {
+  const verdicts = WORKS.map((work) => verdictOn(report, work));
+  const gains = verdicts.flatMap(({ gain }) => gain ?? []);
+  const rest = verdicts.flatMap((verdict) => verdict.rest ?? []);
+  const blocks: Block[] = [];
+  if (gains.length > 0)
+    blocks.push("Over Node's own ways, sextet would gain on this host in:", { list: gains });
+  if (rest.length > 0) {
+    const subject = gains.length > 0 ? 'It' : 'On this host, sextet';
+    blocks.push(`${subject} would gain nothing that shows above the noise in: ${rest.join('; ')}.`);
+  }
+  return blocks.length > 0 ? blocks : ["No whole call could be compared with Node's own."];
+}
