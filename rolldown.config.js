@@ -41,7 +41,11 @@ const builtinsWithoutRequire = {
 };
 
 // What lib/ loads with `require` stays a file of its own, which is read only if that call runs.
-const ON_DEMAND = { './transfers.js': 'transfers', './json.js': 'json', '../../addon.cjs': '../addon' };
+const ON_DEMAND = {
+  './transfers.js': 'transfers',
+  './json.js': 'json',
+  '../../addon.cjs': '../addon',
+};
 const onDemand = {
   name: 'on-demand',
   resolveId: (id, _importer, { kind }) =>

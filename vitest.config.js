@@ -4,6 +4,12 @@ const shared = {
   // `sextet` is the built package, as Node loads it. Only tests of internals import from lib/.
   server: { deps: { external: [/\/dist\//] } },
   setupFiles: ['test/support/setup.js'],
+  tags: [
+    {
+      name: 'saves-memory',
+      description: 'Asserts a saving that SEXTET_MEMORY=plain turns off, so that run leaves it out.',
+    },
+  ],
 };
 
 // Hundreds of workers, gigabytes, thousands of requests, and long waits: too slow for `npm test`.

@@ -4,7 +4,7 @@ import { availableCodecs, type CodecName, type SchemeOptions } from 'sextet';
 import type { NodeMajor } from '../scripts/runtimes.js';
 import { withEngineTwin } from './built-ins.js';
 import { LIBRARY_WORKS } from './library-works.js';
-import { LEVEL, mostBytesBeside, PUBLISHED_NODES, TIE, type Comparison } from './results.js';
+import { LEVEL, mostBytesBeside, TIE, type Comparison } from './results.js';
 import type { CellSpec } from './specs.js';
 import { stringComparisons } from './string-comparisons.js';
 import { bandName, HEAPS, HUGE, LARGE, SMALL, TINY, type Band } from './workload.js';
@@ -213,6 +213,12 @@ function* threads(): Rows {
   }
 }
 
+/** In `decode`, SEXTET_MEMORY=plain turns off nothing but the request for huge pages. */
+function* hugePages(): Rows {
+  const plain = { env: { SEXTET_MEMORY: 'plain' } };
+  yield compare('huge pages: decode', { work: 'decode', band: HUGE }, [plain], 1.1);
+}
+
 function* register(): Rows {
   const nodeArgs = ['--import', 'sextet/register'];
   for (const work of [
@@ -243,17 +249,11 @@ function* register(): Rows {
   );
 }
 
-/** Other libraries as they are, with both of our patches loaded and without. */
+/** A library as it is, with the polyfill loaded and without. */
 function* libraries(): Rows {
-  const nodeArgs = ['--import', 'sextet/polyfill', '--import', 'sextet/register'];
-  for (const work of Object.keys(LIBRARY_WORKS) as WorkName[]) {
-    // The heap's size matters to Buffer's long strings, which only the SDK makes.
-    for (const heap of work.startsWith('AWS') ? HEAPS : (['small'] as const)) {
-      yield compare(`libraries: ${work}, ${heap} heap`, { work, band: LARGE, heap, nodeArgs }, [
-        {},
-      ]);
-    }
-  }
+  const nodeArgs = ['--import', 'sextet/polyfill'];
+  for (const work of Object.keys(LIBRARY_WORKS) as WorkName[])
+    yield compare(`libraries: ${work}`, { work, band: LARGE, nodeArgs }, [{}]);
 }
 
 function* hostileText(): Rows {
@@ -294,14 +294,14 @@ export function comparisons(nodes: NodeMajor[], build: string | undefined): Comp
     features(),
     withoutAddon(),
     threads(),
+    hugePages(),
     register(),
     hostileText(),
   ];
   return [
     ...nodes.flatMap((node) => [...stringComparisons(node, build), ...on(node, messages())]),
-    ...PUBLISHED_NODES.filter((node) => nodes.includes(node)).flatMap((node) =>
-      on(node, libraries()),
-    ),
+    // From Node 25 the polyfill has nothing to add.
+    ...nodes.filter((node) => node < 25).flatMap((node) => on(node, libraries())),
     ...once.flatMap((rows) => on(nodes[0], rows)),
   ];
 }

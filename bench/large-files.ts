@@ -75,8 +75,10 @@ export function raceCommands(node: string): Generator<string> {
     secondsOf(() => run(command, args, { stdio: ['ignore', 'ignore', 'pipe'] }));
   return onLargeFiles(function* (folder) {
     for (const [name, args, target] of [
-      ['encode', [join(folder, 'data')], 3],
-      ['decode', ['-d', join(folder, 'lines')], 5],
+      ['encode, lines of 76,', [join(folder, 'data')], 3],
+      ['encode, one line,', ['-w0', join(folder, 'data')], undefined],
+      ['decode, lines of 76,', ['-d', join(folder, 'lines')], 5],
+      ['decode, one line,', ['-d', join(folder, 'text')], 5],
     ] as const) {
       const pairs = Array.from({ length: RUNS }, () => [
         quietly(node, [COMMAND, ...args]),
@@ -86,7 +88,7 @@ export function raceCommands(node: string): Generator<string> {
       const seconds = [0, 1].map((side) => median(pairs.map((pair) => pair[side])).toFixed(3));
       yield (
         `${name} ${MEGABYTES} MB: ${figure(median(ratios))}× (${spreadOf(ratios)}), ` +
-        `${seconds.join(' / ')} s${median(ratios) < target ? `  MISSES target ${target}×` : ''}`
+        `${seconds.join(' / ')} s${median(ratios) < (target ?? 0) ? `  MISSES target ${target}×` : ''}`
       );
     }
   });

@@ -37,6 +37,14 @@ const ROWS: Row[] = [
   ['decodeJson', { framework: 'http', way: 'decodeJson', upload }],
 ];
 
+/** Shows sextet the flag with which it makes no filler. V8 has read its flags by then, and is not affected. */
+const NO_FILLER = {
+  nodeArgs: [
+    '--import',
+    'data:text/javascript,process.execArgv.push("--external-memory-accounted-in-global-limit")',
+  ],
+};
+
 /** Other conditions, under which the rows that receive must lose nothing to an earlier build. */
 const CONDITIONS: [name: string, Partial<ServerSpec>][] = [
   ['busy', { isBusy: true }],
@@ -85,11 +93,8 @@ function compare(
     subject,
     rivals: isOverUsual ? withEngineTwin(rival, node) : [rival],
     targets: { cpu, mostBytes: isOverUsual ? mostBytesBeside : undefined },
-    // An earlier build, and plain memory, run beside the usual way.
-    group: JSON.stringify([
-      { ...rival, ...(rival.way === subject.way && USUAL), build: undefined },
-      node,
-    ]),
+    // All comparisons of one server share their processes.
+    group: JSON.stringify([subject, node]),
   };
 }
 
@@ -177,6 +182,8 @@ export function* serverComparisons(
           yield compare(`plain: ${name}`, subject, node, undefined, {
             env: { SEXTET_MEMORY: 'plain' },
           });
+          if (name === 'readJson' && heap === 'large' && band === MEDIUM && node >= 24)
+            yield compare(`filler: ${name}`, subject, node, 1.1, NO_FILLER);
           if (!build) continue;
           yield compare(
             `against: ${name}`,

@@ -2,7 +2,7 @@
 // a `Sample` for each of the job's cells.
 import { writeSync } from 'node:fs';
 import { sampleFile } from './command/bench/jobs/file.js';
-import { SAMPLES_LINE, type Cell, type Job, type Sample } from './command/bench/jobs/job.js';
+import { READY_LINE, SAMPLES_LINE, type Cell, type Job, type Sample } from './command/bench/jobs/job.js';
 import { sampleLoop } from './command/bench/jobs/loop.js';
 import { startReplying } from './command/bench/jobs/reply.js';
 import type * as Json from './json.js';
@@ -13,11 +13,8 @@ const LIVE_RECORDS = 1_000_000;
 const job = JSON.parse(process.argv[2]) as Job;
 
 /** The objects that fill a large heap. They are exported only so that they stay alive. */
-export const records = Array.from({ length: job.heap === 'large' ? LIVE_RECORDS : 0 }, (_, id) => ({
-  id,
-  name: `user ${id}`,
-  tags: [id],
-}));
+export const records = new Array<object>(job.heap === 'large' ? LIVE_RECORDS : 0);
+for (let id = 0; id < records.length; id++) records[id] = { id, name: `user ${id}`, tags: [id] };
 // This collection moves the records to V8's old generation, which would otherwise happen during the
 // first measurement.
 globalThis.gc?.();
@@ -39,5 +36,5 @@ async function runJob(): Promise<void> {
 }
 
 // Standard input ends if the parent dies. A server would otherwise wait for its next request forever.
-process.stdin.on('end', () => process.exit(1)).resume();
-void runJob();
+process.stdin.on('end', () => process.exit(1)).once('data', () => void runJob());
+writeSync(1, `\n${READY_LINE}\n`);

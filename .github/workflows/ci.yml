@@ -69,7 +69,12 @@ jobs:
       - run: npm ci --ignore-scripts && npm run compile
       - run: node test/support/programs/conformance.js passed.json
       - run: bash .ci/check-codecs ${{ runner.arch }} passed.json
-      - run: bash .ci/summarise-speed node
+      - run: bash .ci/summarise-speed ${{ matrix.os }}-node${{ matrix.node }} node
+      - uses: actions/upload-artifact@v6
+        with:
+          name: results-${{ matrix.os }}-node${{ matrix.node }}
+          path: results
+          if-no-files-found: error
 
   # The same for musl and ARMv7. JavaScript actions do not run in these images.
   conformance-in-containers:
@@ -102,9 +107,14 @@ jobs:
           ${{ matrix.image }} node test/support/programs/conformance.js passed.json
       - run: bash .ci/check-codecs ${{ matrix.cpu }} passed.json
       - run: >-
-          bash .ci/summarise-speed
+          bash .ci/summarise-speed container-${{ matrix.cpu }}-node22
           docker run --rm --platform ${{ matrix.platform }} -v "$PWD:/sextet" -w /sextet
           ${{ matrix.image }} node
+      - uses: actions/upload-artifact@v6
+        with:
+          name: results-container-${{ matrix.cpu }}
+          path: results
+          if-no-files-found: error
 
   # `sextet --rebuild` by MSVC, on the Node whose build options have tripped it up.
   from-source:
@@ -117,4 +127,27 @@ jobs:
       - run: npm run build
       - run: node test/support/programs/conformance.js passed.json
       - run: bash .ci/check-codecs ${{ runner.arch }} passed.json
-      - run: bash .ci/summarise-speed node
+      - run: bash .ci/summarise-speed windows-2025-msvc-node26 node
+      - uses: actions/upload-artifact@v6
+        with:
+          name: results-from-source
+          path: results
+          if-no-files-found: error
+
+  # The runners' speeds side by side, even if one of them failed.
+  compare:
+    needs: [conformance, conformance-in-containers, from-source]
+    if: ${{ !cancelled() }}
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 24
+      - uses: actions/download-artifact@v7
+        with:
+          pattern: results-*
+          merge-multiple: true
+          path: results
+      - run: npm ci --ignore-scripts && npm run compile
+      - run: node dist/cli.cjs --compare --markdown results/*.json >> "$GITHUB_STEP_SUMMARY"

@@ -58,7 +58,9 @@ const OPTIONS = {
 } as const;
 
 type OptionName = keyof typeof OPTIONS;
-type ParsedArguments = ReturnType<typeof parseArgs<{ options: typeof OPTIONS; strict: false; tokens: true }>>;
+type ParsedArguments = ReturnType<
+  typeof parseArgs<{ options: typeof OPTIONS; strict: false; tokens: true }>
+>;
 
 /**
  * The parsed command line. A flag that was given is `true`, and an option with a value holds that
@@ -111,7 +113,9 @@ function expandAbbreviations(args: string[]): string[] {
     const prefix = /^--([^=]+)/.exec(argument)?.[1];
     const name = prefix && optionNamed(prefix);
     if (!name || name === prefix) continue;
-    const isOption = tokenise(expanded).tokens.some(({ kind, index }) => kind === 'option' && index === at);
+    const isOption = tokenise(expanded).tokens.some(
+      ({ kind, index }) => kind === 'option' && index === at,
+    );
     if (isOption) expanded[at] = argument.replace(prefix, name);
   }
   return expanded;
@@ -130,7 +134,8 @@ function checkCombination(args: Arguments): void {
   for (const name of ['json', 'size', 'save'] as const) {
     if (name in args && !args.bench) throw usageError(`--${name} works only with --bench`);
   }
-  if (args.markdown && !args.bench) throw usageError('--markdown works only with --bench or --compare');
+  if (args.markdown && !args.bench)
+    throw usageError('--markdown works only with --bench or --compare');
   if (args.size && operands.length > 0) throw usageError('--size and a file exclude each other');
   if (args.save === '-') throw usageError('--save needs a file. To print the JSON, use --json');
   if (args.save && args.output && resolve(args.save) === resolve(args.output))

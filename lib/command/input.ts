@@ -42,7 +42,10 @@ function fileOf(fd: number): ReadableFile {
 }
 
 /** Opens the file at `path`, or standard input if `path` is undefined. Errors call it `name`. */
-export function openInput(path: Buffer | undefined, name = path?.toString() ?? 'standard input'): Promise<CommandInput> {
+export function openInput(
+  path: Buffer | undefined,
+  name = path?.toString() ?? 'standard input',
+): Promise<CommandInput> {
   return naming(name, async () => {
     const fd = path === undefined ? 0 : openSync(path, 'r');
     const file = fileOf(fd);

@@ -75,7 +75,7 @@ const RECENT_RESULTS = 4;
 /** Each request for a block multiplies `longestRecentLength` by this, so that old peaks fade. */
 const RECENT_LENGTH_DECAY = 0.9;
 
-const SMALL_HEAP: Reason = 'because it is small';
+const SMALL_HEAP: Reason = 'because the heap is small';
 
 let longestRecentLength = 0;
 /** The last answer of `whyNotOnHeap`, kept so that changes are logged. */
@@ -86,9 +86,9 @@ function whyNotOnHeap(length: number): Reason | undefined {
   const { used, limit, young, youngLarge, oldLarge } = readHeap();
   const isSmall = used - young - youngLarge - oldLarge <= LARGEST_SMALL_HEAP;
   if (isSmall && (NODE_MAJOR < 26 || length > VERY_LONG)) return SMALL_HEAP;
-  if (limit < LOWEST_HEAP_LIMIT) return 'because its limit is low';
+  if (limit < LOWEST_HEAP_LIMIT) return "because the heap's limit is low";
   const isOverShare = youngLarge + oldLarge + length > limit * LARGEST_SHARE_OF_LIMIT;
-  return isOverShare ? 'because large objects would take over a 32nd of its limit' : undefined;
+  return isOverShare ? "because large objects would take over a 32nd of the heap's limit" : undefined;
 }
 
 function goesOnHeap(length: number): boolean {

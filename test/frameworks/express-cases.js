@@ -152,7 +152,7 @@ export function testAdapterOn(name) {
     expect(() => json({ verify: 1 })).toThrow('option verify must be function');
   });
 
-  test('a large field is never a string, in or out', async () => {
+  test('a large field is never a string, in or out', { tags: 'saves-memory' }, async () => {
     const url = await start((app) => app.use(ADAPTED.parser({ limit }), echo(ADAPTED)));
     const body = bodyOf(LARGE);
     const [parse, stringify] = ['parse', 'stringify'].map((method) => vi.spyOn(JSON, method));

@@ -46,7 +46,7 @@ test('concurrent responses stay apart, with slow readers and closed sockets amon
   expect((await Promise.all(outcomes)).filter(Boolean)).toHaveLength(4);
 });
 
-test("chunks are used again for Node's own responses, requests, sockets and files", async () => {
+test("chunks are used again for Node's own responses, requests, sockets and files", { tags: 'saves-memory' }, async () => {
   const { port, url } = await serve((_, response) =>
     response.end(`${isFinishedAtCallback(response)}`),
   );
@@ -60,7 +60,7 @@ test("chunks are used again for Node's own responses, requests, sockets and file
   for (const stream of [socket, file]) stream.destroy();
 });
 
-test("a whole body's memory is used again, unless `end` is not Node's own", async () => {
+test("a whole body's memory is used again, unless `end` is not Node's own", { tags: 'saves-memory' }, async () => {
   const lent = [];
   const { url } = await serve((request, response) => {
     if (idOf(request) === 2) response.end = response.end.bind(response);

@@ -78,16 +78,16 @@ export const PROCESSES = {
   'strings that are kept, and then dropped': {
     source: `${STRINGS} keep(20); kept.length = 0; gc(); keep(2);`,
     flags: limitedTo(2048),
-    lines: [START, `${STOP} large objects would take over a 32nd of its limit`, START],
+    lines: [START, `${STOP} large objects would take over a 32nd of the heap's limit`, START],
   },
   'a low limit': {
     source: `${STRINGS} keep(2);`,
     flags: limitedTo(256),
-    lines: [`${STOP} its limit is low`],
+    lines: [`${STOP} the heap's limit is low`],
   },
   'a heap that shrinks, before Node 26': {
     source: `${asNode(24)} ${STRINGS} keep(1); records.length = 0; gc(); keep(4);`,
     flags: limitedTo(2048),
-    lines: [START, `${STOP} it is small`],
+    lines: [START, `${STOP} the heap is small`],
   },
 };

@@ -6,7 +6,7 @@ test('they pass under SEXTET_MEMORY=plain', { timeout: 1_500_000 }, () => {
   const projects = ['core', 'engine', 'heavy'].flatMap((name) => ['--project', name]);
   const args = ['node_modules/vitest/vitest.mjs', 'run', ...projects];
   // These tests assert that a trick is used. test/plain-memory.test.js asserts that none is.
-  args.push('-t', '^(?!.*(used again|whole parses number|never a string, in or out))');
+  args.push('--tags-filter', '!saves-memory');
   const env = { ...process.env, NO_COLOR: '1', SEXTET_MEMORY: 'plain' };
   const output = run(process.execPath, [...args, 'test/json/', 'test/frameworks/'], {
     cwd: ROOT,

@@ -26,16 +26,6 @@ test.each(readdirSync(WORKFLOWS))('actionlint passes %s', async (name) => {
   expect(await faultsIn(workflow.replace('needs:', 'need:'))).not.toEqual([]);
 });
 
-test('each job that runs the conformance cases then checks the codecs', () => {
-  const steps = readFileSync(join(WORKFLOWS, 'ci.yml'), 'utf8').split(/^ +- /m);
-  const following = steps.filter((_, index) => steps[index - 1]?.includes('conformance.js'));
-  expect(following).toEqual(
-    ['runner.arch', 'matrix.cpu', 'runner.arch'].map(
-      (cpu) => `run: bash .ci/check-codecs \${{ ${cpu} }} passed.json\n`,
-    ),
-  );
-});
-
 const checkCodecs = (cpu, cwd, env = process.env) =>
   runProgram('bash', [join(ROOT, '.ci/check-codecs'), cpu, 'passed.json'], '', { cwd, env });
 

@@ -98,7 +98,8 @@ async function measureHost(
     ...sizes[0],
     outOfCache: chosenSizes ? undefined : sizes[1],
     sizes,
-    calls: await measureCalls(chosenSizes ?? CALL_SIZES, runOf('whole calls')),
+    // At the default sizes, `encode` makes most strings on one thread anyway.
+    calls: await measureCalls(chosenSizes ?? CALL_SIZES, chosenSizes !== undefined, runOf('whole calls')),
     replies: await measureReplies(chosenSizes ?? CALL_SIZES, runOf('JSON replies')),
     files: await measureFiles(chosenSizes ?? FILE_SIZES, runOf('files')),
     skipped: [...skipped],

@@ -14,7 +14,9 @@ export function columnNames(files: string[]): string[] {
   const names = files.map((file) =>
     file === '-' ? 'standard input' : basename(file).replace(/(?<=.)\.json$/i, ''),
   );
-  return names.map((name, at) => (names.indexOf(name) === names.lastIndexOf(name) ? name : files[at]));
+  return names.map((name, at) =>
+    names.indexOf(name) === names.lastIndexOf(name) ? name : files[at],
+  );
 }
 
 async function readHost(args: Arguments, at: number, name: string): Promise<Host> {

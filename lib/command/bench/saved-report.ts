@@ -17,7 +17,8 @@ const isName: Check = (value) => typeof value === 'string' && value.length <= LO
 const isFlag: Check = (value) => typeof value === 'boolean';
 const isCount: Check = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
 const isSpeed: Check = (value) => Number.isFinite(value) && (value as number) > 0;
-const isSpread: Check = (value) => Array.isArray(value) && value.length === 2 && value.every(isSpeed);
+const isSpread: Check = (value) =>
+  Array.isArray(value) && value.length === 2 && value.every(isSpeed);
 
 const optional =
   (check: Check): Check =>

@@ -8,7 +8,7 @@ import { nearestBuiltIn } from '../nearest-format.js';
 import { inputFileName, type CallDirection, type Cell, type Job, type Sample } from './job.js';
 import { takeSample } from './sampling.js';
 
-const FILE_DURATIONS = [10, 40] as const;
+const FILE_DURATIONS = [10, 60] as const;
 
 /** Node's streams are fastest with chunks of about this many bytes, which is far above their default. */
 const STREAM_CHUNK_BYTES = 2 ** 20;
@@ -27,7 +27,11 @@ function withStreams(settings: Settings, direction: CallDirection): Convert {
 }
 
 /** Takes one sample of `cell`, on its input in the job's folder. */
-export function sampleFile({ maker, folder }: Job, settings: Settings, cell: Cell): Promise<Sample> {
+export function sampleFile(
+  { maker, folder }: Job,
+  settings: Settings,
+  cell: Cell,
+): Promise<Sample> {
   const [from, to] = [inputFileName(cell, maker), 'output'].map((name) =>
     join(folder as string, name),
   );
@@ -37,8 +41,7 @@ export function sampleFile({ maker, folder }: Job, settings: Settings, cell: Cel
       : withStreams(settings, cell.direction);
   // Each call writes a new file, because ext4 starts to write a file to the disk if it replaces another.
   return takeSample(
-    () => convert(from, to),
-    cell.bytes,
+    () => convert(from, to).then(() => cell.bytes),
     FILE_DURATIONS,
     () => rmSync(to),
   );

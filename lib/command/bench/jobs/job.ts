@@ -49,6 +49,9 @@ export interface Job {
  */
 export type Sample = [speed: number, perCpuSecond: number];
 
+/** A child prints this line once its heap is filled, and starts to measure when it is sent anything. */
+export const READY_LINE = 'sextet --bench is ready';
+
 /** A child that runs a server prints a line of this and its port, so that the parent can connect. */
 export const PORT_LINE = 'sextet --bench listens on port ';
 

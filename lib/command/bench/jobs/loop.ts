@@ -6,7 +6,7 @@ import type { Cell, Job, Sample } from './job.js';
 import { durationsFor, takeSample } from './sampling.js';
 import { mixedInputs, stringCallsOf, type StringCalls } from './ways.js';
 
-const LOOP_DURATIONS = { short: [10, 30], small: [60, 60], large: [70, 120] } as const;
+const LOOP_DURATIONS = { short: [10, 30], small: [60, 50], large: [70, 110] } as const;
 
 /**
  * Returns a function that makes one call on `data`, or on its Base64. An encoded string is also
@@ -26,11 +26,17 @@ function operationFor(
 /** Takes one sample of `cell` on random data. */
 export function sampleLoop({ maker, heap }: Job, settings: Settings, cell: Cell): Promise<Sample> {
   const calls = stringCallsOf(maker, settings);
-  const { inputs, total } = mixedInputs(cell.bytes);
+  const inputs = mixedInputs(cell.bytes);
   const operations = inputs.map((data) => operationFor(calls, cell, data));
-  const batch = callsPerBatch(total);
-  function work(): void {
-    for (let count = 0; count < batch; count++) operations.forEach((operation) => operation());
+  const batch = callsPerBatch(cell.bytes);
+  let at = 0;
+  function work(): number {
+    let bytes = 0;
+    for (let count = 0; count < batch; count++, at = (at + 1) % inputs.length) {
+      operations[at]();
+      bytes += inputs[at].length;
+    }
+    return bytes;
   }
-  return takeSample(work, batch * total, durationsFor(cell.bytes, heap, LOOP_DURATIONS));
+  return takeSample(work, durationsFor(cell.bytes, heap, LOOP_DURATIONS));
 }

@@ -8,10 +8,16 @@ import type { AddressInfo } from 'node:net';
 import type { Settings } from '../../../format/options.js';
 import type { Scheme } from '../../../scheme/api.js';
 import { PORT_LINE, type Cell, type Job, type Sample } from './job.js';
-import { durationsFor, takeSample } from './sampling.js';
+import { durationsFor, takeSample, type Durations } from './sampling.js';
 import { mixedInputs, stringCallsOf } from './ways.js';
 
-const REPLY_DURATIONS = { short: [150, 100], small: [130, 110], large: [130, 170] } as const;
+const REPLY_DURATIONS = { short: [30, 80], small: [50, 100], large: [50, 150] } as const;
+
+/**
+ * The server first sends short replies for this long, because V8 compiles its code only after a thousand
+ * requests or so, on threads whose CPU time counts.
+ */
+const COMPILING = { bytes: 32 * 1024, durations: [0, 280] } as const;
 
 /** The `writeJson` of sextet/json. */
 export type WriteJson = (
@@ -42,15 +48,18 @@ export async function startReplying(
   writeSync(1, `\n${PORT_LINE}${(server.address() as AddressInfo).port}\n`);
   let response = await nextResponse();
 
-  return ({ bytes }) => {
-    const { inputs, total } = mixedInputs(bytes);
-    async function work(): Promise<void> {
-      for (const data of inputs) {
-        await reply(response, data);
-        // The client asks again once it has read the whole reply, so all of the sending is timed.
-        response = await nextResponse();
-      }
+  function sample(bytes: number, durations: Durations): Promise<Sample> {
+    const inputs = mixedInputs(bytes);
+    let sent = 0;
+    async function work(): Promise<number> {
+      const data = inputs[sent++ % inputs.length];
+      await reply(response, data);
+      // The client asks again once it has read the whole reply, so all of the sending is timed.
+      response = await nextResponse();
+      return data.length;
     }
-    return takeSample(work, total, durationsFor(bytes, heap, REPLY_DURATIONS));
-  };
+    return takeSample(work, durations);
+  }
+  await sample(COMPILING.bytes, COMPILING.durations);
+  return ({ bytes }) => sample(bytes, durationsFor(bytes, heap, REPLY_DURATIONS));
 }

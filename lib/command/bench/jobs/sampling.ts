@@ -21,12 +21,11 @@ export function durationsFor(
 }
 
 /**
- * Calls `work` repeatedly, first to warm up and then for a sample. Each call processes `bytes` of
- * data. `tidy` runs after each call, and is not timed.
+ * Calls `work` repeatedly, first to warm up and then for a sample. Each call returns the number of
+ * bytes of data that it processed. `tidy` runs after each call, and is not timed.
  */
 export async function takeSample(
-  work: () => unknown,
-  bytes: number,
+  work: () => number | Promise<number>,
   [warmUp, timed]: Durations,
   tidy?: () => void,
 ): Promise<Sample> {
@@ -34,11 +33,10 @@ export async function takeSample(
     let [done, milliseconds, cpuMilliseconds] = [0, 0, 0];
     do {
       const [before, start] = [process.cpuUsage(), performance.now()];
-      await work();
+      done += await work();
       milliseconds += performance.now() - start;
       const { user, system } = process.cpuUsage(before);
       cpuMilliseconds += (user + system) / 1000;
-      done += bytes;
       tidy?.();
     } while (milliseconds < least);
     // A coarse CPU clock, such as that of Windows, may report that no time was used.

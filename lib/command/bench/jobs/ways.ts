@@ -45,10 +45,9 @@ export function stringCallsOf(maker: Maker, settings: Settings): StringCalls {
   };
 }
 
-/** Returns random data of several sizes up to `bytes`, and the sum of those sizes. */
-export function mixedInputs(bytes: number): { inputs: Buffer[]; total: number } {
+/** Returns random data of several sizes up to `bytes`. */
+export function mixedInputs(bytes: number): Buffer[] {
   const data = randomBytes(bytes);
   const shares = bytes <= LARGEST_MIXED_SIZE ? SHARES_OF_SIZE : [1];
-  const inputs = shares.map((share) => data.subarray(0, Math.ceil(bytes * share)));
-  return { inputs, total: inputs.reduce((sum, { length }) => sum + length, 0) };
+  return shares.map((share) => data.subarray(0, Math.ceil(bytes * share)));
 }

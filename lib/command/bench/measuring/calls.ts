@@ -8,7 +8,7 @@ import type { Settings } from '../../../format/options.js';
 import { createScheme } from '../../../scheme/scheme.js';
 import type { Cell } from '../jobs/job.js';
 import type { CallTable } from '../report.js';
-import { runContest, type Entrant, type Run } from './rounds.js';
+import { entrantOf, runContest, type Entrant, type Run } from './rounds.js';
 
 const HEAPS = ['small', 'large'] as const;
 
@@ -30,22 +30,11 @@ function sizesForStrings(sizes: number[], { settings, skipped }: Run): number[] 
   const { encodedLength } = createScheme(settings);
   return sizes.filter((bytes) => {
     if (encodedLength(bytes) <= constants.MAX_STRING_LENGTH) return true;
-    skipped.add(`No string can hold the text of ${bytes} bytes, so only files were measured there.`);
+    skipped.add(
+      `No string can hold the text of ${bytes} bytes, so only files were measured there.`,
+    );
     return false;
   });
-}
-
-/** Lists sextet and Node's own calls, each on all of `cells`. */
-function entrantsFor(cells: Cell[]): Entrant[] {
-  return [
-    { maker: 'sextet', names: { encode: 'sextet', decode: 'sextet' }, cells },
-    { maker: 'Buffer', names: { encode: 'Buffer', decode: 'Buffer' }, cells },
-    {
-      maker: 'engine',
-      names: { encode: 'toBase64', decode: 'fromBase64' },
-      cells: HAS_NATIVE_TO_BASE64 ? cells : [],
-    },
-  ];
 }
 
 /** Returns sextet on one thread, for those of `cells` on which it could use several. */
@@ -55,29 +44,42 @@ function oneThreadFor(cells: Cell[], settings: Settings): Entrant {
     ({ direction, bytes }) =>
       direction === 'encode' && bytes >= THREADED_FROM_BYTES && threadsInUse(settings) > 1,
   );
-  const names = { encode: 'sextet (1 thread)' };
-  return { maker: 'sextet', names, cells: threaded, env: { SEXTET_THREADS: '1' } };
+  return { ...entrantOf('sextet', 'sextet (1 thread)', threaded), env: { SEXTET_THREADS: '1' } };
 }
 
-/** Measures `encode` and `decode` at each of `sizes`, in a small heap and in a large one. */
-export function measureCalls(sizes: number[], run: Run): Promise<CallTable[]> {
+/**
+ * Measures `encode` and `decode` at each of `sizes`, in a small heap and in a large one. With
+ * `withOneThread`, sextet also runs on one thread wherever it could use several.
+ */
+export function measureCalls(sizes: number[], withOneThread: boolean, run: Run): Promise<CallTable[]> {
   const cellsBySize = sizesForStrings(sizes, run).map(bothDirections);
-  // Each size has its own processes, because the memory left over from one size slows the next for
-  // a while.
-  const entrants = cellsBySize.flatMap((cells) => {
-    const [ours, ...nodes] = entrantsFor(cells);
-    return [ours, oneThreadFor(cells, run.settings), ...nodes];
-  });
-  const placeOf = (heap: string): string => `in a ${heap} heap`;
+  // Each size has its own processes, because in a loop the memory left over from one size can slow the
+  // next fivefold. Each decodes first, because Buffer's encoder leaves the allocator with memory that
+  // speeds up its decoding, and the other encoders do not.
+  const entrants = cellsBySize.map((cells) => [...cells].reverse()).flatMap((cells): Entrant[] => [
+    entrantOf('sextet', 'sextet', cells),
+    oneThreadFor(withOneThread ? cells : [], run.settings),
+    entrantOf('Buffer', 'Buffer', cells),
+    {
+      maker: 'engine',
+      names: { encode: 'toBase64', decode: 'fromBase64' },
+      cells: HAS_NATIVE_TO_BASE64 ? cells : [],
+    },
+  ]);
   const cells = cellsBySize.flat();
+  const placeOf = (heap: string): string => `in a ${heap} heap`;
   return runContest({ kind: 'calls', cells, heaps: HEAPS, entrants, placeOf }, run);
 }
 
 /** Measures a server's JSON replies at each of `sizes`, in a small heap and in a large one. */
 export function measureReplies(sizes: number[], run: Run): Promise<CallTable[]> {
-  // One server sends every size, so that V8 has to compile its code only once.
-  const cells = sizesForStrings(sizes, run).map((bytes): Cell => ({ direction: 'encode', bytes }));
+  // One server sends every size, from the smallest up, so that V8 has to compile its code only once.
+  const cells = sizesForStrings(sizes, run).sort((a, b) => a - b).map((bytes): Cell => ({ direction: 'encode', bytes }));
+  const entrants = [
+    entrantOf('sextet', 'sextet', cells),
+    // In a server `toBase64` costs no more than Buffer's encoder, so only the better is given the time.
+    entrantOf(HAS_NATIVE_TO_BASE64 ? 'engine' : 'Buffer', 'stringify', cells),
+  ];
   const placeOf = (heap: string): string => `on a JSON reply in a ${heap} heap`;
-  const entrants = entrantsFor(cells);
   return runContest({ kind: 'replies', cells, heaps: HEAPS, entrants, placeOf }, run);
 }

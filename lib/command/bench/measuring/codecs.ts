@@ -56,7 +56,11 @@ async function timeSubjects(
  * Times Node's Buffer. It runs by itself and after the codecs, so that no codec pays to collect the
  * strings that it leaves.
  */
-async function measureBuffer(data: Buffer, settings: Settings, target: Buffer): Promise<CodecResult> {
+async function measureBuffer(
+  data: Buffer,
+  settings: Settings,
+  target: Buffer,
+): Promise<CodecResult> {
   const { encoding, scheme } = nearestBuiltIn(settings);
   const string = scheme.encode(data);
   const subject = {

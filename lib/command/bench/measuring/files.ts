@@ -12,7 +12,7 @@ import { inputFileName } from '../jobs/job.js';
 import { nearestBuiltIn } from '../nearest-format.js';
 import type { CallTable } from '../report.js';
 import { bothDirections } from './calls.js';
-import { runContest, type Entrant, type Run } from './rounds.js';
+import { entrantOf, runContest, type Run } from './rounds.js';
 
 /** Writes `bytes` of random data, and its text for each maker. */
 function writeInputs(folder: string, bytes: number, settings: Settings): void {
@@ -40,10 +40,7 @@ export async function measureFiles(sizes: number[], run: Run): Promise<CallTable
     folder = mkdtempSync(join(tmpdir(), 'sextet-bench-'));
     for (const bytes of sizes) writeInputs(folder, bytes, run.settings);
     const cells = sizes.flatMap(bothDirections);
-    const entrants: Entrant[] = [
-      { maker: 'sextet', names: { encode: 'sextet', decode: 'sextet' }, cells },
-      { maker: 'Buffer', names: { encode: 'streams', decode: 'streams' }, cells },
-    ];
+    const entrants = [entrantOf('sextet', 'sextet', cells), entrantOf('Buffer', 'streams', cells)];
     const placeOf = (): string => 'on files';
     return await runContest(
       { kind: 'files', cells, heaps: ['small'], entrants, folder, placeOf },

@@ -1,10 +1,11 @@
 // Runs the implementations of `sextet --bench` by turns, and sums up their samples as tables.
+import { availableParallelism } from 'node:os';
 import type { Settings } from '../../../format/options.js';
 import { textOfError } from '../../failure.js';
 import { figureOf } from '../figures.js';
 import type { CallDirection, Cell, HeapSize, JobKind, Maker, Sample } from '../jobs/job.js';
 import type { CallResult, CallTable } from '../report.js';
-import { runInChildProcess } from './child.js';
+import { startJob, type TakeTurn } from './child.js';
 
 /**
  * How many processes repeat each measurement. Two processes that run the same code can differ by
@@ -12,14 +13,29 @@ import { runInChildProcess } from './child.js';
  */
 const ROUNDS = 3;
 
+/** A second child is started beside the first only with this much memory to spare, in bytes. */
+const MEMORY_FOR_TWO_CHILDREN = 2 ** 30;
+
+/**
+ * Returns how many children to start together. Filling a large heap takes as long as measuring in it, so
+ * two fill theirs at once where they can. They still measure one after the other.
+ */
+const childrenAtOnce = (): number =>
+  availableParallelism() > 1 && process.availableMemory?.() >= MEMORY_FOR_TWO_CHILDREN ? 2 : 1;
+
 /** An implementation in a comparison, with the cells that one of its processes measures. */
 export interface Entrant {
   readonly maker: Maker;
   /** The name of its row in the report, for each direction. */
-  readonly names: Partial<Record<CallDirection, string>>;
+  readonly names: Record<CallDirection, string>;
   readonly cells: Cell[];
   /** Extra environment variables for its processes. */
   readonly env?: NodeJS.ProcessEnv;
+}
+
+/** Returns an entrant whose rows have one name in both directions. */
+export function entrantOf(maker: Maker, name: string, cells: Cell[]): Entrant {
+  return { maker, names: { encode: name, decode: name }, cells };
 }
 
 /** One kind of whole call: what is measured, and by whom. */
@@ -46,7 +62,7 @@ export interface Run {
 function callResultOf({ maker, names }: Entrant, cell: Cell, samples: Sample[]): CallResult {
   const [speed, cpu] = [0, 1].map((at) => figureOf(samples.map((sample) => sample[at])));
   return {
-    name: names[cell.direction] as string,
+    name: names[cell.direction],
     builtIn: maker !== 'sextet',
     speed: speed.median,
     perCpuSecond: cpu.median,
@@ -64,17 +80,24 @@ export async function runContest(
       .filter((entrant) => entrant.cells.length > 0)
       .map((entrant) => ({ heap, entrant, rounds: [] as Sample[][] })),
   );
+  const start = ({ heap, entrant }: (typeof turns)[number]): Promise<TakeTurn> =>
+    startJob({ kind, maker: entrant.maker, heap, settings, cells: entrant.cells, folder }, entrant.env);
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [at, { heap, entrant, rounds }] of turns.entries()) {
-      onProgress((round + at / turns.length) / ROUNDS);
-      // An entrant that failed in an earlier round is not tried again.
-      if (rounds.length < round) continue;
-      const job = { kind, maker: entrant.maker, heap, settings, cells: entrant.cells, folder };
-      try {
-        rounds.push(await runInChildProcess(job, entrant.env));
-      } catch (error) {
-        const name = entrant.names.encode as string;
-        skipped.add(`${name} was not measured ${placeOf(heap)}: ${textOfError(error)}`);
+    // An entrant that failed in an earlier round is not tried again.
+    const waiting = turns.filter(({ rounds }) => rounds.length === round);
+    while (waiting.length > 0) {
+      onProgress((round + 1 - waiting.length / turns.length) / ROUNDS);
+      const group = waiting.splice(0, childrenAtOnce());
+      const starts = group.map(start);
+      await Promise.allSettled(starts);
+      for (const [at, { heap, entrant, rounds }] of group.entries()) {
+        try {
+          const takeTurn = await starts[at];
+          rounds.push(await takeTurn());
+        } catch (error) {
+          const name = entrant.names.encode;
+          skipped.add(`${name} was not measured ${placeOf(heap)}: ${textOfError(error)}`);
+        }
       }
     }
   }

@@ -15,10 +15,11 @@ const BAR_WIDTH = 12;
 const EIGHTHS = ' ▏▎▍▌▋▊▉';
 
 const BENCH_LEGEND =
-  `A ${NOISE_MARK} marks a figure that is too noisy to rank: a codec whose range overlaps the next ` +
-  "one's, or a ratio whose range includes 1. A ratio above 1 is a gain. The JSON reply is writeJson " +
-  'of a Buffer on node:http, beside JSON.stringify; Express gains less. A large heap holds a million ' +
-  "records. Buffer checks no text, and Node's ways wrap no lines and write no other alphabet.";
+  `A ${NOISE_MARK} marks a figure that is too noisy to rank: a codec whose range overlaps a neighbour's, ` +
+  'or a ratio whose range includes 1. A ratio above 1 is a gain. The JSON reply is writeJson of a ' +
+  'Buffer on node:http, and Express gains less. encode and decode are timed alone, so a server gets ' +
+  'a ratio nearer to 1. A large heap holds a million records. Buffer checks no text, and ' +
+  "Node's ways wrap no lines and write no other alphabet.";
 
 /** Draws a bar for a share from 0 to 1. Even the smallest share gets an eighth of a column. */
 function bar(share: number): string {
@@ -83,7 +84,9 @@ function hostLinesOf(report: Results): string[] {
 /** Returns the page for one host's results. */
 export function benchPage(report: Results): Section[] {
   const places = report.outOfCache ? [', in cache', ', uncached'] : [];
-  const codecs = report.sizes.map((table, at) => codecTableOf(table, places[at] ?? '', report.codec));
+  const codecs = report.sizes.map((table, at) =>
+    codecTableOf(table, places[at] ?? '', report.codec),
+  );
   const calls = WORKS.flatMap((work) =>
     tablesOf(report, work).flatMap((table) => callRowsOf(work, table)),
   );
@@ -91,7 +94,10 @@ export function benchPage(report: Results): Section[] {
   return [
     { blocks: hostLinesOf(report) },
     { blocks: gainsOf(report) },
-    { title: 'Codecs: median GB/s of data, from one buffer to another', blocks: codecs.slice(0, 1) },
+    {
+      title: 'Codecs: median GB/s of data, from one buffer to another',
+      blocks: codecs.slice(0, 1),
+    },
     ...codecs.slice(1).map((table) => ({ blocks: [table] })),
     {
       title: 'Whole calls: median GB of data for each second of CPU, and ratios with ranges',

@@ -89,7 +89,9 @@ function codecEntries({ sizes, codec }: Results): Entry[] {
 }
 
 function byOrder(a: Entry, b: Entry): number {
-  return a.order.map((value, at) => value - b.order[at]).find((difference) => difference !== 0) ?? 0;
+  return (
+    a.order.map((value, at) => value - b.order[at]).find((difference) => difference !== 0) ?? 0
+  );
 }
 
 /** Returns a table of what `entriesOf` lists for each host. */

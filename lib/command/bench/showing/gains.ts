@@ -4,7 +4,7 @@ import type { CallResult, CallTable, Results } from '../report.js';
 import { sizeName } from '../sizes.js';
 import { ratioOf, ratioText } from './numbers.js';
 import type { Block } from './page.js';
-import { bestBuiltIn, figureIn, gainText, oursIn, tablesOf, WORKS } from './works.js';
+import { bestBuiltIn, figureIn, gainText, oursIn, spanText, tablesOf, WORKS } from './works.js';
 import type { Measure, Work } from './works.js';
 
 /**
@@ -40,10 +40,25 @@ function conditionOf(some: CallTable[], all: CallTable[]): string {
   if (all.every((table) => some.includes(table) === (table.heap === heap)))
     return ` in a ${heap} heap`;
   const parts = [...new Set(some.map(({ bytes }) => bytes))].map((size) => {
-    const [ofSome, ofAll] = [some, all].map((tables) => tables.filter(({ bytes }) => bytes === size));
+    const [ofSome, ofAll] = [some, all].map((tables) =>
+      tables.filter(({ bytes }) => bytes === size),
+    );
     return ` at ${sizeName(size)}${conditionOf(ofSome, ofAll)}`;
   });
   return parts.join(' and');
+}
+
+/**
+ * Writes the CPU time that a call saves. A loop's ratio is not given, because a server also has other
+ * work, and so gets a smaller ratio from the same saving.
+ */
+function savingText(gains: Outcome[]): string {
+  const savings = gains.map(({ table }) => {
+    const [ours, best] = [oursIn(table), bestBuiltIn(table, 'perCpuSecond')] as CallResult[];
+    // A second for each gigabyte is a millisecond for each megabyte.
+    return 1 / best.perCpuSecond - 1 / ours.perCpuSecond;
+  });
+  return `${spanText(savings)} ms less CPU for each MB`;
 }
 
 /** Returns a phrase for where one kind of call gains, and one for where it does not. Either may be absent. */
@@ -65,7 +80,8 @@ function verdictOn(report: Results, work: Work): { gain?: string; rest?: string 
       tables,
     );
     const caveat = gains.some(({ byClock }) => isLoss(byClock)) ? ', but it can take longer' : '';
-    verdict.gain = `${work.name}${condition}: ${gainText(mediansOf(gains), work.measure)}${caveat}`;
+    const amount = work.kind === 'calls' ? savingText(gains) : gainText(mediansOf(gains), work.measure);
+    verdict.gain = `${work.name}${condition}: ${amount}${caveat}`;
   }
   if (gains.length < outcomes.length) {
     const worst = ratioText(1 / Math.min(...mediansOf(losses)));

@@ -39,7 +39,9 @@ function wrapWords(text: string, lead = ''): string[] {
 
 function alignColumns(table: string[][]): string[] {
   const rows = table.map((row) => row.map(printable));
-  const widths = rows[0].map((_, at) => rows.reduce((most, row) => Math.max(most, row[at].length), 0));
+  const widths = rows[0].map((_, at) =>
+    rows.reduce((most, row) => Math.max(most, row[at].length), 0),
+  );
   const withGap = (gap: string): string[] =>
     rows.map((row) =>
       row
@@ -47,7 +49,8 @@ function alignColumns(table: string[][]): string[] {
         .join(gap)
         .trimEnd(),
     );
-  const fits = (lines: string[]): boolean => lines.every(({ length }) => length <= TERMINAL_COLUMNS);
+  const fits = (lines: string[]): boolean =>
+    lines.every(({ length }) => length <= TERMINAL_COLUMNS);
   const [wide, narrow] = ['  ', ' '].map(withGap);
   return fits(wide) || !fits(narrow) ? wide : narrow;
 }
@@ -70,7 +73,9 @@ function markdownOf(block: Block): string {
   if (typeof block === 'string') return escapeMarkdown(block);
   if ('list' in block) return block.list.map((item) => `- ${escapeMarkdown(item)}`).join('\n');
   const [header, ...rows] = block.table.map((row) => row.map(escapeMarkdown));
-  return [header, header.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
+  return [header, header.map(() => '---'), ...rows]
+    .map((row) => `| ${row.join(' | ')} |`)
+    .join('\n');
 }
 
 function markdownParts({ title, blocks }: Section): string[] {

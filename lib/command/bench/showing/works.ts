@@ -53,10 +53,14 @@ export function bestBuiltIn({ results }: CallTable, measure: Measure): CallResul
   return results.filter(({ builtIn }) => builtIn).sort((a, b) => b[measure] - a[measure])[0];
 }
 
-/** Writes the least and the most of some gains, as in "2.1 to 3.0 times less CPU". */
+/** Writes the least and the most of some values, as in "2.1 to 3.0", or one value if they are alike. */
+export function spanText(values: number[]): string {
+  return [...new Set([Math.min(...values), Math.max(...values)].map(ratioText))].join(' to ');
+}
+
+/** Writes some gains, as in "2.1 to 3.0 times less CPU". */
 export function gainText(ratios: number[], measure: Measure): string {
-  const ends = new Set([Math.min(...ratios), Math.max(...ratios)].map(ratioText));
-  return `${[...ends].join(' to ')} times ${measure === 'speed' ? 'as fast' : 'less CPU'}`;
+  return `${spanText(ratios)} times ${measure === 'speed' ? 'as fast' : 'less CPU'}`;
 }
 
 /** Writes what tells a report's CPU from another of its name, or nothing if the report does not say. */
