@@ -7,7 +7,8 @@ const shared = {
   tags: [
     {
       name: 'saves-memory',
-      description: 'Asserts a saving that SEXTET_MEMORY=plain turns off, so that run leaves it out.',
+      description:
+        'Asserts a saving that SEXTET_MEMORY=plain turns off, so that run leaves it out.',
     },
   ],
 };

@@ -6,35 +6,20 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { standard } from 'sextet';
 import { buildCommit } from '../scripts/earlier-build.js';
-import { CACHE, ROOT, run } from '../scripts/project.js';
+import { CACHE, COMMAND, ROOT, run } from '../scripts/project.js';
 import { NODE_VERSIONS, nodeOf, THIS_NODE, type NodeMajor } from '../scripts/runtimes.js';
-import { chartOf } from './chart.js';
 import { comparisons } from './comparisons.js';
 import { judgeAll, type Measure } from './groups.js';
 import { ladderChartOf } from './ladder-chart.js';
 import { raceCommands, raceFiles } from './large-files.js';
 import { timeLoading } from './loading.js';
 import { measure } from './measure.js';
-import {
-  describe,
-  DROP_IN_NODES,
-  HEADING,
-  PUBLISHED_NODES,
-  type Comparison,
-  type Result,
-} from './results.js';
+import { PUBLISHED } from './published.js';
+import { describe, DROP_IN_NODES, HEADING, type Comparison, type Result } from './results.js';
 import { serverComparisons } from './server-comparisons.js';
 import { loadServers } from './server-load.js';
 import { readShapes } from './shapes.js';
 
-/** The rows behind docs/performance.md. The others only guard against regressions. */
-const PUBLISHED = [
-  '^(built-in|buffer|drop-in|gateway|libraries):',
-  '^plain: (Express|Fastify) (in|out), large heap, 100-700 KB, node 24',
-  `^(server: .*large heap|messages:).*node (${PUBLISHED_NODES.join('|')})$`,
-  '^server: Express in, large heap, 1-5 MB, node 22',
-  '^(order|wrapped|lines|alphabet|features|command|files|loading|shapes|event-loop|against):',
-].join('|');
 const QUICK = '^(server|built-in).*small heap|^loading';
 
 // One set of processes can be a third off even where all run the same code.
@@ -85,10 +70,19 @@ await runAll(serverComparisons(nodes, build), loadServers);
 await runAll(comparisons(nodes, build), measure);
 
 const eventLoopScript = fileURLToPath(new URL('event-loop.js', import.meta.url));
+/** Runs `sextet --bench` on one long line and on MIME's lines, and keeps its results beside ours. */
+const benchCodecs = (node: string): string[] =>
+  [[], ['--mime']].flatMap((format) => {
+    const saved = join(CACHE, `codecs${format.join('')}.json`);
+    return run(node, [COMMAND, '--bench', ...format, '--save', saved])
+      .trim()
+      .split('\n');
+  });
 const wholePrograms: Record<string, (node: string) => Iterable<string>> = {
   loading: timeLoading,
   shapes: (node) => readShapes(node, runs),
   'event-loop': (node) => run(node, ['--expose-gc', eventLoopScript]).trim().split('\n'),
+  codecs: benchCodecs,
   command: raceCommands,
   files: raceFiles,
 };
@@ -101,9 +95,7 @@ for (const [group, linesOf] of Object.entries(wholePrograms)) {
 
 if (lines === 0) throw new Error(`Nothing matches --filter ${filter}`);
 writeFileSync(join(CACHE, 'bench.json'), JSON.stringify(results));
-for (const [name, draw] of Object.entries({ chart: chartOf, ladder: ladderChartOf })) {
-  const picture = quick ? undefined : draw(results);
-  if (picture !== undefined) writeFileSync(join(ROOT, `docs/${name}.svg`), picture);
-}
+const picture = quick ? undefined : ladderChartOf(results);
+if (picture !== undefined) writeFileSync(join(ROOT, 'docs/ladder.svg'), picture);
 const minutes = Math.ceil(process.uptime() / 60);
 console.log(`\n${misses} of ${lines} lines miss a target. That took ${minutes} minutes.`);

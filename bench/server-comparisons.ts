@@ -6,7 +6,7 @@ import { LEVEL, mostBytesBeside, mostBytesForStrings, type Comparison } from './
 import type { ServerSpec } from './specs.js';
 import { bandName, HEAPS, LARGE, MEDIUM, type Band, type Heap } from './workload.js';
 
-export const SERVER_BANDS: Band[] = [[4e3, 90e3], MEDIUM, LARGE];
+const SERVER_BANDS: Band[] = [[4e3, 90e3], MEDIUM, LARGE];
 
 type Setup = Omit<ServerSpec, 'band' | 'heap'>;
 

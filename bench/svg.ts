@@ -1,4 +1,4 @@
-// The parts that both bar charts are drawn with.
+// The parts that the README's bar chart is drawn with.
 
 /** Returns a piece of text at a place. */
 export function label(x: number, y: number, text: string, attributes = ''): string {

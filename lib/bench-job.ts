@@ -2,7 +2,13 @@
 // a `Sample` for each of the job's cells.
 import { writeSync } from 'node:fs';
 import { sampleFile } from './command/bench/jobs/file.js';
-import { READY_LINE, SAMPLES_LINE, type Cell, type Job, type Sample } from './command/bench/jobs/job.js';
+import {
+  READY_LINE,
+  SAMPLES_LINE,
+  type Cell,
+  type Job,
+  type Sample,
+} from './command/bench/jobs/job.js';
 import { sampleLoop } from './command/bench/jobs/loop.js';
 import { startReplying } from './command/bench/jobs/reply.js';
 import type * as Json from './json.js';

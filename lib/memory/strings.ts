@@ -88,7 +88,9 @@ function whyNotOnHeap(length: number): Reason | undefined {
   if (isSmall && (NODE_MAJOR < 26 || length > VERY_LONG)) return SMALL_HEAP;
   if (limit < LOWEST_HEAP_LIMIT) return "because the heap's limit is low";
   const isOverShare = youngLarge + oldLarge + length > limit * LARGEST_SHARE_OF_LIMIT;
-  return isOverShare ? "because large objects would take over a 32nd of the heap's limit" : undefined;
+  return isOverShare
+    ? "because large objects would take over a 32nd of the heap's limit"
+    : undefined;
 }
 
 function goesOnHeap(length: number): boolean {

@@ -172,15 +172,19 @@ describe.each(['express-oldest', 'express4', 'express'])('on %s', (name) => {
     ['reads only the error', {}, [0, 0]],
     ['reads only the error', { verify() {} }, [0, 0]],
     ['reads the body', {}, [1, 1]],
-  ])('under a hook that %s, with %o, whole parses number %j', { tags: 'saves-memory' }, async (kind, options, expected) => {
-    hook = HOOKS[kind](() => {});
-    const url = await start(parserOf(true, options), () => {});
-    const parse = vi.spyOn(JSON, 'parse');
-    onTestFinished(() => parse.mockRestore());
-    for (const count of expected) {
-      parse.mockClear();
-      expect((await exchange(url, { body: LARGE })).body).toBe('true');
-      expect(parse.mock.calls.filter(([text]) => text.length > 1e5)).toHaveLength(count);
-    }
-  });
+  ])(
+    'under a hook that %s, with %o, whole parses number %j',
+    { tags: 'saves-memory' },
+    async (kind, options, expected) => {
+      hook = HOOKS[kind](() => {});
+      const url = await start(parserOf(true, options), () => {});
+      const parse = vi.spyOn(JSON, 'parse');
+      onTestFinished(() => parse.mockRestore());
+      for (const count of expected) {
+        parse.mockClear();
+        expect((await exchange(url, { body: LARGE })).body).toBe('true');
+        expect(parse.mock.calls.filter(([text]) => text.length > 1e5)).toHaveLength(count);
+      }
+    },
+  );
 });

@@ -46,32 +46,40 @@ test('concurrent responses stay apart, with slow readers and closed sockets amon
   expect((await Promise.all(outcomes)).filter(Boolean)).toHaveLength(4);
 });
 
-test("chunks are used again for Node's own responses, requests, sockets and files", { tags: 'saves-memory' }, async () => {
-  const { port, url } = await serve((_, response) =>
-    response.end(`${isFinishedAtCallback(response)}`),
-  );
-  const request = post(url);
-  await once((await once(request, 'socket'))[0], 'connect');
-  const socket = connect(port, '127.0.0.1');
-  const file = fs.createWriteStream(join(scratchFolder(), 'file'));
-  await Promise.all([once(socket, 'connect'), once(file, 'open')]);
-  expect([request, socket, file].map(isFinishedAtCallback)).toEqual([true, true, true]);
-  expect(`${await buffer((await once(request.end(), 'response'))[0])}`).toBe('true');
-  for (const stream of [socket, file]) stream.destroy();
-});
+test(
+  "chunks are used again for Node's own responses, requests, sockets and files",
+  { tags: 'saves-memory' },
+  async () => {
+    const { port, url } = await serve((_, response) =>
+      response.end(`${isFinishedAtCallback(response)}`),
+    );
+    const request = post(url);
+    await once((await once(request, 'socket'))[0], 'connect');
+    const socket = connect(port, '127.0.0.1');
+    const file = fs.createWriteStream(join(scratchFolder(), 'file'));
+    await Promise.all([once(socket, 'connect'), once(file, 'open')]);
+    expect([request, socket, file].map(isFinishedAtCallback)).toEqual([true, true, true]);
+    expect(`${await buffer((await once(request.end(), 'response'))[0])}`).toBe('true');
+    for (const stream of [socket, file]) stream.destroy();
+  },
+);
 
-test("a whole body's memory is used again, unless `end` is not Node's own", { tags: 'saves-memory' }, async () => {
-  const lent = [];
-  const { url } = await serve((request, response) => {
-    if (idOf(request) === 2) response.end = response.end.bind(response);
-    lent.push(lendBody(response, 200_000 + idOf(request)));
-    response.end();
-  });
-  // On a slow machine, the pool may go idle and be emptied.
-  for (const id of [0, 1, 0, 1, 0, 1, 2]) await fetchBytes(url + id);
-  expect([lent.pop(), lent[1].length]).toEqual([undefined, 200_001]);
-  expect(new Set(lent.map(({ buffer }) => buffer)).size).toBeLessThan(4);
-});
+test(
+  "a whole body's memory is used again, unless `end` is not Node's own",
+  { tags: 'saves-memory' },
+  async () => {
+    const lent = [];
+    const { url } = await serve((request, response) => {
+      if (idOf(request) === 2) response.end = response.end.bind(response);
+      lent.push(lendBody(response, 200_000 + idOf(request)));
+      response.end();
+    });
+    // On a slow machine, the pool may go idle and be emptied.
+    for (const id of [0, 1, 0, 1, 0, 1, 2]) await fetchBytes(url + id);
+    expect([lent.pop(), lent[1].length]).toEqual([undefined, 200_001]);
+    expect(new Set(lent.map(({ buffer }) => buffer)).size).toBeLessThan(4);
+  },
+);
 
 test.each([
   ['response.write', (response) => [response, 'write']],

@@ -99,7 +99,11 @@ async function measureHost(
     outOfCache: chosenSizes ? undefined : sizes[1],
     sizes,
     // At the default sizes, `encode` makes most strings on one thread anyway.
-    calls: await measureCalls(chosenSizes ?? CALL_SIZES, chosenSizes !== undefined, runOf('whole calls')),
+    calls: await measureCalls(
+      chosenSizes ?? CALL_SIZES,
+      chosenSizes !== undefined,
+      runOf('whole calls'),
+    ),
     replies: await measureReplies(chosenSizes ?? CALL_SIZES, runOf('JSON replies')),
     files: await measureFiles(chosenSizes ?? FILE_SIZES, runOf('files')),
     skipped: [...skipped],

@@ -51,21 +51,27 @@ function oneThreadFor(cells: Cell[], settings: Settings): Entrant {
  * Measures `encode` and `decode` at each of `sizes`, in a small heap and in a large one. With
  * `withOneThread`, sextet also runs on one thread wherever it could use several.
  */
-export function measureCalls(sizes: number[], withOneThread: boolean, run: Run): Promise<CallTable[]> {
+export function measureCalls(
+  sizes: number[],
+  withOneThread: boolean,
+  run: Run,
+): Promise<CallTable[]> {
   const cellsBySize = sizesForStrings(sizes, run).map(bothDirections);
   // Each size has its own processes, because in a loop the memory left over from one size can slow the
   // next fivefold. Each decodes first, because Buffer's encoder leaves the allocator with memory that
   // speeds up its decoding, and the other encoders do not.
-  const entrants = cellsBySize.map((cells) => [...cells].reverse()).flatMap((cells): Entrant[] => [
-    entrantOf('sextet', 'sextet', cells),
-    oneThreadFor(withOneThread ? cells : [], run.settings),
-    entrantOf('Buffer', 'Buffer', cells),
-    {
-      maker: 'engine',
-      names: { encode: 'toBase64', decode: 'fromBase64' },
-      cells: HAS_NATIVE_TO_BASE64 ? cells : [],
-    },
-  ]);
+  const entrants = cellsBySize
+    .map((cells) => [...cells].reverse())
+    .flatMap((cells): Entrant[] => [
+      entrantOf('sextet', 'sextet', cells),
+      oneThreadFor(withOneThread ? cells : [], run.settings),
+      entrantOf('Buffer', 'Buffer', cells),
+      {
+        maker: 'engine',
+        names: { encode: 'toBase64', decode: 'fromBase64' },
+        cells: HAS_NATIVE_TO_BASE64 ? cells : [],
+      },
+    ]);
   const cells = cellsBySize.flat();
   const placeOf = (heap: string): string => `in a ${heap} heap`;
   return runContest({ kind: 'calls', cells, heaps: HEAPS, entrants, placeOf }, run);
@@ -74,7 +80,9 @@ export function measureCalls(sizes: number[], withOneThread: boolean, run: Run):
 /** Measures a server's JSON replies at each of `sizes`, in a small heap and in a large one. */
 export function measureReplies(sizes: number[], run: Run): Promise<CallTable[]> {
   // One server sends every size, from the smallest up, so that V8 has to compile its code only once.
-  const cells = sizesForStrings(sizes, run).sort((a, b) => a - b).map((bytes): Cell => ({ direction: 'encode', bytes }));
+  const cells = sizesForStrings(sizes, run)
+    .sort((a, b) => a - b)
+    .map((bytes): Cell => ({ direction: 'encode', bytes }));
   const entrants = [
     entrantOf('sextet', 'sextet', cells),
     // In a server `toBase64` costs no more than Buffer's encoder, so only the better is given the time.

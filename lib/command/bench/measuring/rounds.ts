@@ -81,7 +81,10 @@ export async function runContest(
       .map((entrant) => ({ heap, entrant, rounds: [] as Sample[][] })),
   );
   const start = ({ heap, entrant }: (typeof turns)[number]): Promise<TakeTurn> =>
-    startJob({ kind, maker: entrant.maker, heap, settings, cells: entrant.cells, folder }, entrant.env);
+    startJob(
+      { kind, maker: entrant.maker, heap, settings, cells: entrant.cells, folder },
+      entrant.env,
+    );
   for (let round = 0; round < ROUNDS; round++) {
     // An entrant that failed in an earlier round is not tried again.
     const waiting = turns.filter(({ rounds }) => rounds.length === round);

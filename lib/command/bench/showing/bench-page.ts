@@ -4,7 +4,16 @@ import { unrankedGroups } from '../figures.js';
 import type { CallTable, CodecTable, Results } from '../report.js';
 import { sizeName } from '../sizes.js';
 import { gainIn, gainsOf } from './gains.js';
-import { asShown, markedText, NOISE_MARK, ratioCell, speedText } from './numbers.js';
+import {
+  asShown,
+  isGain,
+  isLoss,
+  LEVEL_RATIOS,
+  markedText,
+  NOISE_MARK,
+  ratioCell,
+  speedText,
+} from './numbers.js';
 import type { Block, Section } from './page.js';
 import { bestBuiltIn, counted, cpuIdentityText, figureIn, formatText } from './works.js';
 import { tablesOf, WORKS, type Work } from './works.js';
@@ -15,8 +24,8 @@ const BAR_WIDTH = 12;
 const EIGHTHS = ' ▏▎▍▌▋▊▉';
 
 const BENCH_LEGEND =
-  `A ${NOISE_MARK} marks a figure that is too noisy to rank: a codec whose range overlaps a neighbour's, ` +
-  'or a ratio whose range includes 1. A ratio above 1 is a gain. The JSON reply is writeJson of a ' +
+  `A ${NOISE_MARK} marks a figure that is too noisy or too close to rank: a codec whose range overlaps a neighbour's, ` +
+  `or a ratio whose range overlaps ${LEVEL_RATIOS.join('-')}. A ratio above 1 is a gain. The JSON reply is writeJson of a ` +
   'Buffer on node:http, and Express gains less. encode and decode are timed alone, so a server gets ' +
   'a ratio nearer to 1. A large heap holds a million records. Buffer checks no text, and ' +
   "Node's ways wrap no lines and write no other alphabet.";
@@ -66,7 +75,7 @@ function callRowsOf(work: Work, table: CallTable): string[][] {
     best ? `${speedText(best.perCpuSecond).padStart(4)} ${best.name}` : '-',
     ...(['perCpuSecond', 'speed'] as const).map((measure) => {
       const ratio = gainIn(table, result, measure);
-      return ratio ? ratioCell(ratio) : '-';
+      return ratio ? ratioCell(ratio, !isGain(ratio) && !isLoss(ratio)) : '-';
     }),
   ]);
 }

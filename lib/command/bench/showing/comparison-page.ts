@@ -4,7 +4,7 @@ import type { Figure } from '../figures.js';
 import type { Results } from '../report.js';
 import { sizeName } from '../sizes.js';
 import { leadersOf } from './leaders.js';
-import { NOISE_MARK, ratioCell, ratioOf, speedText } from './numbers.js';
+import { mayBeTie, NOISE_MARK, ratioCell, ratioOf, speedText } from './numbers.js';
 import type { Block, Section } from './page.js';
 import { counted, cpuIdentityText, figureIn, formatText, tablesOf } from './works.js';
 import { WORKS, type Host, type Measure } from './works.js';
@@ -106,7 +106,8 @@ function sideBySide(hosts: Host[], corner: string, entriesOf: (report: Results) 
     const cells = figures.map((figure, at) => {
       const speed = (figure ? speedText(figure.median) : '-').padStart(4);
       if (at === 0 || !figure || !figures[0]) return speed;
-      return `${speed}  ×${ratioCell(ratioOf(figure, figures[0])).trimStart()}`;
+      const ratio = ratioOf(figure, figures[0]);
+      return `${speed}  ×${ratioCell(ratio, mayBeTie(ratio)).trimStart()}`;
     });
     return [entry.label, ...cells];
   });

@@ -2,16 +2,10 @@
 import type { Figure } from '../figures.js';
 import type { CallResult, CallTable, Results } from '../report.js';
 import { sizeName } from '../sizes.js';
-import { ratioOf, ratioText } from './numbers.js';
+import { isGain, isLoss, ratioOf, ratioText } from './numbers.js';
 import type { Block } from './page.js';
 import { bestBuiltIn, figureIn, gainText, oursIn, spanText, tablesOf, WORKS } from './works.js';
 import type { Measure, Work } from './works.js';
-
-/**
- * A gain is claimed only if all of its range reaches this, and a loss only if all of its range is as
- * far below 1. Two identical servers can differ by nearly as much.
- */
-const LEAST_CLEAR_RATIO = 1.2;
 
 /** Returns how many times better `ours` is than the best of Node's own ways, if both were measured. */
 export function gainIn(
@@ -29,9 +23,6 @@ interface Outcome {
   readonly ratio: Figure;
   readonly byClock: Figure;
 }
-
-const isGain = ({ spread: [low] }: Figure): boolean => low >= LEAST_CLEAR_RATIO;
-const isLoss = ({ spread: [, high] }: Figure): boolean => high <= 1 / LEAST_CLEAR_RATIO;
 
 /** Says which of `all` the tables in `some` are, as in " at 4 MiB", or nothing if they are all. */
 function conditionOf(some: CallTable[], all: CallTable[]): string {
@@ -80,7 +71,8 @@ function verdictOn(report: Results, work: Work): { gain?: string; rest?: string 
       tables,
     );
     const caveat = gains.some(({ byClock }) => isLoss(byClock)) ? ', but it can take longer' : '';
-    const amount = work.kind === 'calls' ? savingText(gains) : gainText(mediansOf(gains), work.measure);
+    const amount =
+      work.kind === 'calls' ? savingText(gains) : gainText(mediansOf(gains), work.measure);
     verdict.gain = `${work.name}${condition}: ${amount}${caveat}`;
   }
   if (gains.length < outcomes.length) {

@@ -31,12 +31,24 @@ export function ratioOf(figure: Figure, base: Figure): Figure {
 /** Whether noise may account for a ratio, because its range includes 1. */
 export const mayBeTie = ({ spread: [low, high] }: Figure): boolean => low <= 1 && high >= 1;
 
+/**
+ * The ratios over Node's own way that count as level with it. Two processes that run the same whole call
+ * can differ by nearly as much, and three samples of each do not always show that.
+ */
+export const LEVEL_RATIOS = [0.83, 1.2] as const;
+
+/** Whether all of a ratio's range is a gain over Node's own way. */
+export const isGain = ({ spread: [low] }: Figure): boolean => low > LEVEL_RATIOS[1];
+
+/** Whether all of it is a loss. */
+export const isLoss = ({ spread: [, high] }: Figure): boolean => high < LEVEL_RATIOS[0];
+
 /** Writes a median so that those of a column line up, with the mark if it `isNoisy`. */
 export const markedText = (median: string, isNoisy = false): string =>
   median.padStart(4) + (isNoisy ? NOISE_MARK : ' ');
 
-/** Writes a ratio, its mark if it may be a tie, and its range. */
-export function ratioCell(ratio: Figure): string {
+/** Writes a ratio, the mark if it `isNoisy`, and its range. */
+export function ratioCell(ratio: Figure, isNoisy: boolean): string {
   const range = ratio.spread.map(ratioText).join('-');
-  return `${markedText(ratioText(ratio.median), mayBeTie(ratio))} ${range}`;
+  return `${markedText(ratioText(ratio.median), isNoisy)} ${range}`;
 }
