@@ -1,7 +1,7 @@
-// How sextet --bench sums up its samples. platforms/bench-command.test.js runs the command itself.
+// How sextet --bench sums up its samples, and names its host. platforms/bench-command.test.js runs the command itself.
 import { expect, test } from 'vitest';
 import { figureOf, unrankedGroups } from '../../lib/command/bench/figures.ts';
-import { tabulate } from '../../lib/command/bench/report.ts';
+import { cpuIdentityIn } from '../../lib/command/bench/measuring/cpu.ts';
 import { readSize } from '../../lib/command/bench/sizes.ts';
 
 test('a spread leaves out the outliers, if there are samples enough', () => {
@@ -26,41 +26,20 @@ test('a size is in bytes, or in K, M or G of 1,024', () => {
   ]);
 });
 
-test('a table has bars to scale, marks the codec in use, and compares with the cheapest built-in', () => {
-  const codec = (name, encode, decode) => ({
-    name,
-    encode,
-    decode,
-    spread: { encode: [encode - 1, encode + 1], decode: [decode - 1, decode + 1] },
-  });
-  const call = (name, speed, perCpuSecond) => ({
-    name,
-    builtIn: name !== 'sextet',
-    speed,
-    perCpuSecond,
-    spread: { speed: [speed, speed], perCpuSecond: [perCpuSecond, perCpuSecond] },
-  });
-  const text = tabulate({
-    codec: 'avx2',
-    format: {},
-    sizes: [{ bytes: 4096, results: [codec('avx2', 20, 10), codec('sse41', 10, 9)] }],
-    calls: [
-      {
-        direction: 'encode',
-        bytes: 4096,
-        heap: 'large',
-        results: [call('sextet', 8, 6), call('Buffer', 2, 1), call('toBase64', 4, 4)],
-      },
-    ],
-    skipped: [],
-  });
-  expect(text).toContain(
-    [
-      'avx2 (in use)       20.0 ±5%   ████████████████   10.0 ±10%  ████████',
-      'sse41               10.0 ±10%  ████████            9.0 ±11%  ███████▎',
-      'Too noisy to rank decoding: avx2 and sse41.\n',
-    ].join('\n'),
-  );
-  expect(text).toContain('sextet over toBase64: 2.0× by the clock, 1.5× by CPU.\n');
-  expect(text.match(/Too noisy/g)).toHaveLength(1);
+const armCore = (implementer, part) =>
+  `processor\t: 0\nCPU implementer\t: ${implementer}\nCPU architecture: 8\nCPU part\t: ${part}\n\n`;
+
+test.each([
+  ['x64', 'cpu family\t: 26\nmodel\t\t: 2\nmodel name\t: AMD EPYC 9', { cpuFamily: 26, cpuModel: 2 }],
+  ['x64', 'Intel64 Family 6 Model 143 Stepping 8, GenuineIntel', { cpuFamily: 6, cpuModel: 143 }],
+  ['x64', 'machdep.cpu.family: 6\nmachdep.cpu.model: 158\nmachdep.cpu.extmodel: 9', { cpuFamily: 6, cpuModel: 158 }],
+  ['arm64', armCore('0x41', '0xd4f').repeat(2), { cpuCore: 'Neoverse-V2' }],
+  ['arm', armCore('0x41', '0xd05') + armCore('0x41', '0xd0b'), { cpuCore: 'Cortex-A55 + Cortex-A76' }],
+  ['arm64', armCore('0x51', '0x001'), { cpuCore: 'implementer 0x51, part 0x1' }],
+  ['arm64', 'ARMv8 (64-bit) Family 8 Model D49 Revision 0, MICROSOFT', { cpuCore: 'Neoverse-N2' }],
+  ['arm64', 'machdep.cpu.core_count: 3\nmachdep.cpu.brand_string: Apple M1', { cpuCore: 'Apple M1' }],
+  ['arm64', '', {}],
+  ['x64', '', {}],
+])('on %s, the CPU of %j is told from others', (arch, description, identity) => {
+  expect(cpuIdentityIn(description, arch)).toEqual(identity);
 });

@@ -1,10 +1,14 @@
 // sextet --bench. Each run takes seconds, so the default ones are made once and shared.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { availableCodecs } from 'sextet';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { lazy } from '../../lib/base/lazy.ts';
 import { nodeOf } from '../../scripts/runtimes.ts';
+import { rowOf, unwrapped } from '../support/samples/bench-reports.js';
 import { seededBytes } from '../support/samples/data.js';
 import {
   COMMAND,
@@ -22,8 +26,12 @@ writeFileSync(file, seededBytes(30_000));
 const BENCH = ['--bench', '--json', '--codec', 'js'];
 const reportOf = (args, input) => JSON.parse(sextet([...BENCH, ...args], input).stdout);
 
-let defaultReport;
-const byDefault = () => (defaultReport ??= JSON.parse(sextet(['--bench', '--json']).stdout));
+const saved = join(folder, 'saved.json');
+const defaultPage = lazy(() => `${sextet(['--bench', '--save', saved]).stdout}`);
+function byDefault() {
+  defaultPage();
+  return JSON.parse(readFileSync(saved));
+}
 const namesIn = ({ results }) => results.map(({ name }) => name);
 
 test('--bench measures each codec, Buffer and a memory copy', () => {
@@ -50,6 +58,44 @@ test('the JSON has what is needed to compare hosts', () => {
   expect(
     figures.filter(([median, low, high]) => !(low > 0 && low <= median && median <= high)),
   ).toEqual([]);
+});
+
+test('--save keeps every key that commit 3a5873d printed, and adds the date, samples and CPU', (context) => {
+  needsLinuxWith(context);
+  const pathsIn = (value, path = '') =>
+    Object(value) === value
+      ? Object.entries(value).flatMap(([key, inner]) =>
+          pathsIn(inner, Array.isArray(value) ? path : `${path}.${key}`),
+        )
+      : [`${path}: ${typeof value}`];
+  const report = byDefault();
+  const earlier = JSON.parse(readFileSync(join(ROOT, 'test/support/samples/bench-3a5873d.json')));
+  expect(pathsIn(report)).toEqual(expect.arrayContaining([...new Set(pathsIn(earlier))]));
+  expect(new Date(report.date).toISOString()).toBe(report.date);
+  expect([...report.sizes, report.calls[0]].map(({ samples }) => samples)).toEqual([15, 3, 3]);
+  expect(report).toHaveProperty(process.arch === 'x64' ? 'cpuFamily' : 'cpuCore');
+});
+
+test('the page fits 60 lines, has replies and files, and its saved results can be compared', () => {
+  expect(defaultPage().trimEnd().split('\n').length).toBeLessThanOrEqual(60);
+  const compared = `${sextet(['--compare', saved, saved]).stdout}`;
+  for (const label of ['JSON reply 4 MiB large', 'encodeFile 32 MiB', 'decodeFile 32 MiB']) {
+    expect(rowOf(defaultPage(), label)).toMatch(/\d (stringify|streams) \d/);
+    expect(rowOf(compared, label)).toContain('×1.0?');
+  }
+});
+
+test('a signal leaves no temporary file, and no saved one', async (context) => {
+  needsLinuxWith(context);
+  const cwd = scratchFolder();
+  const args = [COMMAND, ...BENCH, '--size=1', '--save', 'saved.json'];
+  const child = spawn(process.execPath, args, { cwd, env: { ...process.env, TMPDIR: cwd } });
+  onTestFinished(() => child.kill());
+  const isMeasuringFiles = () => readdirSync(cwd).some((name) => name.startsWith('sextet-bench-'));
+  await vi.waitUntil(isMeasuringFiles, { timeout: 300_000, interval: 10 });
+  child.kill('SIGINT');
+  expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);
+  expect(readdirSync(cwd)).toEqual([]);
 });
 
 test('by default it measures whole calls at two sizes, in both heaps', () => {
@@ -88,14 +134,13 @@ test('with js alone it prints both tables, and says which heap it had no room fo
     '--size',
     '1k',
   ]);
-  const figures = '( +[\\d.]+ ±\\d+% +[▏▎▍▌▋▊▉█]+){2}\n';
-  expect(text).toMatch(new RegExp(`At 1 KiB:\ncodec.*\njs \\(in use\\)${figures}memcpy${figures}`));
-  expect(text).toMatch(
-    new RegExp(
-      `To decode up to 1 KiB, in a small heap:\ncall.*\nsextet${figures}Buffer${figures}sextet over Buffer`,
-    ),
-  );
-  expect(text).toMatch(/^sextet was not measured in a large heap: .*out of memory/m);
+  const figures = '( +[\\d.]+\\?? +[\\d.]+-[\\d.]+ +[▏▎▍▌▋▊▉█]+){2}\n';
+  expect(text).toMatch(new RegExp(`\n1 KiB +encode.*\njs \\(in use\\)${figures}memcpy${figures}`));
+  for (const row of ['decode +1 KiB small', 'JSON reply +1 KiB small', 'decodeFile +1 KiB']) {
+    const ratios = '( +[\\d.]+\\?? +[\\d.]+-[\\d.]+){2}';
+    expect(text).toMatch(new RegExp(`^${row} +[\\d.]+ +[\\d.]+ \\w+${ratios}$`, 'm'));
+  }
+  expect(unwrapped(text)).toMatch(/ sextet was not measured in a large heap: [^.]*out of memory/);
 });
 
 test.each([

@@ -7,11 +7,11 @@ import { buildSync } from 'esbuild';
 import { standard } from 'sextet';
 import { build } from 'vite';
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { runtime } from '../../scripts/runtimes.ts';
+import { nodeOf, runtime } from '../../scripts/runtimes.ts';
 import { BLOBS, exchange, freePort } from '../support/servers/client.js';
 import { FRAMEWORK_RECIPES, SHRINK } from '../support/package/manual.js';
 import { install, packer } from '../support/package/packing.js';
-import { needsLinuxWith, run, runProgram } from '../support/processes/run.js';
+import { needsLinuxWith, ROOT, run, runProgram } from '../support/processes/run.js';
 
 const tarball = packer({ isBuilt: true });
 
@@ -107,3 +107,21 @@ test.each(['sextet', 'sextet/json'])(
     );
   },
 );
+
+test("a library that follows the manual's advice bundles for browsers, and uses sextet on Node", () => {
+  const page = readFileSync(join(ROOT, 'docs/limits.md'), 'utf8');
+  const cwd = write(install([tarball()]), {
+    'package.json': /```json\n(.*?)```/s.exec(page)[1],
+    'base64-node.js': "export { encode } from 'sextet';",
+    'base64-web.js': 'export const encode = (bytes) => bytes.toBase64();',
+    'main.js': "import { encode } from '#base64'; console.log(encode(Uint8Array.of(104, 105)));",
+    'direct.js': "import 'sextet';",
+  });
+  const forBrowsers = (name) =>
+    buildSync({ entryPoints: [join(cwd, name)], bundle: true, write: false, logLevel: 'silent' });
+  expect(() => forBrowsers('direct.js')).toThrow(/Could not resolve "node:/);
+  const [{ text }] = forBrowsers('main.js').outputFiles;
+  expect(text).not.toContain('sextet.node');
+  expect(run(nodeOf(26), ['-e', text])).toBe('aGk=\n');
+  expect(run(process.execPath, ['main.js'], { cwd })).toBe('aGk=\n');
+});

@@ -18,6 +18,7 @@ const PAGES = [
   'docs/from-buffer.md',
   'docs/json.md',
   'docs/large-files.md',
+  'docs/limits.md',
   'docs/reference.md',
   'docs/register.md',
 ];
@@ -36,7 +37,7 @@ test.each(PAGES)('each program in %s does what the page says', async (page) => {
 test.each(['README.md', 'docs/command.md', 'docs/large-files.md'])(
   'the commands in %s encode and decode their files',
   (page) => {
-    // bench-command.test.js runs `--bench`, which takes half a minute.
+    // bench-command.test.js runs `--bench`, which takes 40 seconds.
     const scripts = blocksIn(textOf(page), 'sh').filter((script) => /^npx sextet -d/m.test(script));
     expect(scripts).not.toEqual([]);
     for (const script of scripts) expectCommands(script, project());
