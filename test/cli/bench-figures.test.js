@@ -30,14 +30,30 @@ const armCore = (implementer, part) =>
   `processor\t: 0\nCPU implementer\t: ${implementer}\nCPU architecture: 8\nCPU part\t: ${part}\n\n`;
 
 test.each([
-  ['x64', 'cpu family\t: 26\nmodel\t\t: 2\nmodel name\t: AMD EPYC 9', { cpuFamily: 26, cpuModel: 2 }],
+  [
+    'x64',
+    'cpu family\t: 26\nmodel\t\t: 2\nmodel name\t: AMD EPYC 9',
+    { cpuFamily: 26, cpuModel: 2 },
+  ],
   ['x64', 'Intel64 Family 6 Model 143 Stepping 8, GenuineIntel', { cpuFamily: 6, cpuModel: 143 }],
-  ['x64', 'machdep.cpu.family: 6\nmachdep.cpu.model: 158\nmachdep.cpu.extmodel: 9', { cpuFamily: 6, cpuModel: 158 }],
+  [
+    'x64',
+    'machdep.cpu.family: 6\nmachdep.cpu.model: 158\nmachdep.cpu.extmodel: 9',
+    { cpuFamily: 6, cpuModel: 158 },
+  ],
   ['arm64', armCore('0x41', '0xd4f').repeat(2), { cpuCore: 'Neoverse-V2' }],
-  ['arm', armCore('0x41', '0xd05') + armCore('0x41', '0xd0b'), { cpuCore: 'Cortex-A55 + Cortex-A76' }],
+  [
+    'arm',
+    armCore('0x41', '0xd05') + armCore('0x41', '0xd0b'),
+    { cpuCore: 'Cortex-A55 + Cortex-A76' },
+  ],
   ['arm64', armCore('0x51', '0x001'), { cpuCore: 'implementer 0x51, part 0x1' }],
   ['arm64', 'ARMv8 (64-bit) Family 8 Model D49 Revision 0, MICROSOFT', { cpuCore: 'Neoverse-N2' }],
-  ['arm64', 'machdep.cpu.core_count: 3\nmachdep.cpu.brand_string: Apple M1', { cpuCore: 'Apple M1' }],
+  [
+    'arm64',
+    'machdep.cpu.core_count: 3\nmachdep.cpu.brand_string: Apple M1',
+    { cpuCore: 'Apple M1' },
+  ],
   ['arm64', '', {}],
   ['x64', '', {}],
 ])('on %s, the CPU of %j is told from others', (arch, description, identity) => {

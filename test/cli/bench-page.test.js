@@ -3,14 +3,24 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { benchPage } from '../../lib/command/bench/showing/bench-page.ts';
 import { render } from '../../lib/command/bench/showing/page.ts';
-import { call, callTable, codec, reportWith, rowOf, unwrapped } from '../support/samples/bench-reports.js';
+import {
+  call,
+  callTable,
+  codec,
+  reportWith,
+  rowOf,
+  unwrapped,
+} from '../support/samples/bench-reports.js';
 
 const pageOf = (changes, isMarkdown) => render(benchPage(reportWith(changes)), isMarkdown);
 const summaryOf = (changes) => unwrapped(pageOf(changes).split('\n\n')[1]);
 const reply = (ours, cell) => callTable([call('sextet', ours), call('stringify', 1)], cell);
 
 test('a table has bars to scale, and marks the codec in use and those whose ranges overlap', () => {
-  const results = [codec('avx2', [20, 19, 21], [10, 9, 11]), codec('sse41', [10, 9, 11], [9, 8, 10])];
+  const results = [
+    codec('avx2', [20, 19, 21], [10, 9, 11]),
+    codec('sse41', [10, 9, 11], [9, 8, 10]),
+  ];
   const text = pageOf({ sizes: [{ bytes: 4096, results }] });
   expect([rowOf(text, 'avx2'), rowOf(text, 'sse41')]).toEqual([
     'avx2 (in use) 20.0 19.0-21.0 ████████████ 10.0? 9.0-11.0 ██████',
@@ -36,7 +46,11 @@ test.each([
   [[2, 1.3, 3], '2.0 1.3-3.0', /would gain on this host in: - JSON reply: 2.0 times less CPU$/],
   [[2, 1.2, 3], '2.0? 1.2-3.0', /^On this host, sextet would gain nothing .* in: JSON reply\.$/],
   [[0.5, 0.4, 0.83], '0.50? 0.40-0.83', /gain nothing .* in: JSON reply\.$/],
-  [[0.5, 0.4, 0.82], '0.50 0.40-0.82', /gain nothing .* in: JSON reply \(up to 2.0 times the CPU\)/],
+  [
+    [0.5, 0.4, 0.82],
+    '0.50 0.40-0.82',
+    /gain nothing .* in: JSON reply \(up to 2.0 times the CPU\)/,
+  ],
 ])('the summary claims the ratio %j only if its row has no mark', (ratio, cell, summary) => {
   const replies = [reply(ratio)];
   expect(rowOf(pageOf({ replies }), 'JSON reply')).toContain(`stringify ${cell}`);
@@ -58,7 +72,9 @@ test('the summary says at which sizes and in which heap a gain is', () => {
 
 test("a loop's gain is given as the time saved, since a server would not get its ratio", () => {
   const calls = [callTable([call('sextet', 4, 0.5), call('Buffer', 1)])];
-  expect(summaryOf({ calls })).toMatch(/encode: 0.75 ms less CPU for each MB, but it can take longer$/);
+  expect(summaryOf({ calls })).toMatch(
+    /encode: 0.75 ms less CPU for each MB, but it can take longer$/,
+  );
 });
 
 test('--markdown has the same rows', () => {
@@ -81,11 +97,21 @@ test('with the default sizes and every x86 codec, any results fit 60 lines of 80
         sizes.flatMap((bytes) =>
           directions.flatMap((direction) =>
             heaps.map((heap) =>
-              callTable([call('sextet', next(), next()), call(rival, next())], { bytes, direction, heap }),
+              callTable([call('sextet', next(), next()), call(rival, next())], {
+                bytes,
+                direction,
+                heap,
+              }),
             ),
           ),
         );
-      const [both, cells] = [['encode', 'decode'], [[2 ** 18, 2 ** 22], ['small', 'large']]];
+      const [both, cells] = [
+        ['encode', 'decode'],
+        [
+          [2 ** 18, 2 ** 22],
+          ['small', 'large'],
+        ],
+      ];
       const lines = pageOf({
         cpu: 'Intel(R) Xeon(R) Platinum 8375C CPU @ 2.90GHz',
         codec: 'avx512',

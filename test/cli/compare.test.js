@@ -4,7 +4,15 @@ import { dirname, join } from 'node:path';
 import { parsers } from 'prettier/plugins/markdown';
 import { expect, test } from 'vitest';
 import { needsLinuxWith, ROOT, scratchFolder, sextet } from '../support/processes/run.js';
-import { call, callTable, codec, FORMAT, reportWith, rowOf, unwrapped } from '../support/samples/bench-reports.js';
+import {
+  call,
+  callTable,
+  codec,
+  FORMAT,
+  reportWith,
+  rowOf,
+  unwrapped,
+} from '../support/samples/bench-reports.js';
 
 const EARLIER = readFileSync(join(ROOT, 'test/support/samples/bench-3a5873d.json'));
 
@@ -30,7 +38,9 @@ test('each host has a column, with its ratio to the first, and the best is named
   });
   expect(rowOf(stdout, 'host')).toBe('host old new third');
   expect(rowOf(stdout, 'CPU type')).toContain('family 25, model 1 family 26, model 2');
-  expect(rowOf(stdout, 'JSON reply')).toBe('JSON reply 4 KiB small 2.0 8.0 ×4.0 2.0-5.0 2.0 ×1.0? 0.80-1.3');
+  expect(rowOf(stdout, 'JSON reply')).toBe(
+    'JSON reply 4 KiB small 2.0 8.0 ×4.0 2.0-5.0 2.0 ×1.0? 0.80-1.3',
+  );
   expect(stdout).toContain('- JSON reply: new is best: 4.0 times less CPU than old');
   expect(stdout).not.toContain('differ');
 });
@@ -58,7 +68,10 @@ test('hosts may have different codecs and sizes', () => {
 test.each([
   [{ version: '0.2.0' }, "differ in sextet's version: 0.1.0 (a); 0.2.0 (b)."],
   [{ node: 'v26.0.0' }, "differ in Node's version: v24.0.0 (a); v26.0.0 (b)."],
-  [{ format: { ...FORMAT, lineLength: 76 } }, /differ in format, .* one line, .* 76 columns with LF/],
+  [
+    { format: { ...FORMAT, lineLength: 76 } },
+    /differ in format, .* one line, .* 76 columns with LF/,
+  ],
   [{ skipped: ['No file was measured.'] }, 'On b: No file was measured.'],
 ])('it says when a run has %j', (changes, sentence) => {
   expect(unwrapped(compare({ a: reportWith(), b: reportWith(changes) }).stdout)).toMatch(sentence);
@@ -94,7 +107,10 @@ test.each([
   ['its "unit" is missing or wrong', null],
   ['its "unit" is missing or wrong', { name: 'a package' }],
   ['its "cpu" is missing or wrong', reportWith({ cpu: {} })],
-  ['its "sizes" is missing or wrong', reportWith({ sizes: [{ bytes: 1, results: [codec('js', '1')] }] })],
+  [
+    'its "sizes" is missing or wrong',
+    reportWith({ sizes: [{ bytes: 1, results: [codec('js', '1')] }] }),
+  ],
   ['its "replies" is missing or wrong', replying(0)],
 ])('a file is refused by name where %s', (reason, content) => {
   expect(compare({ 'good.json': reportWith(), 'bad.json': content })).toEqual({

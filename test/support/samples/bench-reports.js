@@ -16,7 +16,10 @@ export const call = (name, perCpuSecond, speed = perCpuSecond) => ({
   builtIn: !name.startsWith('sextet'),
 });
 
-export const callTable = (results, { direction = 'encode', bytes = 4096, heap = 'small' } = {}) => ({
+export const callTable = (
+  results,
+  { direction = 'encode', bytes = 4096, heap = 'small' } = {},
+) => ({
   direction,
   bytes,
   heap,

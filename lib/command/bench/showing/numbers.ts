@@ -10,9 +10,10 @@ export function speedText(speed: number): string {
   return speed < 0.995 ? speed.toPrecision(2) : speed.toFixed(speed < 99.95 ? 1 : 0);
 }
 
-/** Writes a ratio with two significant digits, or whole from 10. */
+/** Writes a ratio with two significant digits, or whole from 10. Below 0.1 it has one, to fit its column. */
 export function ratioText(ratio: number): string {
-  return ratio < 9.95 ? ratio.toPrecision(2) : ratio.toFixed(0);
+  if (ratio < 0.095) return ratio.toPrecision(1);
+  return ratio.toFixed(ratio < 0.995 ? 2 : ratio < 9.95 ? 1 : 0);
 }
 
 /** Returns `figure` with the values that `write` would show. */
