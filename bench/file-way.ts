@@ -2,7 +2,7 @@
 //   file-way.js FOLDER WAY
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createReadStream, createWriteStream, mkdirSync, openAsBlob, rmSync } from 'node:fs';
+import { createReadStream, createWriteStream, mkdirSync, openAsBlob, rmSync, writeSync } from 'node:fs';
 import { open, readFile, rename, writeFile } from 'node:fs/promises';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { devNull } from 'node:os';
@@ -131,5 +131,6 @@ const cost: Cost = {
   holdMilliseconds,
 };
 rmSync(out('large'), { force: true });
-console.log(JSON.stringify(cost));
-process.exit();
+writeSync(1, JSON.stringify(cost));
+// Node 24's process.exit() can wait forever for a compiler thread, which waits for a garbage collection.
+process.kill(process.pid, 'SIGKILL');

@@ -1,4 +1,5 @@
 // Large files through the library and through the command, from the page cache. The ways take turns.
+import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -96,7 +97,12 @@ export function raceCommands(node: string): Generator<string> {
 
 function costOfOneRun(node: string, folder: string, way: Contender): Partial<Cost> {
   const program = fileURLToPath(new URL('file-way.js', import.meta.url));
-  if (!way.startsWith('dd')) return JSON.parse(run(node, [program, folder, way])) as Cost;
+  if (!way.startsWith('dd')) {
+    // The program ends by killing itself, so only its output shows that it succeeded.
+    const { stdout, stderr } = spawnSync(node, [program, folder, way], { encoding: 'utf8' });
+    if (!stdout) throw new Error(`${way} was not measured:\n${stderr}`);
+    return JSON.parse(stdout) as Cost;
+  }
   const args = [`if=${way.split(' ').at(-1)}`, 'of=copy', 'bs=1M'];
   const seconds = secondsOf(() => run('dd', args, { cwd: folder }));
   rmSync(join(folder, 'copy'));
