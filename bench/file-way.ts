@@ -2,7 +2,14 @@
 //   file-way.js FOLDER WAY
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createReadStream, createWriteStream, mkdirSync, openAsBlob, rmSync, writeSync } from 'node:fs';
+import {
+  createReadStream,
+  createWriteStream,
+  mkdirSync,
+  openAsBlob,
+  rmSync,
+  writeSync,
+} from 'node:fs';
 import { open, readFile, rename, writeFile } from 'node:fs/promises';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { devNull } from 'node:os';
