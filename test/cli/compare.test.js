@@ -47,12 +47,26 @@ test('each host has a column, with its ratio to the first, and the best is named
 
 test('hosts whose ranges overlap are not ranked', () => {
   const { stdout } = compare({ a: replying([2, 1, 3]), b: replying([4, 3, 5]) });
-  expect(stdout).toContain('- JSON reply: b and a are too close to rank');
+  expect(unwrapped(stdout)).toContain(
+    '- JSON reply: b and a are too close to rank for sure, but the medians favour b: 2.0 times less CPU than a',
+  );
+});
+
+test('nor is a host favoured for a small lead', () => {
+  const { stdout } = compare({ a: replying([2, 1, 3]), b: replying([2.4, 2, 5]) });
+  expect(stdout).toContain('- JSON reply: b and a are too close to rank\n');
 });
 
 test('two files of one name are told apart by their paths', () => {
   const { stdout } = compare({ 'a/run.json': replying(1), 'b/run.json': replying(1) });
   expect(rowOf(stdout, 'host')).toBe('host a/run.json b/run.json');
+});
+
+test('sizes that differ by a byte have different labels', () => {
+  const at = (bytes) => reportWith({ sizes: [{ bytes, results: [codec('js', 1)] }] });
+  const { stdout } = compare({ a: at(4096), b: at(4097) });
+  expect(rowOf(stdout, 'encode 4 KiB js')).toBe('encode 4 KiB js 1.0 -');
+  expect(rowOf(stdout, 'encode 4097 B js')).toBe('encode 4097 B js - 1.0');
 });
 
 test('hosts may have different codecs and sizes', () => {

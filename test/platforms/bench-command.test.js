@@ -85,6 +85,12 @@ test('the page fits 60 lines, has replies and files, and its saved results can b
   }
 });
 
+test('at the default sizes, the JSON has the row for one thread, and the page does not', () => {
+  const { calls, threads } = byDefault();
+  expect(calls.flatMap(namesIn).includes('sextet (1 thread)')).toBe(threads > 1);
+  expect(defaultPage()).not.toContain('(1 thread)');
+});
+
 test('a signal leaves no temporary file, and no saved one', async (context) => {
   needsLinuxWith(context);
   const cwd = scratchFolder();

@@ -63,16 +63,20 @@ const showProgress = (what: string) => (share: number) =>
 
 /**
  * Runs every part of the benchmark, at `chosenSizes` or else the default ones. The codecs run on `file`
- * if there is one, and whole calls always run on random bytes.
+ * if there is one, and whole calls always run on random bytes. `isForJson` adds the rows that programs
+ * expect and the page leaves out: Buffer beside the codecs, and one thread at the default sizes.
  */
 async function measureHost(
   settings: Settings,
   chosenSizes: number[] | undefined,
   file: Buffer | undefined,
-  withBuffer: boolean,
+  isForJson: boolean,
 ): Promise<Report> {
   const date = new Date().toISOString();
-  const rows = { codecs: settings.codec ? [settings.codec] : availableCodecs(), withBuffer };
+  const rows = {
+    codecs: settings.codec ? [settings.codec] : availableCodecs(),
+    withBuffer: isForJson,
+  };
   const sizes: CodecTable[] = [];
   for (const bytes of chosenSizes ?? CODEC_SIZES) {
     const onProgress = showProgress(`at ${sizeName(bytes)}`);
@@ -98,10 +102,9 @@ async function measureHost(
     ...sizes[0],
     outOfCache: chosenSizes ? undefined : sizes[1],
     sizes,
-    // At the default sizes, `encode` makes most strings on one thread anyway.
     calls: await measureCalls(
       chosenSizes ?? CALL_SIZES,
-      chosenSizes !== undefined,
+      isForJson || chosenSizes !== undefined,
       runOf('whole calls'),
     ),
     replies: await measureReplies(chosenSizes ?? CALL_SIZES, runOf('JSON replies')),
@@ -118,10 +121,9 @@ export async function runBench(args: Arguments, given: Settings): Promise<void> 
   const settings = args.wrap === undefined && !args.mime ? { ...given, lineLength: 0 } : given;
   const file = args.operands.length > 0 ? await readFileToMeasure(args, given) : undefined;
   const sizes = file ? [file.length] : args.size && [...new Set(args.size.map(readSize))];
-  // Only the JSON lists Buffer beside the codecs, for programs that expect that row.
-  const withBuffer = args.json === true || args.save !== undefined;
+  const isForJson = args.json === true || args.save !== undefined;
   const measure = (): Promise<Report> =>
-    measureHost(settings, sizes, file, withBuffer).finally(showStatus);
+    measureHost(settings, sizes, file, isForJson).finally(showStatus);
   const measureAndSave = (): Promise<Report> =>
     withOutput(pathOf(args, 'save'), async (write) => {
       const report = await measure();

@@ -24,3 +24,8 @@ export function sizeName(bytes: number): string {
   const [unit, name] = bytes < UNITS.M ? [UNITS.K, 'KiB'] : [UNITS.M, 'MiB'];
   return `${Number((bytes / unit).toFixed(1))} ${name}`;
 }
+
+/** Formats a number of bytes with no rounding, so that two sizes never share a name. */
+export function exactSizeName(bytes: number): string {
+  return bytes % (bytes < UNITS.M ? UNITS.K : UNITS.M) === 0 ? sizeName(bytes) : `${bytes} B`;
+}

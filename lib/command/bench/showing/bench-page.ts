@@ -62,10 +62,12 @@ function codecTableOf(table: CodecTable, place: string, inUse: string): Block {
   return { table: [header, ...rows] };
 }
 
-/** Returns a row for sextet beside Node's own way, and another if it was also measured on one thread. */
-function callRowsOf(work: Work, table: CallTable): string[][] {
+/** Returns a row for sextet beside Node's own way. `withOneThread` adds that row, if it was measured. */
+function callRowsOf(work: Work, table: CallTable, withOneThread: boolean): string[][] {
   const best = bestBuiltIn(table, 'perCpuSecond');
-  const ours = table.results.filter(({ builtIn }) => !builtIn);
+  const ours = table.results.filter(
+    ({ builtIn, name }) => !builtIn && (withOneThread || name === 'sextet'),
+  );
   // Node's figure is still shown where sextet's process failed.
   const rows = ours.length === 0 && best ? [undefined] : ours;
   return rows.map((result) => [
@@ -96,8 +98,10 @@ export function benchPage(report: Results): Section[] {
   const codecs = report.sizes.map((table, at) =>
     codecTableOf(table, places[at] ?? '', report.codec),
   );
+  // At the default sizes, `encode` makes most strings on one thread anyway.
+  const withOneThread = report.outOfCache === undefined;
   const calls = WORKS.flatMap((work) =>
-    tablesOf(report, work).flatMap((table) => callRowsOf(work, table)),
+    tablesOf(report, work).flatMap((table) => callRowsOf(work, table, withOneThread)),
   );
   const header = ['call', 'size, heap', 'sextet', "Node's best", 'times less CPU', 'times as fast'];
   return [

@@ -2,7 +2,7 @@
 // ratio to the first host's. Hosts may differ in codecs and sizes, so a table has the rows of them all.
 import type { Figure } from '../figures.js';
 import type { Results } from '../report.js';
-import { sizeName } from '../sizes.js';
+import { exactSizeName } from '../sizes.js';
 import { leadersOf } from './leaders.js';
 import { mayBeTie, NOISE_MARK, ratioCell, ratioOf, speedText } from './numbers.js';
 import type { Block, Section } from './page.js';
@@ -59,7 +59,7 @@ function callEntries(report: Results, measure: Measure, areBuiltIn: boolean): En
         .filter(({ builtIn }) => builtIn === areBuiltIn)
         .map((result) => {
           const way = result.name.replace(/^sextet/, '').trim();
-          const words = [work.name, sizeName(bytes), work.kind === 'files' ? '' : heap, way];
+          const words = [work.name, exactSizeName(bytes), work.kind === 'files' ? '' : heap, way];
           return {
             label: words.filter((word) => word !== '').join(' '),
             order: [place, bytes, Number(heap === 'large')],
@@ -76,7 +76,7 @@ function codecEntries({ sizes, codec }: Results): Entry[] {
     (['encode', 'decode'] as const).flatMap((direction, place) =>
       results.flatMap((result) => {
         const entryFor = (name: string, rank: number): Entry => ({
-          label: `${direction} ${sizeName(bytes)} ${name}`,
+          label: `${direction} ${exactSizeName(bytes)} ${name}`,
           order: [bytes, place, rank],
           figure: figureIn(result, direction),
         });
@@ -125,7 +125,7 @@ export function comparisonPage(hosts: Host[]): Section[] {
   );
   const legend =
     `Higher is better. After × come a figure's ratio to that of ${hosts[0].name}, and the ratio's range. ` +
-    `A ${NOISE_MARK} marks a ratio that is too noisy to rank, since its range includes 1. A - stands ` +
+    `A ${NOISE_MARK} marks a ratio that is too noisy to rank, since its range reaches 1. A - stands ` +
     'for what a host did not measure. A large heap holds a million records.';
   const callSections = (areBuiltIn: boolean): Section[] =>
     MEASURE_TITLES.map(([measure, title]) => ({

@@ -1,6 +1,6 @@
 // The summary of `sextet --compare`, which says in words which host is best at each kind of call.
 import type { Figure } from '../figures.js';
-import { mayBeTie, ratioOf } from './numbers.js';
+import { LEVEL_RATIOS, mayBeTie, ratioOf } from './numbers.js';
 import { figureIn, gainText, oursIn, tablesOf, WORKS, type Host, type Work } from './works.js';
 
 /** Returns the geometric mean of the medians, and those of the ends of the ranges. */
@@ -40,13 +40,15 @@ function leaderIn(hosts: Host[], work: Work): string {
     .sort((a, b) => b.mean.median - a.mean.median);
   const tied = others.filter(({ mean }) => mayBeTie(ratioOf(best.mean, mean)));
   const among = measured.length < hosts.length ? ', of the hosts that have it' : '';
-  if (tied.length > 0) {
-    const names = [best, ...tied].map(({ name }) => name);
-    const lead = tied.length < others.length ? ` lead${among}, and` : '';
-    return `${names.slice(0, -1).join(', ')} and ${names.at(-1)}${lead} are too close to rank`;
-  }
-  const gain = gainText([ratioOf(best.mean, others[0].mean).median], work.measure);
-  return `${best.name} is best${among}: ${gain} ${work.measure === 'speed' ? 'as' : 'than'} ${others[0].name}`;
+  const ratio = ratioOf(best.mean, others[0].mean).median;
+  const gain = `${gainText([ratio], work.measure)} ${work.measure === 'speed' ? 'as' : 'than'} ${others[0].name}`;
+  if (tied.length === 0) return `${best.name} is best${among}: ${gain}`;
+  const names = [best, ...tied].map(({ name }) => name);
+  const lead = tied.length < others.length ? ` lead${among}, and` : '';
+  const tie = `${names.slice(0, -1).join(', ')} and ${names.at(-1)}${lead} are too close to rank`;
+  return ratio > LEVEL_RATIOS[1]
+    ? `${tie} for sure, but the medians favour ${best.name}: ${gain}`
+    : tie;
 }
 
 /** Returns a sentence for each kind of call. */
