@@ -48,11 +48,16 @@ test('each host has a column, with its ratio to the first, and the best is named
 test('hosts whose ranges overlap are not ranked', () => {
   const { stdout } = compare({ a: replying([2, 1, 3]), b: replying([4, 3, 5]) });
   expect(unwrapped(stdout)).toContain(
-    '- JSON reply: b and a are too close to rank for sure, but the medians favour b: 2.0 times less CPU than a',
+    '- JSON reply: b and a are too noisy to rank, but the medians favour b: 2.0 times less CPU than a',
   );
 });
 
-test('nor is a host favoured for a small lead', () => {
+test('a third host does not hide a lead', () => {
+  const [a, b, c] = [2, 4, 3.9].map((median) => replying([median, 1, 5]));
+  expect(unwrapped(compare({ a, b, c }).stdout)).toContain('favour b: 2.0 times less CPU than a');
+});
+
+test('no host is favoured for a small lead', () => {
   const { stdout } = compare({ a: replying([2, 1, 3]), b: replying([2.4, 2, 5]) });
   expect(stdout).toContain('- JSON reply: b and a are too close to rank\n');
 });

@@ -125,7 +125,7 @@ export function comparisonPage(hosts: Host[]): Section[] {
   );
   const legend =
     `Higher is better. After × come a figure's ratio to that of ${hosts[0].name}, and the ratio's range. ` +
-    `A ${NOISE_MARK} marks a ratio that is too noisy to rank, since its range reaches 1. A - stands ` +
+    `A ${NOISE_MARK} marks a ratio that is too noisy to rank, since its range reaches 1. A dash stands ` +
     'for what a host did not measure. A large heap holds a million records.';
   const callSections = (areBuiltIn: boolean): Section[] =>
     MEASURE_TITLES.map(([measure, title]) => ({

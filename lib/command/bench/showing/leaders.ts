@@ -40,15 +40,17 @@ function leaderIn(hosts: Host[], work: Work): string {
     .sort((a, b) => b.mean.median - a.mean.median);
   const tied = others.filter(({ mean }) => mayBeTie(ratioOf(best.mean, mean)));
   const among = measured.length < hosts.length ? ', of the hosts that have it' : '';
-  const ratio = ratioOf(best.mean, others[0].mean).median;
-  const gain = `${gainText([ratio], work.measure)} ${work.measure === 'speed' ? 'as' : 'than'} ${others[0].name}`;
+  // The lead is given over the runner-up, or over the last of the hosts that tie with the best.
+  const rival = tied.at(-1) ?? others[0];
+  const ratio = ratioOf(best.mean, rival.mean).median;
+  const gain = `${gainText([ratio], work.measure)} ${work.measure === 'speed' ? 'as' : 'than'} ${rival.name}`;
   if (tied.length === 0) return `${best.name} is best${among}: ${gain}`;
   const names = [best, ...tied].map(({ name }) => name);
   const lead = tied.length < others.length ? ` lead${among}, and` : '';
-  const tie = `${names.slice(0, -1).join(', ')} and ${names.at(-1)}${lead} are too close to rank`;
+  const tie = `${names.slice(0, -1).join(', ')} and ${names.at(-1)}${lead}`;
   return ratio > LEVEL_RATIOS[1]
-    ? `${tie} for sure, but the medians favour ${best.name}: ${gain}`
-    : tie;
+    ? `${tie} are too noisy to rank, but the medians favour ${best.name}: ${gain}`
+    : `${tie} are too close to rank`;
 }
 
 /** Returns a sentence for each kind of call. */
