@@ -125,7 +125,7 @@ function changesNothing(call: OverlongCall, name: string, value: unknown): boole
 /** Advises on an ignored object of options. A getter is never run, and is taken to change the result. */
 function adviceOnOptions(call: OverlongCall, options: object): Advice {
   const { name: method } = call.method;
-  if (Object.hasOwn(options, method)) return `OverlongCall that scheme's own ${method}.`;
+  if (Object.hasOwn(options, method)) return `Call that scheme's own ${method}.`;
   const changing = [...KNOWN_OPTIONS].filter((name) => {
     const property = Object.getOwnPropertyDescriptor(options, name);
     return property && ('get' in property || !changesNothing(call, name, property.value));
@@ -145,7 +145,7 @@ function adviceOnCharset(call: OverlongCall, charset: string): Advice {
   const { name, isEncoding, required } = call.method;
   const isUtf8 = charset === 'utf8' || charset === 'utf-8';
   if (!isEncoding) {
-    if (name !== 'decode') return `OverlongCall toString('${charset}') on the decoded bytes.`;
+    if (name !== 'decode') return `Call toString('${charset}') on the decoded bytes.`;
     return `For a string, write ${isUtf8 ? 'decodeText(text)' : `decode(text).toString('${charset}')`}.`;
   }
   if (isUtf8) return undefined;
