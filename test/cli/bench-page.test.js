@@ -105,20 +105,16 @@ test('with the default sizes and every x86 codec, any results fit 60 lines of 80
             ),
           ),
         );
-      const [both, cells] = [
-        ['encode', 'decode'],
-        [
-          [2 ** 18, 2 ** 22],
-          ['small', 'large'],
-        ],
-      ];
+      const both = ['encode', 'decode'];
+      const callSizes = [2 ** 18, 2 ** 22];
+      const heaps = ['small', 'large'];
       const lines = pageOf({
         cpu: 'Intel(R) Xeon(R) Platinum 8375C CPU @ 2.90GHz',
         codec: 'avx512',
         sizes,
         outOfCache: sizes[1],
-        calls: tablesOf('fromBase64', both, ...cells),
-        replies: tablesOf('stringify', ['encode'], ...cells),
+        calls: tablesOf('fromBase64', both, callSizes, heaps),
+        replies: tablesOf('stringify', ['encode'], callSizes, heaps),
         files: tablesOf('streams', both, [2 ** 25], ['small']),
       })
         .trimEnd()

@@ -3,18 +3,17 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parsers } from 'prettier/plugins/markdown';
 import { expect, test } from 'vitest';
-import { needsLinuxWith, ROOT, scratchFolder, sextet } from '../support/processes/run.js';
+import { needsLinuxWith, scratchFolder, sextet } from '../support/processes/run.js';
 import {
   call,
   callTable,
   codec,
+  EARLIER,
   FORMAT,
   reportWith,
   rowOf,
   unwrapped,
 } from '../support/samples/bench-reports.js';
-
-const EARLIER = readFileSync(join(ROOT, 'test/support/samples/bench-3a5873d.json'));
 
 /** Saves each report or file's content under its name, and compares them. */
 function compare(files, ...options) {

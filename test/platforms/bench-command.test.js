@@ -8,7 +8,7 @@ import { availableCodecs } from 'sextet';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { lazy } from '../../lib/base/lazy.ts';
 import { nodeOf } from '../../scripts/runtimes.ts';
-import { rowOf, unwrapped } from '../support/samples/bench-reports.js';
+import { EARLIER, rowOf, unwrapped } from '../support/samples/bench-reports.js';
 import { seededBytes } from '../support/samples/data.js';
 import {
   COMMAND,
@@ -69,7 +69,7 @@ test('--save keeps every key that commit 3a5873d printed, and adds the date, sam
         )
       : [`${path}: ${typeof value}`];
   const report = byDefault();
-  const earlier = JSON.parse(readFileSync(join(ROOT, 'test/support/samples/bench-3a5873d.json')));
+  const earlier = JSON.parse(EARLIER);
   expect(pathsIn(report)).toEqual(expect.arrayContaining([...new Set(pathsIn(earlier))]));
   expect(new Date(report.date).toISOString()).toBe(report.date);
   expect([...report.sizes, report.calls[0]].map(({ samples }) => samples)).toEqual([15, 3, 3]);

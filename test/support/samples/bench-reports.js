@@ -1,4 +1,8 @@
-// Made-up results of sextet --bench, for the tests of what is shown.
+// Results of sextet --bench, for the tests of what is shown. All but `EARLIER` are made up.
+import { readFileSync } from 'node:fs';
+
+/** The bytes that commit 3a5873d printed for `--bench --json`. */
+export const EARLIER = readFileSync(new URL('bench-3a5873d.json', import.meta.url));
 
 /** A figure is a median with no noise, or `[median, low, high]`. */
 const partsOf = (figure) => (Array.isArray(figure) ? figure : [figure, figure, figure]);

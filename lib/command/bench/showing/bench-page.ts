@@ -16,7 +16,7 @@ import {
 } from './numbers.js';
 import type { Block, Section } from './page.js';
 import { bestBuiltIn, counted, cpuIdentityText, figureIn, formatText } from './works.js';
-import { tablesOf, WORKS, type Work } from './works.js';
+import { oursIn, tablesOf, WORKS, type Work } from './works.js';
 
 /** The length of a full bar, in terminal columns. */
 const BAR_WIDTH = 12;
@@ -65,13 +65,14 @@ function codecTableOf(table: CodecTable, place: string, inUse: string): Block {
 /** Returns a row for sextet beside Node's own way. `withOneThread` adds that row, if it was measured. */
 function callRowsOf(work: Work, table: CallTable, withOneThread: boolean): string[][] {
   const best = bestBuiltIn(table, 'perCpuSecond');
-  const ours = table.results.filter(
-    ({ builtIn, name }) => !builtIn && (withOneThread || name === 'sextet'),
+  const usual = oursIn(table);
+  const ours = table.results.filter((result) =>
+    withOneThread ? !result.builtIn : result === usual,
   );
   // Node's figure is still shown where sextet's process failed.
   const rows = ours.length === 0 && best ? [undefined] : ours;
   return rows.map((result) => [
-    result === undefined || result.name === 'sextet' ? work.name : '(1 thread)',
+    result === usual ? work.name : '(1 thread)',
     sizeName(table.bytes) + (work.kind === 'files' ? '' : ` ${table.heap}`),
     result ? speedText(result.perCpuSecond).padStart(4) : '-',
     best ? `${speedText(best.perCpuSecond).padStart(4)} ${best.name}` : '-',
